@@ -1,0 +1,1 @@
+"""Data files, dates, series expressions and the estimation sample."""

@@ -1,0 +1,1 @@
+"""Script text to a tree. Every node keeps its place in the text."""
