@@ -1,0 +1,1 @@
+"""Results to one neutral table model, and that model to each format."""
