@@ -1,0 +1,184 @@
+"""Find the column that dates a table's rows, and read it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from simeq_cli.arrays import Ints
+from simeq_cli.data.calendars import part_number, spelling
+from simeq_cli.data.dates import YEARS, AmbiguousDates, UnreadableDate, is_number, read_dates
+from simeq_cli.data.table import ReadOptions, Table
+from simeq_cli.data.timeline import IN_ROW_ORDER, Timeline
+from simeq_cli.errors import Diagnostic, SimeqError
+
+_PREVIEW = 300
+_YEAR_NAMES = {"year", "yr", "año", "ano", "anio", "anyo", "ejercicio"}
+_PART_NAMES = {"month": "M", "mes": "M", "quarter": "Q", "qtr": "Q", "trimestre": "Q", "trim": "Q"}
+_DATE_NAMES = {"date", "fecha", "observation_date", "time_period", "yearmonth", "yearmon", "yq", "ym"}
+# These may count periods, but may as well be data: time spent, taxes.
+_COUNT_NAMES = {"t", "time", "tiempo", "period", "periodo", "período"}
+
+
+def distinct_cells(table: Table, name: str) -> tuple[list[str], Ints]:
+    """A column's distinct cells, and each row's index among them."""
+    if table.size > _PREVIEW and all(len(c) < 12 and c.isdigit() for c in table.preview(name, _PREVIEW)):
+        with suppress(SimeqError):  # text further down
+            numbers = table.numbers(name)
+            if np.all(np.abs(numbers) < 1e15) and np.all(numbers == np.floor(numbers)):
+                values, codes = np.unique(numbers.astype(np.int64), return_inverse=True)
+                return list(map(str, values.tolist())), codes
+    return _factorise(table.texts(name))
+
+
+def _factorise(cells: Sequence[str]) -> tuple[list[str], Ints]:
+    index = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+    return list(index), np.fromiter(map(index.__getitem__, cells), np.int64, len(cells))
+
+
+class DateColumn:
+    """A column of dates, or one of years together with one of quarters or months."""
+
+    def __init__(self, table: Table, name: str, options: ReadOptions, part: str | None = None) -> None:
+        self.table, self.name, self.part, self.date_order = table, name, part, options.date_order
+        self.title = f"columns '{name}' and '{part}'" if part else f"column '{name}'"
+
+    def read(self, rows: int | None = None) -> Timeline:
+        """The dates of all rows, or of the first few. They may repeat."""
+        cells, codes = self._cells(rows)
+        try:
+            calendar, periods = read_dates(cells, self.date_order)
+        except UnreadableDate as error:
+            cell, place = cells[error.index], self.table.place(int(np.argmax(codes == error.index)))
+            cause = f"'{cell[:40]}' is not a date like the others" if cell else "the date is missing"
+            message = f"{self.table.source}, {place}, {self.title}: {cause}"
+            raise SimeqError(message, hint="correct the cell, or delete its row") from None
+        except AmbiguousDates:
+            cause = "the dates make sense both with the day first and with the month first"
+            hint = "say which with --date-order dmy or --date-order mdy"
+            raise SimeqError(f"{self.table.source}, {self.title}: {cause}", hint=hint) from None
+        return Timeline(np.array(periods, np.int64)[codes], calendar)
+
+    def _cells(self, rows: int | None) -> tuple[list[str], Ints]:
+        def column(name: str) -> tuple[list[str], Ints]:
+            return _factorise(self.table.preview(name, rows)) if rows else distinct_cells(self.table, name)
+
+        cells, codes = column(self.name)
+        if not self.part:
+            return cells, codes
+        parts, part_codes = column(self.part)
+        pairs, codes = np.unique(codes * len(parts) + part_codes, return_inverse=True)
+        letter = _PART_NAMES[self.part.casefold()]
+        years = [cell.removesuffix(".0") for cell in cells]
+        numbers = [_part(cell) or cell for cell in parts]
+        return [f"{years[n // len(parts)]}{letter}{numbers[n % len(parts)]}" for n in pairs.tolist()], codes
+
+    def timeline(self) -> Timeline:
+        """The rows dated by this column, or left undated with the reason why it cannot date them."""
+
+        @cache
+        def all_dates() -> Timeline | None:
+            with suppress(SimeqError):
+                return self.read()
+            return None
+
+        timeline = Timeline.undated(self.table.size)
+        try:
+            dates = self._repeating_start() or self.read()
+        except SimeqError as error:
+            timeline.fault = error.diagnostics[0]
+            return timeline
+        if not (rows := dates.repeated_rows()):
+            dates.file_dates = lambda: dates
+            return dates
+        first, second = map(self.table.place, rows)
+        timeline.fault = Diagnostic(
+            f"{self.table.source}, {self.title}: the date {dates.label(rows[0])} is in both {first} and "
+            f"{second}, so the rows have no order in time",
+            hint=f"for a panel, add 'setobs UNIT {self.name} --panel-vars'; otherwise {IN_ROW_ORDER}",
+        )
+        timeline.file_dates = all_dates
+        return timeline
+
+    def _repeating_start(self) -> Timeline | None:
+        """The first rows, if their dates repeat: the rest of a long column need not then be read."""
+        if self.table.size > _PREVIEW:
+            with suppress(SimeqError):
+                start = self.read(_PREVIEW)
+                return start if start.repeated_rows() else None
+        return None
+
+
+def _part(cell: str) -> int:
+    return part_number(cell.lower().removesuffix(".0").strip("q.")) or part_number(cell.lower().strip("tm"))
+
+
+def timeline_from_columns(table: Table, options: ReadOptions) -> Timeline:
+    """Date the rows by the first column, or else by one with a name such as `year`."""
+    if not table.size or not table.names:
+        return Timeline.undated(table.size)
+    named = [name for name in table.names if name.casefold() in {*_YEAR_NAMES, *_DATE_NAMES, *_PART_NAMES}]
+    counts = [name for name in table.names if name.casefold() in _COUNT_NAMES]
+    # A mere count of periods comes last, since a year or a date says more.
+    first = [name for name in table.names[:1] if name not in counts]
+    unusable = None
+    for name in dict.fromkeys([*first, *named, *counts]):
+        if _holds_dates(name, [cell for cell in table.preview(name, _PREVIEW) if cell]):
+            timeline = _timeline_of(table, name, options)
+            # A count of the rows does not excuse dates that repeat.
+            if not timeline.fault and not (unusable and name in counts):
+                return timeline
+            unusable = unusable or timeline
+    if unusable:
+        return unusable
+    timeline = Timeline.undated(table.size)
+    if unread := [name for name in named if name.casefold() not in _PART_NAMES]:
+        message = f"column '{unread[0]}' is not understood as dates, so lags follow the order of the rows"
+        timeline.doubt = Diagnostic(
+            message, hint=f"write dates as 1950, 1950Q1 or 1950-01-31; {IN_ROW_ORDER}"
+        )
+    return timeline
+
+
+def _timeline_of(table: Table, name: str, options: ReadOptions) -> Timeline:
+    timeline = DateColumn(table, name, options).timeline()
+    if timeline.fault and name.casefold() in _YEAR_NAMES:
+        for wanted in _PART_NAMES:
+            for part in table.names:
+                if part.casefold() == wanted and all(map(_part, table.preview(part, 3))):
+                    return DateColumn(table, name, options, part).timeline()
+    return timeline
+
+
+def _holds_dates(name: str, cells: Sequence[str]) -> bool:
+    """Judge a column by its name and its first cells. Numbers need more evidence than 1950Q1 does."""
+    name = name.casefold()
+    numbers = [cell for cell in cells if is_number(cell)]
+    if 2 * len(numbers) <= len(cells):
+        sample = cells[:: len(cells) // 20 + 1]
+        return 2 * sum(spelling(cell) is not None for cell in sample) > len(sample)
+    try:
+        calendar, periods = read_dates(numbers, None)
+    except UnreadableDate:
+        return name in _YEAR_NAMES and all(cell[:4].isdigit() for cell in numbers)
+    years = calendar.frequency > 1 or all(p * calendar.step + calendar.phase in YEARS for p in periods)
+    if name in _YEAR_NAMES or (years and (name in _DATE_NAMES or name in _PART_NAMES)):
+        return True
+    if years:
+        return _runs_on(periods) and (calendar.step == 1 or calendar.daily or name in {*_COUNT_NAMES, "obs"})
+    return (name in _COUNT_NAMES or name in _DATE_NAMES) and calendar.step == 1 and _runs_on(periods)
+
+
+def _runs_on(periods: Sequence[int]) -> bool:
+    """Whether numbers mostly follow one another, as dates do and prices do not."""
+    distinct = sorted(set(periods))
+    if len(distinct) < 3:
+        return False
+    if len(distinct) == len(periods):
+        return 2 * sum(later - earlier == 1 for earlier, later in pairwise(distinct)) >= len(distinct)
+    moves = [later - earlier for earlier, later in pairwise(periods) if later != earlier]
+    return max(moves.count(1), moves.count(-1)) > 0.65 * len(moves)
