@@ -45,11 +45,15 @@ def decode_piece(raw: bytes, name: str, codec: str | None, first_line: int = 1) 
         text = raw.decode(codec) if codec else _utf8_or_windows(raw)
     except UnicodeError as error:
         line = first_line + raw.count(b"\n", 0, getattr(error, "start", 0))
-        message = f"{name} is not {codec or 'UTF-8 or Windows-1252'} text at line {line}"
-        raise SimeqError(message, hint=_ENCODING_HINT) from None
+        raise undecodable(name, codec, line) from None
     if "\0" in text:
         raise SimeqError(f"{name} is not a text file: it holds zero bytes", hint=_ENCODING_HINT)
     return text
+
+
+def undecodable(name: str, codec: str | None, line: int | None = None) -> SimeqError:
+    message = f"{name} is not {codec or 'UTF-8 or Windows-1252'} text" + (f" at line {line}" if line else "")
+    return SimeqError(message, hint=_ENCODING_HINT)
 
 
 def unix_lines(text: str) -> str:

@@ -1,0 +1,147 @@
+"""Fast parsers for pieces in which every line is a plain row of data.
+
+They never report a fault. At the least doubt they decline, and the piece goes to the splitter in
+`dialect`, so a file means the same whatever its size.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from simeq_cli.arrays import Floats
+from simeq_cli.data.readers.cells import MISSING, Notation
+from simeq_cli.data.readers.grid import Batch
+from simeq_cli.data.readers.pieces import count
+
+# Importing polars takes as long as NumPy needs for about this much, or the splitter for a tenth of it.
+POLARS_FROM_BYTES = 20_000_000
+POLARS_AS_SECOND_FROM_BYTES = 2_000_000
+_SWAP_MARKS = bytes.maketrans(b".,", b",.")
+_COMMENT = re.compile(rb"#(?!N/A)")
+_NEWLINE, _QUOTE = b'\n"'
+
+_Columns = tuple[dict[int, Floats], dict[int, Sequence[str]]]
+
+
+class BulkParser:
+    def __init__(
+        self,
+        delimiter: str,
+        width: int,
+        numeric: list[int],
+        textual: list[int],
+        notation: Notation,
+        size: int,
+    ) -> None:
+        self._width, self._numeric, self._textual, self._notation = width, numeric, textual, notation
+        self._delimiter = delimiter
+        self._swaps = bool(numeric) and notation.mark == ","
+        self._parsers = [self._with_numpy] if size < POLARS_FROM_BYTES else []
+        self._parsers += [self._with_polars] if size >= POLARS_AS_SECOND_FROM_BYTES else []
+        self._missing: list[str] | None = None
+
+    def parse(self, first_line: int, piece: bytes) -> Batch | None:
+        rows = count(piece, b"\n")
+        if not self._is_plain(piece, rows):
+            return None
+        if self._swaps:
+            piece = piece.translate(_SWAP_MARKS)
+        columns = next(filter(None, (parser(piece, rows) for parser in self._parsers)), None)
+        if columns is None or self._may_have_empty_row(piece, *columns):
+            return None
+        return Batch(range(first_line, first_line + rows), *columns)
+
+    def _is_plain(self, piece: bytes, rows: int) -> bool:
+        """Whether the piece has no comment or doubtful number, and as many cells as full rows have.
+
+        Each parser refuses either long rows or short ones, and the count then rules out the others.
+        """
+        delimiter = self._delimiter.encode()
+        doubtful = self._numeric and not self._notation.sure and self._notation.mark.encode() in piece
+        if doubtful or (self._swaps and delimiter == b",") or (b"#" in piece and self._has_comment(piece)):
+            return False
+        quoted = _quoted_delimiters(piece, delimiter[0]) if b'"' in piece else 0
+        return quoted is not None and count(piece, delimiter) - quoted == rows * (self._width - 1)
+
+    def _has_comment(self, piece: bytes) -> bool:
+        starts = (match.start() for match in _COMMENT.finditer(piece))
+        before = (piece[piece.rfind(b"\n", 0, start) + 1 : start] for start in starts)
+        return any(not text.decode().replace('"', "").strip() for text in before)
+
+    def _may_have_empty_row(
+        self, piece: bytes, numbers: dict[int, Floats], cells: dict[int, Sequence[str]]
+    ) -> bool:
+        if any(not np.isnan(values).any() for values in numbers.values()) or any(map(all, cells.values())):
+            return False
+        empty_row = rf'\n(?:[^\S\n]|["{re.escape(self._delimiter)}])*\n'
+        return re.search(empty_row, "\n" + piece.decode()) is not None
+
+    def _with_numpy(self, piece: bytes, rows: int) -> _Columns | None:
+        last = self._width - 1
+        kinds = dict.fromkeys([last, *self._textual], "O") | dict.fromkeys(self._numeric, "f8")
+        try:
+            table = np.loadtxt(
+                piece.decode().split("\n")[:-1],
+                dtype=[(str(position), kind) for position, kind in kinds.items()],
+                usecols=list(kinds),
+                delimiter=self._delimiter,
+                comments=None,
+                quotechar='"',
+                ndmin=1,
+            )
+        except ValueError:
+            return None
+        numbers = {position: table[str(position)].copy() for position in self._numeric}
+        cells = {position: table[str(position)].tolist() for position in self._textual}
+        return _checked(numbers, cells) if len(table) == rows else None
+
+    def _with_polars(self, piece: bytes, rows: int) -> _Columns | None:
+        import polars as pl
+
+        numeric = set(self._numeric)
+        schema = {str(i): pl.Float64() if i in numeric else pl.String() for i in range(self._width)}
+        try:
+            frame = pl.read_csv(
+                piece,
+                has_header=False,
+                schema=schema,
+                separator=self._delimiter,
+                quote_char='"' if b'"' in piece else None,
+                null_values=self._missing,
+            )
+        except (pl.exceptions.PolarsError, OSError):
+            if self._missing:
+                return None
+            # Looking for these slows every cell, so it starts only when a piece needs it.
+            marks = sorted({form for mark in MISSING for form in (mark, mark.upper()) if mark})
+            self._missing = (
+                [m.encode().translate(_SWAP_MARKS).decode() for m in marks] if self._swaps else marks
+            )
+            return self._with_polars(piece, rows)
+        columns = frame.get_columns()
+        numbers = {position: columns[position].to_numpy() for position in self._numeric}
+        cells = {position: columns[position].fill_null("").to_list() for position in self._textual}
+        return _checked(numbers, cells) if frame.height == rows else None
+
+
+def _checked(numbers: dict[int, Floats], cells: dict[int, list[str]]) -> _Columns | None:
+    if any(np.isinf(values).any() for values in numbers.values()):
+        return None
+    return numbers, {position: list(map(str.strip, column)) for position, column in cells.items()}
+
+
+def _quoted_delimiters(piece: bytes, delimiter: int) -> int | None:
+    """How many delimiters lie inside quotes; None unless each pair encloses one whole cell on one line."""
+    text = np.frombuffer(piece, np.uint8)
+    quotes = np.flatnonzero(text == _QUOTE)
+    opening, closing = quotes[::2], quotes[1::2]
+    # The piece ends in a newline, which therefore also stands before its first character.
+    outside = np.concatenate([text[opening - 1], text[closing + 1]])
+    if len(quotes) % 2 or not ((outside == delimiter) | (outside == _NEWLINE)).all():
+        return None
+    lengths = closing - opening
+    inside = text[np.repeat(closing - np.cumsum(lengths), lengths) + np.arange(lengths.sum())]
+    return None if (inside == _NEWLINE).any() else int(np.count_nonzero(inside == delimiter))

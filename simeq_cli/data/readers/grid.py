@@ -1,0 +1,219 @@
+"""A table found in rows of cells. Delimited text and workbooks share everything here."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from simeq_cli.arrays import Floats
+from simeq_cli.data.readers import cells as cell_rules
+from simeq_cli.data.readers.cells import BadCell, Notation
+from simeq_cli.data.readers.layout import Body, Record, find_layout
+from simeq_cli.data.table import Table
+from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.phrases import listing
+
+_DOTTED_PERIOD = re.compile(r"[12]\d{3}[.,]\d\d?")
+
+
+class Batch(NamedTuple):
+    """Consecutive rows of data: the wanted columns, by position, as numbers already or as cells."""
+
+    lines: Sequence[int]
+    numbers: dict[int, Floats]
+    cells: dict[int, Sequence[str]]
+
+    @classmethod
+    def of(cls, rows: list[Record], wanted: Iterable[int]) -> Batch:
+        return cls([line for line, _ in rows], {}, {i: [cells[i] for _, cells in rows] for i in wanted})
+
+
+class Grid(ABC):
+    """Rows of trimmed cells, which can be gone through more than once."""
+
+    source: str
+    head: list[Record]
+    row_word = "row"
+    delimiter: str | None = None
+    warnings: Sequence[Diagnostic] = ()
+
+    @abstractmethod
+    def records(self, start: int = 1) -> Iterator[Record]:
+        """The rows from line `start` on."""
+
+    def batches(
+        self, start: int, body: Body, numeric: list[int], textual: list[int], notation: Notation
+    ) -> Iterator[Batch]:
+        yield Batch.of(body.take(self.records(start)), numeric + textual)
+
+    def may_be_ambiguous(self) -> bool:
+        """False where a quick look shows that any number has a decimal point or no mark at all."""
+        return True
+
+
+def find_notation(head: Iterable[list[str]], rest: Iterable[list[str]], delimiter: str | None) -> Notation:
+    """The decimal mark that the first rows of data show, or failing them the first row that shows one."""
+    votes = Counter(mark for cells in head for mark in _marks(cells, delimiter))
+    if not votes:
+        votes.update(next(filter(None, (_marks(cells, delimiter) for cells in rest)), []))
+    mark = "," if votes[","] > votes["."] else "."
+    return Notation(mark, sure=len(votes) == 1 or (delimiter == "," and votes["."] > 4 * votes[","]))
+
+
+def _marks(cells: list[str], delimiter: str | None) -> list[str]:
+    # 1990.1 in the first column is a quarter, in any notation.
+    dated = bool(cells) and _DOTTED_PERIOD.fullmatch(cells[0]) is not None
+    marks = cell_rules.decimal_marks(cells[dated:])
+    return [mark for cell, mark in marks if delimiter != "," or mark in cell or mark == "."]
+
+
+class _Column:
+    """The numbers of one column, gathered batch by batch."""
+
+    def __init__(self) -> None:
+        self.stored = bytearray()  # grows in place, so that the column is never held twice
+        self.units: Counter[str] = Counter()
+
+    def extend(self, values: Floats) -> None:
+        self.stored += np.ascontiguousarray(values).data
+
+    def values(self) -> Floats:
+        return np.frombuffer(self.stored)
+
+
+class GridTable(Table):
+    def __init__(self, grid: Grid, notation: Notation | None) -> None:
+        self._grid = grid
+        self._layout = find_layout(grid.head, grid.source, grid.delimiter)
+        self._positions: dict[str, list[int]] = {}
+        for position, name in enumerate(self._layout.names):
+            if name:
+                self._positions.setdefault(name, []).append(position)
+        super().__init__(grid.source, list(self._positions))
+        self.warnings += grid.warnings
+        self._notation = notation or self._find_notation()
+        self._numbers: dict[int, Floats | Diagnostic] = {}
+        self._texts: dict[int, list[str]] = {}
+        self._first_rows: list[int] = []  # of each batch, then the number of rows
+        self._lines: list[Sequence[int]] = []
+
+    def load(self, names: Iterable[str]) -> None:
+        wanted = {self._positions[name][0] for name in names if len(self._positions.get(name, ())) == 1}
+        if unread := sorted(wanted - self._numbers.keys()):
+            self._read(unread, [])
+
+    @property
+    def size(self) -> int:
+        if not self._first_rows:
+            self._read([], [])
+        return self._first_rows[-1]
+
+    def numbers(self, name: str) -> Floats:
+        if len(self._positions[name]) > 1:
+            raise self._duplicated(name)
+        self.load([name])
+        column = self._numbers[self._positions[name][0]]
+        if isinstance(column, Diagnostic):
+            raise SimeqError(*column)
+        return column
+
+    def texts(self, name: str) -> Sequence[str]:
+        first, *others = positions = self._positions[name]
+        if first not in self._texts:
+            self._read([], positions)
+        # Tables pasted side by side repeat their dates, which does no harm.
+        if any(self._texts[other] != self._texts[first] for other in others):
+            raise self._duplicated(name)
+        return self._texts[first]
+
+    def preview(self, name: str, rows: int) -> Sequence[str]:
+        position = self._positions[name][0]
+        return _blanked([cells[position] for cells in islice(self._rows(), rows)])
+
+    def place(self, row: int) -> str:
+        row = min(row, self.size - 1)
+        batch = bisect_right(self._first_rows, row) - 1
+        return f"{self._grid.row_word} {self._lines[batch][row - self._first_rows[batch]]}"
+
+    def _body(self) -> Body:
+        return Body(self._layout, self.source, self._grid.row_word, self._grid.delimiter)
+
+    def _rows(self, records: Iterable[Record] | None = None) -> Iterator[list[str]]:
+        body = self._body()
+        for record in self._grid.records(self._layout.start) if records is None else records:
+            yield from (cells for _, cells in body.take([record]))
+
+    def _find_notation(self) -> Notation:
+        head = list(self._rows(record for record in self._grid.head if record[0] >= self._layout.start))
+        delimiter = self._grid.delimiter
+        if any(_marks(cells, delimiter) for cells in head):
+            return find_notation(head, (), delimiter)
+        return find_notation((), self._rows(), delimiter) if self._grid.may_be_ambiguous() else Notation()
+
+    def _read(self, numeric: list[int], textual: list[int]) -> None:
+        """One pass through the rows. A bad cell is kept for whoever asks for its column."""
+        body = self._body()
+        columns = {position: _Column() for position in numeric}
+        faults: dict[int, Diagnostic] = {}
+        texts: dict[int, list[str]] = {position: [] for position in textual}
+        first_rows, lines = [0], []
+        for batch in self._grid.batches(self._layout.start, body, numeric, textual, self._notation):
+            first_rows.append(first_rows[-1] + len(batch.lines))
+            lines.append(batch.lines)
+            for position, values in batch.numbers.items():
+                columns[position].extend(values)
+            for position, cells in batch.cells.items():
+                if position in texts:
+                    texts[position] += _blanked(cells)
+                elif position not in faults:
+                    try:
+                        columns[position].extend(cell_rules.to_numbers(cells, self._notation))
+                        columns[position].units.update(cell_rules.count_units(cells))
+                    except BadCell as bad:
+                        where = self._where(position, batch.lines[bad.position])
+                        faults[position] = Diagnostic(f"{where}: {bad.problem}", hint=bad.hint)
+        self._finish_pass(first_rows, lines, body)
+        self._texts |= texts
+        for position, column in columns.items():
+            self._numbers[position] = faults.get(position) or column.values()
+            if position not in faults:
+                self._check_units(position, column)
+
+    def _finish_pass(self, first_rows: list[int], lines: list[Sequence[int]], body: Body) -> None:
+        if not first_rows[-1]:
+            hint = "the data go under the column names, one observation to a row"
+            raise SimeqError(f"{self.source} has no rows of data", hint=hint)
+        if not self._first_rows:
+            self._first_rows, self._lines = first_rows, lines
+            self.warnings += body.warnings()
+        elif first_rows[-1] != self.size:
+            raise SimeqError(f"{self.source} changed while it was being read", hint="run the command again")
+
+    def _check_units(self, position: int, column: _Column) -> None:
+        if not column.units:
+            return
+        values = column.values()
+        if len(column.units) > 1 or column.units.total() < np.count_nonzero(values[~np.isnan(values)]):
+            unit = next(iter(column.units))
+            message = f"{self.source}, column '{self._layout.names[position]}': only some cells have {unit}"
+            hint = "the sign is dropped, so that 5% is read as 5; see that all cells are in one unit"
+            self.warnings.append(Diagnostic(message, hint=hint))
+
+    def _where(self, position: int, line: int) -> str:
+        return f"{self.source}, {self._grid.row_word} {line}, column '{self._layout.names[position]}'"
+
+    def _duplicated(self, name: str) -> SimeqError:
+        columns = listing(position + 1 for position in self._positions[name])
+        message = f"{self.source} has more than one column named '{name}': columns {columns}"
+        return SimeqError(message, hint="give each its own name in the file")
+
+
+def _blanked(cells: Sequence[str]) -> list[str]:
+    return ["" if cell.lower() in cell_rules.MISSING else cell for cell in cells]

@@ -1,0 +1,214 @@
+"""Where the table lies among a file's rows: title, header, data, notes."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
+
+from simeq_cli import limits
+from simeq_cli.data.readers.cells import is_missing, is_number, is_word
+from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.phrases import counted
+
+# The number of a line in the file, and its trimmed cells.
+Record: TypeAlias = tuple[int, list[str]]
+
+JUDGED_COLUMNS = 60  # enough to tell a header from a title, however wide the table
+_SUMMARY = re.compile(
+    r"(grand |sub)?total(s|es| general)?:?|(sum|suma|mean|average|media|promedio|median|mediana):?"
+    r"|std\.? ?dev\.?",
+    re.IGNORECASE,
+)
+_NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?)(\s*:|\.?\s)|[*©†]+\s", re.IGNORECASE)
+_PERIOD = re.compile(r"[\d\s:./-]*[^\W\d]{0,10}[\s./-]*\d[\d\s:./+Z-]*|[\d\s./-]{2,}[^\W\d]{1,4}")
+_SPREADSHEET_ERROR = re.compile(r"#(#+|[A-Z¡¿/0]+[!?]|N/[AD])", re.IGNORECASE)
+
+
+class Layout(NamedTuple):
+    names: list[str]  # "" for a column without one
+    numeric: frozenset[int]
+    start: int  # the first line that may hold data
+    units_line: int | None
+    hash_labels: bool  # whether rows of data start with #, which elsewhere starts a comment
+
+
+def find_layout(head: Sequence[Record], source: str, delimiter: str | None) -> Layout:
+    """The header is the row above the data that best names the columns of numbers."""
+    rows = [record for record in head if any(record[1])]
+    if not rows:
+        raise SimeqError(f"{source} is empty", hint="it needs a row of column names, then rows of data")
+    if max(len(cells) for _, cells in rows) > limits.DATA_COLUMNS:
+        raise SimeqError(f"{source} has more than {limits.DATA_COLUMNS:,} columns, which is the limit")
+    margin = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
+    numeric, width = _numeric_columns([cells for _, cells in rows], margin)
+    at = _header_position(rows, numeric, width)
+    if at is None:
+        hint = "put a name above each column; if they are there, --delimiter says what separates them"
+        raise SimeqError(f"{source} has no row of column names above its numbers", hint=hint)
+    line, header = rows[at]
+    below = [cells for _, cells in rows[at + 1 :]]
+    units = below and not any(cell and not is_word(cell) for cell in below[0])
+    units = units and sum(bool(cell) for i, cell in enumerate(below[0]) if i in numeric) > 1
+    last = rows[at + 1][0] if units else line
+    start = next((number for number, _ in head if number > last), last + 1 + "".join(header).count("\n"))
+    names = _names(header, below, width, delimiter)
+    hash_labels = 2 * sum(cells[0][:1] == "#" and len(cells) == len(names) for cells in below) > len(below)
+    return Layout(names, numeric, start, last if units else None, hash_labels)
+
+
+def _numeric_columns(rows: list[list[str]], margin: int) -> tuple[frozenset[int], int]:
+    """The columns that hold mostly numbers, and the usual length of the rows that hold any."""
+    judged = slice(margin, margin + JUDGED_COLUMNS)
+    rows = [cells for cells in rows if any(map(is_number, cells[judged]))]
+    if not rows:
+        return frozenset(), 0
+    width = max(Counter(map(len, rows)).items(), key=lambda item: item[::-1])[0]
+    columns = zip(*(cells[judged] for cells in rows if len(cells) == width), strict=True)
+    numeric = (
+        i
+        for i, column in enumerate(columns, margin)
+        if 2 * sum(map(is_number, present := [c for c in column if not is_missing(c)])) >= (len(present) or 1)
+    )
+    return frozenset(numeric), width
+
+
+def _header_position(rows: list[Record], numeric: frozenset[int], width: int) -> int | None:
+    if not numeric:
+        return max(range(len(rows)), key=lambda at: sum(map(bool, rows[at][1])))
+    scores = []
+    for at, (_, cells) in enumerate(rows):
+        comment = cells[0].startswith("#")
+        cells = _uncommented(cells, width)
+        # R leaves the column of row names out of the header.
+        aligned = [""] * (len(cells) == width - 1 and 0 not in numeric) + cells
+        judged = [cell for i, cell in enumerate(aligned) if i in numeric]
+        words = sum(map(is_word, judged))
+        if not words and 2 * sum(map(is_number, judged)) > len(numeric) and not comment:
+            break
+        if words:
+            fit = words - sum(map(is_number, judged)) - sum(map(bool, cells[width:])) / 2
+            scores.append((fit, not comment, len({cell for cell in cells if cell.isidentifier()}), at))
+    return max(scores)[-1] if scores else None
+
+
+def _uncommented(cells: list[str], width: int) -> list[str]:
+    """A header without the # that NumPy puts before it."""
+    if cells[0] == "#" and len(cells) > width:
+        return cells[1:]
+    return [cells[0].removeprefix("# "), *cells[1:]]
+
+
+def _names(header: list[str], below: list[list[str]], width: int, delimiter: str | None) -> list[str]:
+    names = [" ".join(cell.split()) for cell in _uncommented(header, width)]
+    full = [cells for cells in below if len(cells) == width]
+    if len(names) == width - 1 and _has_row_names(full, delimiter):
+        names.insert(0, "")
+    first_named = next((i for i, name in enumerate(names) if name), 0)
+    filled = (i for i in range(first_named) if any(cells[i] for cells in below if len(cells) > i))
+    if (unnamed := next(filled, None)) is not None and "obs" not in names:
+        names[unnamed] = "obs"
+    return names
+
+
+def _has_row_names(rows: list[list[str]], delimiter: str | None) -> bool:
+    """Whether rows one cell longer than the header start with a label, not with half a number."""
+    labels = [cells[0] for cells in rows]
+    if delimiter == "," or not any(cells[-1] for cells in rows) or len(set(labels)) < len(labels):
+        return False
+    return all(map(is_word, labels)) or all(label.isdigit() for label in labels)
+
+
+class Body:
+    """Picks the rows of data from the records under the header, as they come."""
+
+    def __init__(self, layout: Layout, source: str, row_word: str, delimiter: str | None) -> None:
+        self._layout, self._source, self._row_word, self._delimiter = layout, source, row_word, delimiter
+        self.width = len(layout.names)
+        self._named_width = max((i + 1 for i, name in enumerate(layout.names) if name), default=0)
+        self._short: list[int] = []
+        self._commented: list[int] = []
+        self.held: list[Record] = []  # notes under the table, unless more data follow
+
+    def take(self, records: Iterable[Record]) -> list[Record]:
+        """The rows of data, each as long as the header."""
+        rows = []
+        for record in records:
+            line, cells = record
+            if not any(cells):
+                continue
+            if self._is_comment(cells[0]):
+                if len(cells) == self.width and any(map(is_number, cells)) and self._delimiter != " ":
+                    self._commented.append(line)
+            elif self.is_note(cells):
+                self.held.append(record)
+            else:
+                if self.held:
+                    rows += [self._fitted(*held) for held in self.held]
+                    self.held = []
+                rows.append(record if len(cells) == self.width else self._fitted(line, cells))
+        return rows
+
+    def is_note(self, cells: list[str]) -> bool:
+        """Whether a row is no part of the table, should no data follow it."""
+        first = next(filter(None, cells), "")
+        if first.isdigit() or not is_word(first):
+            return False
+        if _SUMMARY.fullmatch(first):
+            return True
+        regular = len(cells) == self.width
+        marked = _NOTE.match(first + " " * (self._delimiter == " "))
+        if not marked and regular and any(cell and not is_word(cell) for cell in cells):
+            return False
+        filled = [cell for cell in cells if cell]
+        values = len(filled) - sum(map(is_word, filled))
+        if marked:
+            return not regular or values < max(2, self._named_width / 2)
+        if len(first) < 30 and _PERIOD.fullmatch(first):
+            return False
+        if not regular:
+            return " " in first or 2 * values < len(filled)
+        labels_a_row = cells.index(first) not in self._layout.numeric or len(filled) >= self._named_width
+        return " " in first or not labels_a_row or len(filled) == 1 < self._named_width
+
+    def warnings(self) -> list[Diagnostic]:
+        """What was left out or filled in that could have been data."""
+        numbered = [
+            line
+            for line, cells in self.held
+            if any(map(is_number, cells)) and not _NOTE.match(" ".join(filter(None, cells)))
+        ]
+        units = [self._layout.units_line] if self._layout.units_line else []
+        cases = (
+            (units, "taken for the columns' units and left out", "delete it, or correct it if it is data"),
+            (self._commented, "left out for starting with #", "remove the # to use it, or delete it"),
+            (self._short, "shorter than the header, and filled with missing values", "write every cell"),
+            (numbered, "taken for a total or a note and left out", "delete it, or relabel it if it is data"),
+        )
+        return [
+            Diagnostic(f"{self._source}, {self._lines(lines)}: {what}", hint=hint)
+            for lines, what, hint in cases
+            if lines
+        ]
+
+    def _lines(self, lines: list[int]) -> str:
+        return f"{self._row_word} {lines[0]}" + (f" and {len(lines) - 1} more" if len(lines) > 1 else "")
+
+    def _is_comment(self, cell: str) -> bool:
+        return cell[:1] == "#" and not self._layout.hash_labels and not _SPREADSHEET_ERROR.fullmatch(cell)
+
+    def _fitted(self, line: int, cells: list[str]) -> Record:
+        too_long = len(cells) > self.width and any(cells[self._named_width :])
+        too_short = len(cells) < self._named_width
+        # Between spaces an empty cell leaves no trace, so the others cannot be placed.
+        if too_long or (too_short and self._delimiter == " "):
+            hint = "put quotes round a cell that holds the delimiter, or name another with --delimiter"
+            raise SimeqError(
+                f"{self._source}, {self._row_word} {line}: {counted(len(cells), 'cell')}, "
+                f"where the header has {self.width}",
+                hint=hint if too_long else "write NA for a missing value",
+            )
+        if too_short:
+            self._short.append(line)
+        return line, (cells + [""] * self.width)[: self.width]
