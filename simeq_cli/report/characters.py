@@ -1,0 +1,89 @@
+"""Text as a terminal shows it: harmless, measured in cells, wrapped and styled."""
+
+from __future__ import annotations
+
+import re
+from unicodedata import category
+
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and in Indic scripts
+_ASCII_SPELLINGS = {
+    "χ²": "Chi-square",
+    "R²": "R-squared",
+    "⁻¹": "^-1",
+    "²": "^2",
+    "α": "alpha",
+    "κ": "kappa",
+    "λ": "lambda",
+    "σ": "sigma",
+    "Γ": "Gamma",
+    "Π": "Pi",
+    "Σ": "Sigma",
+    "Ω": "Omega",
+    "×": "x",
+    "−": "-",
+    "–": "-",
+    "·": ".",
+    "≥": ">=",
+    "≤": "<=",
+    "≠": "!=",
+    "±": "+/-",
+    "∞": "inf",
+    "∪": "U",
+    "√": "sqrt",
+    "…": "...",
+}
+
+
+def visible(text: str) -> str:
+    """`text` with its control characters spelt out, so that none can act on a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(
+        char if char.isprintable() or char in _JOINERS or category(char) == "Zs" else ascii(char)[1:-1]
+        for char in text
+    )
+
+
+def spell_symbols(text: str) -> str:
+    """`text` with simeq's own symbols in ASCII. Other letters, which are the user's, stay."""
+    if text.isascii():
+        return text
+    return re.sub("|".join(_ASCII_SPELLINGS), lambda match: _ASCII_SPELLINGS[match[0]], text)
+
+
+def cell_width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def pad(text: str, width: int) -> str:
+    return text + " " * (width - cell_width(text))
+
+
+def wrap(text: str, width: int, hang: int = 0) -> list[str]:
+    """Break at spaces only, so that no number or name is cut; later lines are indented by `hang` more."""
+    if cell_width(text) <= width:
+        return [text]
+    indent = " " * (len(text) - len(text.lstrip(" ")) + hang)
+    lines: list[str] = []
+    line = ""
+    for gap, word in re.findall("( *)([^ ]+)", text):
+        if line and cell_width(line + gap + word) > width:
+            lines.append(line)
+            line = indent + word
+        else:
+            line += gap + word
+    return [*lines, line]
+
+
+def styled(text: str, style: str, colour: bool) -> str:
+    """`text` in one of rich's styles. It is never read as markup."""
+    if not colour:
+        return text
+    from rich.color import ColorSystem
+    from rich.style import Style
+
+    return Style.parse(style).render(text, color_system=ColorSystem.STANDARD)

@@ -1,0 +1,128 @@
+"""A LaTeX fragment for \\input. Long tables run over pages, and wide ones are split to fit the line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from math import ceil
+
+from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines
+from simeq_cli.report.writers.columns import (
+    Column,
+    Figure,
+    column_groups,
+    fact_columns,
+    fitted_widths,
+    grid_columns,
+    natural_width,
+)
+from simeq_cli.report.writers.latex_text import escaped
+
+_PACKAGES = r"% Needs \usepackage{booktabs,dcolumn,longtable}"
+# Widths are counted in digits, half an em each. This many fit the article class's line in \small.
+_LINE = 70
+_GAP = 2
+_ROWS_KEPT_TOGETHER = 25
+
+
+def write(blocks: Sequence[Block], digits: int) -> str:
+    return "\n\n".join([_PACKAGES, *filter(None, (_block(block, digits) for block in blocks))]) + "\n"
+
+
+def _block(block: Block, digits: int) -> str:
+    if isinstance(block, Heading):
+        return f"\\{'sub' * (block.level - 1)}section*{{{escaped(block.text)}}}"
+    if isinstance(block, Lines):
+        return _paragraph(block.lines)
+    if isinstance(block, Facts):
+        columns = fact_columns(block, digits, across=2)
+        if sum(natural_width(column, _measure) + _GAP for column in columns) > _LINE:
+            columns = fact_columns(block, digits, across=1)
+        return _tables(columns, Grid((), (), stubs=len(columns)))
+    return _tables(grid_columns(block, digits), block)
+
+
+def _paragraph(lines: Iterable[str], size: str = "") -> str:
+    text = "\\par\n".join(escaped(line.strip()) for line in lines)
+    return text and f"{{\\raggedright{size}\n{text}\\par}}"
+
+
+def _tables(columns: Sequence[Column], grid: Grid) -> str:
+    if not columns:
+        return ""
+    widths = fitted_widths(columns, _LINE - _GAP * len(columns), _measure)
+    parts = [
+        r"{\small\setlength{\tabcolsep}{0.5em}\setlength{\LTpre}{\medskipamount}\setlength{\LTpost}{\LTpre}"
+    ]
+    for number, group in enumerate(column_groups(widths, grid.stubs, _LINE - _GAP, _GAP)):
+        title = grid.title and grid.title + (" (continued)" if number else "")
+        parts.append(_table([columns[at] for at in group], [widths[at] for at in group], title, grid.breaks))
+    return "\n".join(filter(None, [*parts, _paragraph(grid.notes, r"\footnotesize"), "}"]))
+
+
+def _table(columns: Sequence[Column], widths: Sequence[int], title: str, breaks: Collection[int]) -> str:
+    layout = "".join(map(_layout, columns, widths))
+    lines = [f"\\begin{{longtable}}[l]{{{layout}}}"]
+    if title:
+        # With no width of its own, a long title cannot stretch the last column.
+        box = f"\\rlap{{\\parbox[b]{{\\linewidth}}{{\\raggedright\\bfseries\\strut {escaped(title)}}}}}"
+        lines.append(f"\\multicolumn{{{len(columns)}}}{{@{{}}l}}{{{box}}} \\\\")
+    ruled = any(column.header for column in columns)
+    if ruled:
+        header = " & ".join(map(_header, columns, widths))
+        lines += [r"\toprule", header + r" \\", r"\midrule", r"\endhead", r"\bottomrule", r"\endfoot"]
+    drawn = [
+        [_cell(cell, column, width) for cell in column.cells]
+        for column, width in zip(columns, widths, strict=True)
+    ]
+    end = r" \\*" if len(drawn[0]) <= _ROWS_KEPT_TOGETHER else r" \\"
+    for number, row in enumerate(zip(*drawn, strict=True)):
+        if number and number in breaks:
+            lines.append(r"\addlinespace")
+        lines.append(" & ".join(row) + (end if number + 1 < len(drawn[0]) else r" \\"))
+    return "\n".join([*lines, r"\end{longtable}"])
+
+
+def _layout(column: Column, width: int) -> str:
+    if column.numeric:
+        return f"D{{.}}{{.}}{{{column.whole}.{max(column.tail - 1, 0)}}}"
+    return _wrapping(width, "raggedright") if natural_width(column, _measure) > width else "l"
+
+
+def _wrapping(width: int, alignment: str, anchor: str = "p") -> str:
+    return f">{{\\{alignment}\\arraybackslash}}{anchor}{{{width / 2:g}em}}"
+
+
+def _header(column: Column, width: int) -> str:
+    if _measure(column.header) <= width:
+        return _cell(column.header, column, width)
+    layout = _wrapping(width, "centering" if column.numeric else "raggedright", anchor="b")
+    return f"\\multicolumn{{1}}{{{layout}}}{{{escaped(column.header)}}}"
+
+
+def _cell(cell: str | Figure, column: Column, width: int) -> str:
+    if not isinstance(cell, str):
+        return _figure(*cell)
+    if not (cell and column.numeric):
+        return escaped(cell)
+    layout = "c" if _measure(cell) <= width else _wrapping(width, "raggedright")
+    return f"\\multicolumn{{1}}{{{layout}}}{{{escaped(cell)}}}"
+
+
+def _figure(whole: str, tail: str) -> str:
+    """Mathematics for a D column, which lines it up at the point, or else at its end."""
+    whole = whole.replace("inf", r"\infty").replace("NA", r"\mathrm{NA}").replace("[", r"\lbrack ")
+    tail = re.sub(r"e([-+]\d+)", lambda match: f"{{\\times}}10^{{{int(match[1])}}}", tail)
+    tail = re.sub(r" *(\*+)", r"{}^{\1}", tail)
+    return whole + (tail if tail[:1] in ("", ".") else f"\\rlap{{${tail}$}}")
+
+
+def _measure(text: str) -> int:
+    """About how many digits wide `text` is when set."""
+    return ceil(sum(map(_character_width, text)))
+
+
+def _character_width(char: str) -> float:
+    if not char.isascii() and escaped(char).startswith("{[U+"):
+        return 9.5
+    return 1.6 if char.isupper() or char in "mw%&=+<>" else 0.7 if char in " fijlrt.,:()" else 1.05
