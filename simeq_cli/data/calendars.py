@@ -110,6 +110,7 @@ class Calendar(NamedTuple):
     daily: bool = False
     step: int = 1
     phase: int = 0
+    numbered: bool = False  # days or weeks that have numbers instead of dates
 
     @property
     def _week(self) -> int:
@@ -121,7 +122,7 @@ class Calendar(NamedTuple):
             weeks, weekday = divmod(tick, self._week)
             ordinal = weeks * 7 + weekday + 1
             return date.fromordinal(ordinal).isoformat() if 0 < ordinal <= date.max.toordinal() else "?"
-        if self.frequency == 1:
+        if self.frequency == 1 or self.numbered:
             return str(tick)
         year, part = divmod(tick, self.frequency)
         return f"{year}:{part + 1:0{len(str(self.frequency))}}"
@@ -133,9 +134,9 @@ class Calendar(NamedTuple):
     def tick_of(self, text: str) -> int | None:
         """The tick of a date that the user typed; None if it does not suit the frequency."""
         if re.fullmatch(r"-?[0-9]{1,11}", text):
-            return int(text) if self.frequency == 1 else None
+            return int(text) if self.frequency == 1 or self.numbered else None
         found = spelling(text.replace(".", ":") if re.fullmatch(r"\d+\.\d+", text) else text)
-        if found is None:
+        if found is None or self.numbered:
             return None
         form, year, part, day = found
         if form == "day":
@@ -161,6 +162,8 @@ class Calendar(NamedTuple):
     @property
     def name(self) -> str:
         """Words that complete `the data are`."""
+        if self.numbered:
+            return "numbered"
         if self.daily and self.step == 7:
             return "weekly"
         if self.step > 1:

@@ -18,7 +18,7 @@ from simeq_cli.errors import Diagnostic, SimeqError
 
 _PREVIEW = 300
 _YEAR_NAMES = {"year", "yr", "año", "ano", "anio", "anyo", "ejercicio"}
-_PART_NAMES = {"month": "M", "mes": "M", "quarter": "Q", "qtr": "Q", "trimestre": "Q", "trim": "Q"}
+PART_NAMES = {"month": "M", "mes": "M", "quarter": "Q", "qtr": "Q", "trimestre": "Q", "trim": "Q"}
 _DATE_NAMES = {"date", "fecha", "observation_date", "time_period", "yearmonth", "yearmon", "yq", "ym"}
 # These may count periods, but may as well be data: time spent, taxes.
 _COUNT_NAMES = {"t", "time", "tiempo", "period", "periodo", "período"}
@@ -26,10 +26,13 @@ _COUNT_NAMES = {"t", "time", "tiempo", "period", "periodo", "período"}
 
 def distinct_cells(table: Table, name: str) -> tuple[list[str], Ints]:
     """A column's distinct cells, and each row's index among them."""
-    if table.size > _PREVIEW and all(len(c) < 12 and c.isdigit() for c in table.preview(name, _PREVIEW)):
+    start = table.preview(name, _PREVIEW)
+    if table.size > _PREVIEW and all(cell.isdigit() for cell in start):
         with suppress(SimeqError):  # text further down
             numbers = table.numbers(name)
-            if np.all(np.abs(numbers) < 1e15) and np.all(numbers == np.floor(numbers)):
+            whole = np.all(np.abs(numbers) < 1e15) and np.all(numbers == np.floor(numbers))
+            # Zero-padded cells, and strings that a file stores as codes, are not what their numbers say.
+            if whole and list(start) == [f"{number:.0f}" for number in numbers[: len(start)]]:
                 values, codes = np.unique(numbers.astype(np.int64), return_inverse=True)
                 return list(map(str, values.tolist())), codes
     return _factorise(table.texts(name))
@@ -72,7 +75,7 @@ class DateColumn:
             return cells, codes
         parts, part_codes = column(self.part)
         pairs, codes = np.unique(codes * len(parts) + part_codes, return_inverse=True)
-        letter = _PART_NAMES[self.part.casefold()]
+        letter = PART_NAMES[self.part.casefold()]
         years = [cell.removesuffix(".0") for cell in cells]
         numbers = [_part(cell) or cell for cell in parts]
         return [f"{years[n // len(parts)]}{letter}{numbers[n % len(parts)]}" for n in pairs.tolist()], codes
@@ -121,22 +124,23 @@ def timeline_from_columns(table: Table, options: ReadOptions) -> Timeline:
     """Date the rows by the first column, or else by one with a name such as `year`."""
     if not table.size or not table.names:
         return Timeline.undated(table.size)
-    named = [name for name in table.names if name.casefold() in {*_YEAR_NAMES, *_DATE_NAMES, *_PART_NAMES}]
+    named = [name for name in table.names if name.casefold() in {*_YEAR_NAMES, *_DATE_NAMES, *PART_NAMES}]
+    # Last come mere counts of periods, and columns that only a typed format marks as possible dates.
     counts = [name for name in table.names if name.casefold() in _COUNT_NAMES]
-    # A mere count of periods comes last, since a year or a date says more.
+    last = [name for name in (*getattr(table, "possible_dates", ()), *counts) if name not in named]
     first = [name for name in table.names[:1] if name not in counts]
     unusable = None
-    for name in dict.fromkeys([*first, *named, *counts]):
-        if _holds_dates(name, [cell for cell in table.preview(name, _PREVIEW) if cell]):
+    for name in dict.fromkeys([*first, *named, *last]):
+        if holds_dates(table, name):
             timeline = _timeline_of(table, name, options)
-            # A count of the rows does not excuse dates that repeat.
-            if not timeline.fault and not (unusable and name in counts):
+            # Weak evidence does not excuse dates that repeat.
+            if not timeline.fault and not (unusable and name in last):
                 return timeline
             unusable = unusable or timeline
     if unusable:
         return unusable
     timeline = Timeline.undated(table.size)
-    if unread := [name for name in named if name.casefold() not in _PART_NAMES]:
+    if unread := [name for name in named if name.casefold() not in PART_NAMES]:
         message = f"column '{unread[0]}' is not understood as dates, so lags follow the order of the rows"
         timeline.doubt = Diagnostic(
             message, hint=f"write dates as 1950, 1950Q1 or 1950-01-31; {IN_ROW_ORDER}"
@@ -147,15 +151,16 @@ def timeline_from_columns(table: Table, options: ReadOptions) -> Timeline:
 def _timeline_of(table: Table, name: str, options: ReadOptions) -> Timeline:
     timeline = DateColumn(table, name, options).timeline()
     if timeline.fault and name.casefold() in _YEAR_NAMES:
-        for wanted in _PART_NAMES:
+        for wanted in PART_NAMES:
             for part in table.names:
                 if part.casefold() == wanted and all(map(_part, table.preview(part, 3))):
                     return DateColumn(table, name, options, part).timeline()
     return timeline
 
 
-def _holds_dates(name: str, cells: Sequence[str]) -> bool:
+def holds_dates(table: Table, name: str) -> bool:
     """Judge a column by its name and its first cells. Numbers need more evidence than 1950Q1 does."""
+    cells = [cell for cell in table.preview(name, _PREVIEW) if cell]
     name = name.casefold()
     numbers = [cell for cell in cells if is_number(cell)]
     if 2 * len(numbers) <= len(cells):
@@ -166,7 +171,7 @@ def _holds_dates(name: str, cells: Sequence[str]) -> bool:
     except UnreadableDate:
         return name in _YEAR_NAMES and all(cell[:4].isdigit() for cell in numbers)
     years = calendar.frequency > 1 or all(p * calendar.step + calendar.phase in YEARS for p in periods)
-    if name in _YEAR_NAMES or (years and (name in _DATE_NAMES or name in _PART_NAMES)):
+    if name in _YEAR_NAMES or (years and (name in _DATE_NAMES or name in PART_NAMES)):
         return True
     if years:
         return _runs_on(periods) and (calendar.step == 1 or calendar.daily or name in {*_COUNT_NAMES, "obs"})

@@ -92,11 +92,15 @@ def starting_calendar(frequency: int, start: str, structure: str) -> tuple[Calen
     whole = start.isascii() and start.isdigit()
     if frequency in (5, 6, 7, 52) and written and written.form == "day":
         calendar = Calendar(frequency, daily=True, step=7 if frequency == 52 else 1)
+    elif frequency in (5, 6, 7, 52) and whole:
+        calendar = Calendar(frequency, numbered=True)
     elif frequency == 10 and whole and len(start) == 4 and structure == "time-series":
         calendar = Calendar(step=10)
     else:
         calendar = Calendar(frequency)
-    tick = calendar.tick_of(f"{start}:1" if whole and calendar.frequency > 1 else start)
+    tick = calendar.tick_of(start)
+    if tick is None and whole:
+        tick = calendar.tick_of(f"{start}:1")
     if tick is None:
         examples = {1: "1950", 4: "1950:1", 12: "1950:01"} | dict.fromkeys((5, 6, 7, 52), "1950-01-02")
         raise SimeqError(

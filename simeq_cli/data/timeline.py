@@ -32,6 +32,7 @@ class Timeline:
         self.frequency = self.calendar.frequency
         self.units = units  # counted from 0
         self.unit_names = unit_names
+        self.row_names: Sequence[str] = ()  # of undated rows, such as countries
         self.kind: Literal["undated", "time series", "panel"] = (
             "undated" if calendar is None else "time series" if units is None else "panel"
         )
@@ -106,6 +107,8 @@ class Timeline:
         return found
 
     def label(self, row: int) -> str:
+        if self.row_names:
+            return self.row_names[row]
         period = self.period_label(self.periods[row])
         if self.units is None:
             return period
@@ -122,6 +125,8 @@ class Timeline:
         if self.kind != "undated":
             return self.calendar.period_of(text, example=self._bounds[0])
         row = self.calendar.tick_of(text.strip()) if text.strip().lstrip("-").isdigit() else None
+        if row is None and self.row_names.count(text) == 1:
+            return self.row_names.index(text) + 1
         if self.fault and (row is None or self._may_be_year(row)):
             raise SimeqError(*self.fault)
         if row is None:
