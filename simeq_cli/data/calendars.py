@@ -65,7 +65,7 @@ class Spelling(NamedTuple):
 
 @cache
 def _pattern(template: str) -> re.Pattern[str]:
-    return re.compile(re.sub(r"(?<!\?)[YZPND_C]", lambda piece: _PIECES[piece[0]], template), re.ASCII)
+    return re.compile(re.sub(r"(?<!\(\?)[YZPND_C]", lambda piece: _PIECES[piece[0]], template), re.ASCII)
 
 
 def part_number(word: str) -> int:

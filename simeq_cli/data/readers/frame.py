@@ -14,6 +14,7 @@ from simeq_cli.data.readers.typed import Column, TypedTable
 from simeq_cli.data.table import ReadOptions, Table
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError
+from simeq_cli.phrases import counted
 
 
 class FrameTable(TypedTable):
@@ -107,7 +108,7 @@ def _from_mapping(mapping: Mapping[Any, Any], source: str) -> Table:
             )
         first, rows = columns[0][0], len(columns[0][1])
         if len(values) != rows:
-            message = f"{source}: '{name}' has {len(values)} values, and '{first}' has {rows}"
+            message = f"{source}: '{name}' has {counted(len(values), 'value')}, and '{first}' has {rows}"
             raise SimeqError(message, hint="give columns of one length, with NaN where a value is missing")
     indexes = [values.index for _, values in columns if hasattr(values, "iloc")]
     if not all(index.equals(indexes[0]) for index in indexes):

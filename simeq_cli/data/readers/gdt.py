@@ -17,6 +17,7 @@ from simeq_cli.data.readers.typed import Column, TypedTable
 from simeq_cli.data.table import Table
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.phrases import counted
 
 _ROWS_AT_ONCE = 2000
 _DEPTH = 20
@@ -181,7 +182,9 @@ def _values(document: _Document) -> Floats:
         for row, text in enumerate(document.rows[start : start + _ROWS_AT_ONCE], start + 1):
             cells = text.split()
             if len(cells) != width:
-                raise _Damaged(f"row {row} has {len(cells)} values for {width} variables")
+                raise _Damaged(
+                    f"row {row} has {counted(len(cells), 'value')} for {counted(width, 'variable')}"
+                )
             try:
                 numbers.extend(np.nan if cell in missing else float(cell) for cell in cells)
             except ValueError:
