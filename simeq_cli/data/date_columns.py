@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from simeq_cli.arrays import Ints
-from simeq_cli.data.calendars import part_number, spelling
+from simeq_cli.data.calendars import Calendar, part_number, spelling
 from simeq_cli.data.dates import YEARS, AmbiguousDates, UnreadableDate, is_number, read_dates
 from simeq_cli.data.table import ReadOptions, Table
 from simeq_cli.data.timeline import IN_ROW_ORDER, Timeline
@@ -26,16 +26,23 @@ _COUNT_NAMES = {"t", "time", "tiempo", "period", "periodo", "período"}
 
 def distinct_cells(table: Table, name: str) -> tuple[list[str], Ints]:
     """A column's distinct cells, and each row's index among them."""
-    start = table.preview(name, _PREVIEW)
-    if table.size > _PREVIEW and all(cell.isdigit() for cell in start):
+    numbers = _whole_numbers(table, name)
+    if numbers is None:
+        return _factorise(table.texts(name))
+    values, codes = np.unique(numbers, return_inverse=True)
+    return list(map(str, values.tolist())), codes
+
+
+def _whole_numbers(table: Table, name: str) -> Ints | None:
+    """A long column of plain integers, which is quicker read as numbers than as text."""
+    if table.size > _PREVIEW and all(map(str.isdigit, start := table.preview(name, _PREVIEW))):
         with suppress(SimeqError):  # text further down
             numbers = table.numbers(name)
-            whole = np.all(np.abs(numbers) < 1e15) and np.all(numbers == np.floor(numbers))
+            whole = np.all(np.abs(numbers) < 1e11) and np.all(numbers == np.floor(numbers))
             # Zero-padded cells, and strings that a file stores as codes, are not what their numbers say.
             if whole and list(start) == [f"{number:.0f}" for number in numbers[: len(start)]]:
-                values, codes = np.unique(numbers.astype(np.int64), return_inverse=True)
-                return list(map(str, values.tolist())), codes
-    return _factorise(table.texts(name))
+                return numbers.astype(np.int64)
+    return None
 
 
 def _factorise(cells: Sequence[str]) -> tuple[list[str], Ints]:
@@ -52,6 +59,10 @@ class DateColumn:
 
     def read(self, rows: int | None = None) -> Timeline:
         """The dates of all rows, or of the first few. They may repeat."""
+        counts = None if rows or self.part else _whole_numbers(self.table, self.name)
+        if counts is not None and counts.min() < 10 * YEARS.start:  # too small to be 19501 or 195001
+            step = int(np.gcd.reduce(counts - counts[0])) or 1
+            return Timeline(counts // step, Calendar(step=step, phase=int(counts[0]) % step))
         cells, codes = self._cells(rows)
         try:
             calendar, periods = read_dates(cells, self.date_order)
@@ -175,7 +186,11 @@ def holds_dates(table: Table, name: str) -> bool:
         return True
     if years:
         return _runs_on(periods) and (calendar.step == 1 or calendar.daily or name in {*_COUNT_NAMES, "obs"})
-    return (name in _COUNT_NAMES or name in _DATE_NAMES) and calendar.step == 1 and _runs_on(periods)
+    if calendar.step > 1 or not (name in _COUNT_NAMES or name in _DATE_NAMES):
+        return False
+    # A panel of two periods, or the start of one stacked by period, shows too few numbers to run on.
+    stacked = periods[0] == 1 and periods[-1] <= 2 and periods == sorted(periods)
+    return stacked or periods == [1, 2] * (len(periods) // 2) or _runs_on(periods)
 
 
 def _runs_on(periods: Sequence[int]) -> bool:

@@ -77,6 +77,9 @@ class Timeline:
         rows = np.full(self.size, -1)
         if abs(lag) > last - first or not self.size:
             return rows
+        if self.kind == "undated":
+            rows[max(lag, 0) : self.size + min(lag, 0)] = np.arange(max(-lag, 0), self.size - max(lag, 0))
+            return rows
         keys, periods = self._keys[self.order], self.periods[self.order] - lag
         if keys[-1] == self.size - 1:  # no gaps, so a key is its own position
             at = np.clip(keys - lag, 0, self.size - 1)

@@ -173,3 +173,20 @@ def test_a_long_file_without_usable_dates_is_only_previewed(first):
     long = table_from_frame({first: np.random.default_rng(0).integers(1900, 2000, 5000)}, "data")
     long.texts = long.numbers = None
     assert detect_timeline(long, OPTIONS).kind == "undated"
+
+
+@pytest.mark.parametrize("lag", [0, 2, -2, 3, -4, 9])
+def test_undated_rows_lag_by_their_order(lag):
+    expected = [row - lag if 0 <= row - lag < 4 else -1 for row in range(4)]
+    assert lags(detected("x,y 5,1 3,1 8,1 1,1"), lag) == expected
+
+
+def test_a_long_count_of_periods():
+    timeline = detect_timeline(table_from_frame({"t": np.arange(5000, 0, -1)}, "data"), OPTIONS)
+    assert (timeline.label(0), lags(timeline)) == ("5000", [*range(1, 5000), -1])
+
+
+@pytest.mark.parametrize("rows", ["id,t 1,1 1,2 2,1 2,2", "id,period 1,1 2,1 1,2 2,2"])
+def test_an_undeclared_panel_of_two_periods_is_caught(rows):
+    with pytest.raises(SimeqError, match="--panel-vars"):
+        detected(rows).source_rows(1)

@@ -172,3 +172,15 @@ def test_a_mapping_needs_no_pandas():
         "table_from_frame({'x': [1]}, 'data').numbers('x'); assert 'pandas' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])
+
+
+@pytest.mark.skipif(not hasattr(pl, "Extension"), reason="older polars does not show extension types")
+@pytest.mark.parametrize(
+    ("frequency", "label"), [("Y-DEC", "1972"), ("Q-DEC", "1970:3"), ("D", "1970-01-03")]
+)
+def test_periods_that_pandas_wrote_to_parquet(frequency, label):
+    kind = pl.Extension("pandas.period", pl.Int64, f'{{"freq": "{frequency}"}}')
+    assert dates(from_parquet({"x": [5, 1, 9], "p": pl.Series([2, 1, 0]).ext.to(kind)})) == (
+        label,
+        [1, 2, -1],
+    )

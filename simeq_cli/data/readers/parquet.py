@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from simeq_cli import limits
+from simeq_cli.data.calendars import Calendar
 from simeq_cli.data.readers.typed import Column, TypedTable
 from simeq_cli.data.table import Table
 from simeq_cli.errors import SimeqError
@@ -37,7 +40,9 @@ class _ParquetTable(TypedTable):
         self._scan = scan
         self._loaded: dict[str, pl.Series] = {}
         self.possible_dates = [
-            name for name, kind in schema.items() if kind in (pl.Date, pl.Datetime) or name == _PANDAS_INDEX
+            name
+            for name, kind in schema.items()
+            if kind in (pl.Date, pl.Datetime) or _period_unit(kind) or name == _PANDAS_INDEX
         ]
 
     def _read(self, names: list[str], rows: int | None = None) -> list[pl.Series]:
@@ -60,7 +65,15 @@ class _ParquetTable(TypedTable):
             return _array(self._loaded[name][:rows] if name in self._loaded else self._read([name], rows)[0])
 
 
+def _period_unit(kind: pl.DataType) -> str | None:
+    """The first letter of the frequency, in a column of years, quarters, months or days from pandas."""
+    match = re.search(r"pandas\.period.*freq\W+([YAQMD])\b", str(kind))
+    return match[1] if match else None
+
+
 def _array(series: pl.Series) -> Column:
+    if unit := _period_unit(series.dtype):
+        return np.array([None if count is None else _period(count, unit) for count in series.to_list()])
     if series.dtype == pl.Datetime or series.dtype == pl.Date:
         return series.dt.date().to_numpy()  # by the local clock, where there is a time zone
     if series.dtype.is_float() or series.dtype == pl.Boolean:
@@ -68,6 +81,14 @@ def _array(series: pl.Series) -> Column:
     if series.dtype.is_integer() and series.dtype != pl.Int128:
         return series.to_numpy()
     return np.fromiter(series.to_list(), object, len(series))
+
+
+def _period(count: int, unit: str) -> str:
+    """pandas counts periods from the start of 1970."""
+    if unit == "D":
+        return Calendar(7, daily=True).label(date(1970, 1, 1).toordinal() - 1 + count)
+    frequency = {"Q": 4, "M": 12}.get(unit, 1)
+    return Calendar(frequency).label(1970 * frequency + count)
 
 
 def read_parquet(file: Path | bytes, source: str) -> Table:
