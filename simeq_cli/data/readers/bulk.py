@@ -7,7 +7,9 @@ They never report a fault. At the least doubt they decline, and the piece goes t
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -16,12 +18,15 @@ from simeq_cli.data.readers.cells import MISSING, Notation
 from simeq_cli.data.readers.grid import Batch
 from simeq_cli.data.readers.pieces import count
 
-# Importing polars takes as long as NumPy needs for about this much, or the splitter for a tenth of it.
-POLARS_FROM_BYTES = 20_000_000
+# Importing polars takes about as long as NumPy needs for the first size, or the splitter for the second.
+POLARS_FROM_BYTES = 16_000_000
 POLARS_AS_SECOND_FROM_BYTES = 2_000_000
+_PIECES_AHEAD = 2
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _COMMENT = re.compile(rb"#(?!N/A)")
-_NEWLINE, _QUOTE = b'\n"'
+_NEWLINE, _QUOTE, _POINT, _MINUS = b'\n".-'
+_EXACT_DIGITS = 15
+_POWERS_OF_TEN = np.array([10**power for power in range(_EXACT_DIGITS)], float)
 
 _Columns = tuple[dict[int, Floats], dict[int, Sequence[str]]]
 
@@ -39,11 +44,29 @@ class BulkParser:
         self._width, self._numeric, self._textual, self._notation = width, numeric, textual, notation
         self._delimiter = delimiter
         self._swaps = bool(numeric) and notation.mark == ","
-        self._parsers = [self._with_numpy] if size < POLARS_FROM_BYTES else []
+        self._parsers = [self._with_integers, self._with_numpy] if size < POLARS_FROM_BYTES else []
         self._parsers += [self._with_polars] if size >= POLARS_AS_SECOND_FROM_BYTES else []
         self._missing: list[str] | None = None
 
-    def parse(self, first_line: int, piece: bytes) -> Batch | None:
+    def attempts(self, pieces: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes, Batch | None]]:
+        """Each piece, in order, with its batch unless it is declined."""
+        if self._with_numpy in self._parsers:
+            yield from ((line, piece, self._parse(line, piece)) for line, piece in pieces)
+            return
+        from concurrent.futures import Future, ThreadPoolExecutor
+
+        # Polars lets go of the interpreter, so pieces are parsed while others are read and stored.
+        with ThreadPoolExecutor(_PIECES_AHEAD) as pool:
+            waiting: deque[tuple[int, bytes, Future[Batch | None]]] = deque()
+            while True:
+                for line, piece in islice(pieces, _PIECES_AHEAD + 1 - len(waiting)):
+                    waiting.append((line, piece, pool.submit(self._parse, line, piece)))
+                if not waiting:
+                    return
+                line, piece, parsed = waiting.popleft()
+                yield line, piece, parsed.result()
+
+    def _parse(self, first_line: int, piece: bytes) -> Batch | None:
         rows = count(piece, b"\n")
         if not self._is_plain(piece, rows):
             return None
@@ -79,6 +102,31 @@ class BulkParser:
         empty_row = rf'\n(?:[^\S\n]|["{re.escape(self._delimiter)}])*\n'
         return re.search(empty_row, "\n" + piece.decode()) is not None
 
+    def _with_integers(self, piece: bytes, rows: int) -> _Columns | None:
+        """Short decimals as integers over powers of ten. Both are exact, so the quotient rounds right."""
+        delimiter = self._delimiter.encode()
+        if self._textual or piece.translate(None, b"0123456789.-\n" + delimiter):
+            return None
+        text = np.frombuffer(piece, np.uint8)
+        ends = np.flatnonzero((text == delimiter[0]) | (text == _NEWLINE))
+        points = np.flatnonzero(text == _POINT)
+        one_each = len(points) == len(ends) and (points < ends).all() and (points[1:] > ends[:-1]).all()
+        pointed = np.arange(len(ends)) if one_each else np.searchsorted(ends, points)
+        too_long = np.diff(ends, prepend=-1).max() > _EXACT_DIGITS + 1
+        if too_long or (pointed[1:] == pointed[:-1]).any() or (text[points + 1] == _MINUS).any():
+            return None
+        lines = piece.replace(b".", b"").decode().split("\n")[:-1]
+        try:
+            whole = np.loadtxt(lines, np.int64, delimiter=self._delimiter, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        if whole.shape != (rows, self._width):
+            return None
+        decimals = np.zeros(whole.size, np.intp)
+        decimals[pointed] = ends[pointed] - points - 1
+        table = whole / _POWERS_OF_TEN[decimals].reshape(whole.shape)
+        return {position: table[:, position] for position in self._numeric}, {}
+
     def _with_numpy(self, piece: bytes, rows: int) -> _Columns | None:
         last = self._width - 1
         kinds = dict.fromkeys([last, *self._textual], "O") | dict.fromkeys(self._numeric, "f8")
@@ -101,7 +149,7 @@ class BulkParser:
     def _with_polars(self, piece: bytes, rows: int) -> _Columns | None:
         import polars as pl
 
-        numeric = set(self._numeric)
+        numeric, missing = set(self._numeric), self._missing
         schema = {str(i): pl.Float64() if i in numeric else pl.String() for i in range(self._width)}
         try:
             frame = pl.read_csv(
@@ -110,10 +158,10 @@ class BulkParser:
                 schema=schema,
                 separator=self._delimiter,
                 quote_char='"' if b'"' in piece else None,
-                null_values=self._missing,
+                null_values=missing,
             )
         except (pl.exceptions.PolarsError, OSError):
-            if self._missing:
+            if missing:
                 return None
             # Looking for these slows every cell, so it starts only when a piece needs it.
             marks = sorted({form for mark in MISSING for form in (mark, mark.upper()) if mark})

@@ -62,6 +62,8 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number in either notation."""
+    if cell.removeprefix("-").replace(".", "", 1).isdigit() and cell.isascii():
+        return True
     bare = _bare(cell)
     return bool(_NUMBER["."].fullmatch(bare) or _NUMBER[","].fullmatch(bare)) or cell.lower() in _TRUTH
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from simeq_cli.data.readers import dialect
 from simeq_cli.data.readers.cells import Notation
@@ -15,10 +14,7 @@ from simeq_cli.data.readers.pieces import single_spaced, text_pieces
 from simeq_cli.data.table import ReadOptions
 from simeq_cli.decoding import detect_encoding
 
-if TYPE_CHECKING:
-    from simeq_cli.data.readers.bulk import BulkParser
-
-PIECE_BYTES = 4 << 20
+PIECE_BYTES = 3 << 20
 BULK_FROM_BYTES = 50_000
 _HEAD_PIECE_BYTES = 1 << 16
 _QUOTED_COMMA = re.compile(rb'"[^",\n]{1,40},\d')
@@ -45,15 +41,26 @@ class DelimitedText(Grid):
     def records(self, start: int = 1) -> Iterator[Record]:
         return self._records(self.delimiter, max(start, self._first_line))
 
+    def rough_rows(self) -> int:
+        head_size = sum(len(",".join(cells)) + 1 for _, cells in self.head)
+        return self._content.rough_size * len(self.head) // head_size
+
     def batches(
         self, start: int, body: Body, numeric: list[int], textual: list[int], notation: Notation
     ) -> Iterator[Batch]:
-        bulk = self._bulk_parser(body.width, numeric, textual, notation)
         pieces = self._pieces(self.delimiter, start, PIECE_BYTES, f"reading {self.source}")
-        for line, piece in pieces:
-            batch = bulk.parse(line, piece) if bulk and not body.held else None
-            if batch is None or self._ends_in_note(piece, body):
-                records = dialect.split_records(line, piece, pieces, self.delimiter, self.source)
+        tried: Iterator[tuple[int, bytes, Batch | None]] = ((line, piece, None) for line, piece in pieces)
+        if self._content.rough_size >= BULK_FROM_BYTES and body.width > 1:
+            from simeq_cli.data.readers.bulk import BulkParser
+
+            bulk = BulkParser(
+                self.delimiter, body.width, numeric, textual, notation, self._content.rough_size
+            )
+            tried = bulk.attempts(pieces)
+        for line, piece, batch in tried:
+            if batch is None or body.held or self._ends_in_note(piece, body):
+                later = (attempt[:2] for attempt in tried)
+                records = dialect.split_records(line, piece, later, self.delimiter, self.source)
                 batch = Batch.of(body.take(records), numeric + textual)
             yield batch
 
@@ -62,15 +69,6 @@ class DelimitedText(Grid):
         if self.delimiter == ",":
             return any(b'"' in piece and _QUOTED_COMMA.search(piece) for piece in pieces)
         return any(b"." in piece or b"," in piece for piece in pieces)
-
-    def _bulk_parser(
-        self, width: int, numeric: list[int], textual: list[int], notation: Notation
-    ) -> BulkParser | None:
-        if self._content.rough_size < BULK_FROM_BYTES or width < 2:
-            return None
-        from simeq_cli.data.readers.bulk import BulkParser
-
-        return BulkParser(self.delimiter, width, numeric, textual, notation, self._content.rough_size)
 
     def _ends_in_note(self, piece: bytes, body: Body) -> bool:
         last = piece[piece.rfind(b"\n", 0, -1) + 1 :]

@@ -41,25 +41,26 @@ def find_delimiter(head_under: Callable[[str], Iterable[Record]], sample: bytes,
     """The delimiter that splits a header and leaves the most digits in cells that are numbers."""
     scores = {}
     for delimiter in _CANDIDATES:
-        if delimiter.encode() in sample:
+        if delimiter == "," or delimiter.encode() in sample:
             rows: list[list[str]] = []
             with suppress(SimeqError):  # a quote may be left open under the wrong delimiter
                 rows.extend(cells for _, cells in head_under(delimiter) if any(cells))
             scores[delimiter] = _score(rows, delimiter)
-    best = max(scores, key=scores.__getitem__, default=",")
-    return ";" if decimal_comma and best == "," and not any(scores.get(best, (0,))[:2]) else best
+    best = max(scores, key=scores.__getitem__)
+    return ";" if decimal_comma and best == "," and not any(scores[best][:2]) else best
 
 
 def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, int]:
     numbers = [[cell for cell in cells[:JUDGED_COLUMNS] if is_number(cell)] for cells in rows]
     widths = sorted(len(cells) for cells, found in zip(rows, numbers, strict=True) if found)
     usual = widths[len(widths) // 2] if widths else 2
-    headed = usual > 1 and any(
-        len(cells) >= max(2, usual - 1) and 2 * len(found) < len(cells[:JUDGED_COLUMNS])
-        for cells, found in zip(rows, numbers, strict=True)
-    )
+    headed = usual > 1 and any(len(cells) >= max(2, usual - 1) and _could_be_names(cells) for cells in rows)
     # Text has spaces under any delimiter, so they count only where nothing else fits.
     return headed and bool(widths), headed, delimiter != " ", sum(len("".join(found)) for found in numbers)
+
+
+def _could_be_names(cells: list[str]) -> bool:
+    return 2 * sum(cell.lstrip("-−")[:1].isdigit() for cell in cells) < len(cells)
 
 
 def head_of(records: Iterable[Record]) -> Iterator[Record]:

@@ -20,7 +20,7 @@ from simeq_cli.data.table import Table
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import listing
 
-_DOTTED_PERIOD = re.compile(r"[12]\d{3}[.,]\d\d?")
+_DOTTED_PERIOD = re.compile(r"[12]\d{3}\.\d\d?")
 
 
 class Batch(NamedTuple):
@@ -48,6 +48,10 @@ class Grid(ABC):
     def records(self, start: int = 1) -> Iterator[Record]:
         """The rows from line `start` on."""
 
+    @abstractmethod
+    def rough_rows(self) -> int:
+        """About how many rows there are."""
+
     def batches(
         self, start: int, body: Body, numeric: list[int], textual: list[int], notation: Notation
     ) -> Iterator[Batch]:
@@ -71,21 +75,26 @@ def _marks(cells: list[str], delimiter: str | None) -> list[str]:
     # 1990.1 in the first column is a quarter, in any notation.
     dated = bool(cells) and _DOTTED_PERIOD.fullmatch(cells[0]) is not None
     marks = cell_rules.decimal_marks(cells[dated:])
-    return [mark for cell, mark in marks if delimiter != "," or mark in cell or mark == "."]
+    return [mark for cell, mark in marks if mark == "." or delimiter != "," or "," in cell]
 
 
 class _Column:
     """The numbers of one column, gathered batch by batch."""
 
-    def __init__(self) -> None:
-        self.stored = bytearray()  # grows in place, so that the column is never held twice
+    def __init__(self, room: int) -> None:
+        self._stored, self._size = np.empty(room), 0  # room that is never written takes no memory
         self.units: Counter[str] = Counter()
 
     def extend(self, values: Floats) -> None:
-        self.stored += np.ascontiguousarray(values).data
+        size = self._size + len(values)
+        if size > len(self._stored):
+            earlier, self._stored = self.values(), np.empty(2 * size)
+            self._stored[: self._size] = earlier
+        self._stored[self._size : size] = values
+        self._size = size
 
     def values(self) -> Floats:
-        return np.frombuffer(self.stored)
+        return self._stored[: self._size]
 
 
 class GridTable(Table):
@@ -160,7 +169,8 @@ class GridTable(Table):
     def _read(self, numeric: list[int], textual: list[int]) -> None:
         """One pass through the rows. A bad cell is kept for whoever asks for its column."""
         body = self._body()
-        columns = {position: _Column() for position in numeric}
+        room = self._grid.rough_rows() * 5 // 4
+        columns = {position: _Column(room) for position in numeric}
         faults: dict[int, Diagnostic] = {}
         texts: dict[int, list[str]] = {position: [] for position in textual}
         first_rows, lines = [0], []

@@ -30,7 +30,8 @@ class Layout(NamedTuple):
     names: list[str]  # "" for a column without one
     numeric: frozenset[int]
     start: int  # the first line that may hold data
-    units_line: int | None
+    units: list[int]  # the line of units under the header, if there is one
+    shifted: list[int]  # the header's line, if it leaves out a first column of row names
     hash_labels: bool  # whether rows of data start with #, which elsewhere starts a comment
 
 
@@ -49,13 +50,14 @@ def find_layout(head: Sequence[Record], source: str, delimiter: str | None) -> L
         raise SimeqError(f"{source} has no row of column names above its numbers", hint=hint)
     line, header = rows[at]
     below = [cells for _, cells in rows[at + 1 :]]
-    units = below and not any(cell and not is_word(cell) for cell in below[0])
-    units = units and sum(bool(cell) for i, cell in enumerate(below[0]) if i in numeric) > 1
-    last = rows[at + 1][0] if units else line
+    units = [number for number, cells in rows[at + 1 : at + 2] if _are_units(cells, numeric)]
+    last = max([line, *units])
     start = next((number for number, _ in head if number > last), last + 1 + "".join(header).count("\n"))
-    names = _names(header, below, width, delimiter)
+    names = [" ".join(cell.split()) for cell in _uncommented(header, width)]
+    shifted = len(names) == width - 1 and delimiter != "," and _have_row_names(below, width)
+    names = _with_obs([""] * shifted + names, below)
     hash_labels = 2 * sum(cells[0][:1] == "#" and len(cells) == len(names) for cells in below) > len(below)
-    return Layout(names, numeric, start, last if units else None, hash_labels)
+    return Layout(names, numeric, start, units, [line] * shifted, hash_labels)
 
 
 def _numeric_columns(rows: list[list[str]], margin: int) -> tuple[frozenset[int], int]:
@@ -100,11 +102,13 @@ def _uncommented(cells: list[str], width: int) -> list[str]:
     return [cells[0].removeprefix("# "), *cells[1:]]
 
 
-def _names(header: list[str], below: list[list[str]], width: int, delimiter: str | None) -> list[str]:
-    names = [" ".join(cell.split()) for cell in _uncommented(header, width)]
-    full = [cells for cells in below if len(cells) == width]
-    if len(names) == width - 1 and _has_row_names(full, delimiter):
-        names.insert(0, "")
+def _are_units(cells: list[str], numeric: frozenset[int]) -> bool:
+    only_words = all(is_word(cell) for cell in cells if cell) and not cells[0].startswith("#")
+    return only_words and sum(bool(cell) for i, cell in enumerate(cells) if i in numeric) > 1
+
+
+def _with_obs(names: list[str], below: list[list[str]]) -> list[str]:
+    """The names, with `obs` for a first column that has data and no name."""
     first_named = next((i for i, name in enumerate(names) if name), 0)
     filled = (i for i in range(first_named) if any(cells[i] for cells in below if len(cells) > i))
     if (unnamed := next(filled, None)) is not None and "obs" not in names:
@@ -112,12 +116,13 @@ def _names(header: list[str], below: list[list[str]], width: int, delimiter: str
     return names
 
 
-def _has_row_names(rows: list[list[str]], delimiter: str | None) -> bool:
-    """Whether rows one cell longer than the header start with a label, not with half a number."""
+def _have_row_names(rows: list[list[str]], width: int) -> bool:
+    """Whether the rows, one cell longer than the header, start with a label as R writes them."""
+    rows = [cells for cells in rows if len(cells) == width]
     labels = [cells[0] for cells in rows]
-    if delimiter == "," or not any(cells[-1] for cells in rows) or len(set(labels)) < len(labels):
+    if not any(cells[-1] for cells in rows) or len(set(labels)) < len(labels):
         return False
-    return all(map(is_word, labels)) or all(label.isdigit() for label in labels)
+    return all(map(is_word, labels)) or all(map(str.isdigit, labels))
 
 
 class Body:
@@ -169,8 +174,10 @@ class Body:
             return False
         if not regular:
             return " " in first or 2 * values < len(filled)
-        labels_a_row = cells.index(first) not in self._layout.numeric or len(filled) >= self._named_width
-        return " " in first or not labels_a_row or len(filled) == 1 < self._named_width
+        if len(filled) == 1 < self._named_width or all(" " in cell for cell in filled):
+            return True
+        # Otherwise it could be a label followed by stray words.
+        return cells.index(first) in self._layout.numeric and len(filled) < self._named_width
 
     def warnings(self) -> list[Diagnostic]:
         """What was left out or filled in that could have been data."""
@@ -179,8 +186,9 @@ class Body:
             for line, cells in self.held
             if any(map(is_number, cells)) and not _NOTE.match(" ".join(filter(None, cells)))
         ]
-        units = [self._layout.units_line] if self._layout.units_line else []
+        units, shifted = self._layout.units, self._layout.shifted
         cases = (
+            (shifted, "one name too few, so the first column is taken for row labels", "name every column"),
             (units, "taken for the columns' units and left out", "delete it, or correct it if it is data"),
             (self._commented, "left out for starting with #", "remove the # to use it, or delete it"),
             (self._short, "shorter than the header, and filled with missing values", "write every cell"),

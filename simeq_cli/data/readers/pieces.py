@@ -28,7 +28,10 @@ def text_pieces(blocks: Iterable[bytes], source: str, codec: str | None) -> Iter
 
 def count(piece: bytes, character: bytes) -> int:
     """`bytes.count`, several times faster."""
-    return int(np.count_nonzero(np.frombuffer(piece, np.uint8) == character[0]))
+    text, step = np.frombuffer(piece, np.uint8), 1 << 17  # each stretch stays in the cache
+    return sum(
+        int(np.count_nonzero(text[at : at + step] == character[0])) for at in range(0, len(text), step)
+    )
 
 
 def single_spaced(piece: bytes) -> bytes:

@@ -36,6 +36,9 @@ class Sheet(Grid):
     def records(self, start: int = 1) -> Iterator[Record]:
         return (record for record in self._rows if record[0] >= start)
 
+    def rough_rows(self) -> int:
+        return len(self._rows)
+
     def _open(self, raw: bytes, source: str, wanted: str | None) -> None:
         archive = Archive(raw, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
@@ -48,7 +51,7 @@ class Sheet(Grid):
                 break
         else:
             raise SimeqError(
-                f"{source} has no visible sheet with numbers", hint=_sheets_hint(book.sheet_names)
+                f"{source} has no numbers on any visible sheet", hint=_sheets_hint(book.sheet_names)
             )
         self.source = f"{source}, sheet '{name}'" if len(sheets) > 1 else source
         if others := [
