@@ -27,7 +27,8 @@ figure p { margin: .4rem 0 0; font-size: .875rem; color: var(--soft) }
 figure div { overflow-x: auto }
 table { border-collapse: collapse; font-size: .94rem; border-block: 2px solid var(--ink) }
 th, td { padding: .22rem .8rem; text-align: left; vertical-align: baseline; white-space: nowrap }
-thead th { border-bottom: 1px solid var(--ink); font-weight: 600 }
+thead th { border-bottom: 1px solid var(--ink); font-weight: 600; vertical-align: bottom;
+  white-space: normal }
 thead th.number { text-align: center }
 tbody th { font-weight: 400 }
 tbody th:first-child { position: sticky; left: 0; background: var(--paper) }

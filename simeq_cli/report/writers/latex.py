@@ -20,7 +20,7 @@ from simeq_cli.report.writers.latex_text import escaped
 
 _PACKAGES = r"% Needs \usepackage{booktabs,dcolumn,longtable}"
 # Widths are counted in digits, half an em each. This many fit the article class's line in \small.
-_LINE = 70
+_LINE = 72
 _GAP = 2
 _ROWS_KEPT_TOGETHER = 25
 
@@ -35,11 +35,23 @@ def _block(block: Block, digits: int) -> str:
     if isinstance(block, Lines):
         return _paragraph(block.lines)
     if isinstance(block, Facts):
-        columns = fact_columns(block, digits, across=2)
+        columns = _as_set(fact_columns(block, digits, across=2))
         if sum(natural_width(column, _measure) + _GAP for column in columns) > _LINE:
-            columns = fact_columns(block, digits, across=1)
+            columns = _as_set(fact_columns(block, digits, across=1))
         return _tables(columns, Grid((), (), stubs=len(columns)))
-    return _tables(grid_columns(block, digits), block)
+    return _tables(_as_set(grid_columns(block, digits)), block)
+
+
+def _as_set(columns: Iterable[Column]) -> list[Column]:
+    """The columns measured again: in mathematics a minus sign and a power of ten take more room."""
+
+    def measured(column: Column) -> Column:
+        figures = [cell for cell in column.cells if not isinstance(cell, str)]
+        whole = max((len(whole) + ("-" in whole or "NA" in whole) for whole, _ in figures), default=0)
+        tail = max((len(tail.replace(" ", "")) + 3 * ("e" in tail) for _, tail in figures), default=0)
+        return column._replace(whole=whole, tail=tail, star_room=0)
+
+    return [measured(column) for column in columns]
 
 
 def _paragraph(lines: Iterable[str], size: str = "") -> str:
@@ -57,7 +69,8 @@ def _tables(columns: Sequence[Column], grid: Grid) -> str:
     for number, group in enumerate(column_groups(widths, grid.stubs, _LINE - _GAP, _GAP)):
         title = grid.title and grid.title + (" (continued)" if number else "")
         parts.append(_table([columns[at] for at in group], [widths[at] for at in group], title, grid.breaks))
-    return "\n".join(filter(None, [*parts, _paragraph(grid.notes, r"\footnotesize"), "}"]))
+    notes = _paragraph(grid.notes, r"\footnotesize")
+    return "\n".join(filter(None, [*parts, notes and notes + r"\medskip", "}"]))
 
 
 def _table(columns: Sequence[Column], widths: Sequence[int], title: str, breaks: Collection[int]) -> str:
@@ -113,7 +126,8 @@ def _figure(whole: str, tail: str) -> str:
     """Mathematics for a D column, which lines it up at the point, or else at its end."""
     whole = whole.replace("inf", r"\infty").replace("NA", r"\mathrm{NA}").replace("[", r"\lbrack ")
     tail = re.sub(r"e([-+]\d+)", lambda match: f"{{\\times}}10^{{{int(match[1])}}}", tail)
-    tail = re.sub(r" *(\*+)", r"{}^{\1}", tail)
+    gap = r"\," if "times" in tail else ""  # or the stars would read as part of the exponent
+    tail = re.sub(r" *(\*+)", lambda match: f"{gap}{{}}^{{{match[1]}}}", tail)
     return whole + (tail if tail[:1] in ("", ".") else f"\\rlap{{${tail}$}}")
 
 

@@ -67,9 +67,7 @@ _SPECIAL = re.compile(r"[^ -~]|[&%$#_{}\[\]*<>|\\^~`\"]")
 def escaped(text: str) -> str:
     text = _MINUS.sub("−", unicodedata.normalize("NFC", text))
     pieces = _LIGATURE.sub("\\1\n", text).split("\n")
-    return "{}".join(_SPECIAL.sub(lambda match: _spelt(match[0]), piece) for piece in pieces).replace(
-        "$$", ""
-    )
+    return "{}".join(_SPECIAL.sub(lambda match: _spelt(match[0]), piece) for piece in pieces)
 
 
 def _spelt(char: str) -> str:
