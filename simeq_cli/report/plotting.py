@@ -1,0 +1,30 @@
+"""A chart saved as a picture. matplotlib is an extra, and is imported only to draw."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from simeq_cli.errors import OptionError, SimeqError
+from simeq_cli.report.charts import Chart
+from simeq_cli.report.files import write_atomically
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_plot_target(path: Path) -> None:
+    """Refuse, before any work is done, a picture that could not be drawn."""
+    if path.suffix.lower() not in _SUFFIXES:
+        raise OptionError(f"cannot draw a picture as '{path}'", hint="end its name in .png, .svg or .pdf")
+    if find_spec("matplotlib") is None:
+        raise SimeqError(
+            "pictures need matplotlib, which is not installed",
+            hint='run `pip install matplotlib`, or `pip install ".[plot]"` in your clone of simeq',
+        )
+
+
+def save_chart(chart: Chart, path: Path) -> None:
+    check_plot_target(path)
+    from simeq_cli.report.slides.figure import picture
+
+    write_atomically(path, picture(chart, path.suffix.lower()[1:]))

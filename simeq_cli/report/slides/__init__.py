@@ -1,0 +1,1 @@
+"""Charts drawn with matplotlib, each to fill a lecture slide."""
