@@ -1,0 +1,24 @@
+"""The `simeq` command."""
+
+from __future__ import annotations
+
+import gc
+import os
+
+
+def main() -> None:
+    # The blocks that simeq factors are narrow, and one thread is faster on them than several.
+    if not any(name.endswith("_NUM_THREADS") for name in os.environ):
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Imports make many objects and no garbage; collecting among them only delays the start.
+    gc.set_threshold(200_000, 20, 20)
+    from simeq_cli.commands.main import run_command_line
+
+    try:
+        run_command_line()
+    finally:
+        gc.freeze()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,3 @@
+import click
+
+examples = click.Group("examples")

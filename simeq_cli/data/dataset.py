@@ -1,0 +1,111 @@
+"""Computes series from a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from simeq_cli.arrays import Flags, Floats
+from simeq_cli.data import clock
+from simeq_cli.data.functions import SUMMARIES, apply
+from simeq_cli.data.series import (
+    Applied,
+    Clock,
+    Column,
+    Constant,
+    Lag,
+    Match,
+    Named,
+    Series,
+    Summary,
+    Window,
+    walk,
+)
+from simeq_cli.data.table import Table
+from simeq_cli.errors import Diagnostic, Faults, SimeqError, located
+from simeq_cli.phrases import did_you_mean
+
+
+class Dataset:
+    """The values of series, in the file's order. Columns and named series are computed once."""
+
+    def __init__(self, table: Table, known: Mapping[Series, Floats] | None = None) -> None:
+        self.table = table
+        self.warnings: list[Diagnostic] = []
+        self._known: dict[Series, Floats] = dict(known or {})
+
+    def load(self, roots: Iterable[Series], labels: Iterable[Series] = ()) -> None:
+        """Read in one pass the columns that both need, and report the faults in those of `roots`."""
+        columns = [node for node in walk(roots, self._known) if isinstance(node, Column)]
+        self.table.load([node.name for node in (*columns, *walk(labels)) if isinstance(node, Column)])
+        faults = Faults()
+        for column in columns:
+            with faults.gather(), located(column.span):
+                self._known[column] = self.table.numbers(column.name)
+        faults.raise_any()
+
+    def values(self, series: Series) -> Floats:
+        passing: dict[Series, Floats] = {}
+        for node in walk([series], self._known):
+            inputs = [passing[part] if part in passing else self._known[part] for part in node.inputs]
+            with located(node.span):
+                (passing if isinstance(node, Applied) else self._known)[node] = self._compute(node, inputs)
+        return self._spread(passing[series] if series in passing else self._known[series])
+
+    def flags(self, condition: Series) -> Flags:
+        """Where a condition holds. It does not where it is missing."""
+        return _holds(self.values(condition))
+
+    def changed(self, changes: Mapping[Series, Floats]) -> Dataset:
+        """The data with some series replaced, and those made from them to be computed anew."""
+        kept = {node: values for node, values in self._known.items() if isinstance(node, Column | Summary)}
+        return Dataset(self.table, {**kept, **changes})
+
+    def with_columns(self, wanted: Sequence[Series]) -> tuple[Table, list[str]]:
+        """A table that holds these series as columns, and their names in it."""
+        names = [series.name or str(number) for number, series in enumerate(wanted)]
+        if all(isinstance(series, Column) for series in wanted):
+            return self.table, names
+        from simeq_cli.data.readers.frame import table_from_frame
+
+        columns = (self.table.texts(s.name) if isinstance(s, Column) else self.values(s) for s in wanted)
+        return table_from_frame(dict(zip(names, columns, strict=True)), self.table.source), names
+
+    def _spread(self, values: Floats) -> Floats:
+        return values if values.ndim else np.broadcast_to(values, self.table.size)
+
+    def _compute(self, node: Series, inputs: list[Floats]) -> Floats:
+        if isinstance(node, Column):
+            return self.table.numbers(node.name)
+        if isinstance(node, Match):
+            cells = self.table.texts(node.column)
+            if node.text not in cells:
+                raise SimeqError(
+                    f"no row has '{node.text}' as its {node.column}", hint=did_you_mean(node.text, cells)
+                )
+            return np.array([cell == node.text if cell else np.nan for cell in cells], dtype=float)
+        if isinstance(node, Constant):
+            return np.array(node.value)
+        if isinstance(node, Applied):
+            return apply(node.operator, *inputs)
+        if isinstance(node, Named):
+            return inputs[0] if len(inputs) == 1 else np.where(_holds(inputs[1]), inputs[0], inputs[2])
+        if isinstance(node, Clock):
+            return clock.read(node)
+        first, *rest = map(self._spread, inputs)
+        if isinstance(node, Lag):
+            timeline = node.dating.timeline
+            rows = timeline.source_rows(node.lag)
+            self.warnings += [warning for warning in timeline.lag_warnings if warning not in self.warnings]
+            return np.where(rows >= 0, first[rows], np.nan)
+        if isinstance(node, Window):
+            return clock.window(node, _holds(first), _holds(rest[0]), self.warnings).astype(float)
+        assert isinstance(node, Summary)
+        present = first[_holds(rest[0]) & ~np.isnan(first)]
+        with np.errstate(all="ignore"):
+            return apply("+", float(SUMMARIES[node.function](present)) if len(present) else np.nan)
+
+
+def _holds(condition: Floats) -> Flags:
+    return np.asarray(np.abs(condition) > 0)

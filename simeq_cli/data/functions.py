@@ -1,0 +1,88 @@
+"""The operators and functions of the language, with gretl's treatment of missing values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from simeq_cli.arrays import Floats
+
+Function = Callable[..., Any]
+
+
+def _unless_missing(function: Function) -> Function:
+    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, function(a, b))
+
+
+def _product(a: Floats, b: Floats) -> Floats:
+    return np.where((a == 0) | (b == 0), 0.0, a * b)  # zero times a missing value is zero
+
+
+def _both(a: Floats, b: Floats) -> Floats:
+    return np.where((a == 0) | (b == 0), 0.0, np.where(np.isnan(a) | np.isnan(b), np.nan, 1.0))
+
+
+def _not(a: Floats) -> Floats:
+    return np.where(np.isnan(a), np.nan, a == 0)
+
+
+_OPERATORS: dict[str, Function] = {
+    "+": lambda *terms: reduce(np.add, terms),
+    "neg": np.negative,
+    "*": _product,
+    "/": np.divide,
+    "%": np.fmod,
+    "^": _unless_missing(np.power),
+    "==": _unless_missing(np.equal),
+    "!=": _unless_missing(np.not_equal),
+    "<": _unless_missing(np.less),
+    "<=": _unless_missing(np.less_equal),
+    ">": _unless_missing(np.greater),
+    ">=": _unless_missing(np.greater_equal),
+    "!": _not,
+    "&&": _both,
+    "||": lambda a, b: _not(_both(_not(a), _not(b))),
+    "?": lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no)),
+}
+
+FUNCTIONS: dict[str, Function] = {
+    "log": np.log,
+    "ln": np.log,
+    "log10": np.log10,
+    "log2": np.log2,
+    "exp": np.exp,
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+    "sin": np.sin,
+    "cos": np.cos,
+    "int": np.trunc,
+    "floor": np.floor,
+    "ceil": np.ceil,
+    "round": lambda a: np.trunc(a + np.copysign(0.5, a)),
+    "ok": np.isfinite,
+    "missing": np.isnan,
+    "misszero": np.nan_to_num,
+    "zeromiss": lambda a: np.where(a == 0, np.nan, a),
+}
+
+SUMMARIES: dict[str, Function] = {
+    "mean": np.mean,
+    "median": np.median,
+    "sum": np.sum,
+    "min": np.min,
+    "max": np.max,
+    "sd": lambda a: np.std(a, ddof=1) if len(a) > 1 else np.nan,
+    "var": lambda a: np.var(a, ddof=1) if len(a) > 1 else np.nan,
+    "nobs": len,
+}
+
+
+def apply(operator: str, *operands: Floats | float) -> Floats:
+    """The result row by row. What is not finite, such as log(0), is missing."""
+    with np.errstate(all="ignore"):
+        result = np.asarray((_OPERATORS.get(operator) or FUNCTIONS[operator])(*operands), dtype=float)
+    infinite = np.isinf(result)
+    return np.where(infinite, np.nan, result) if infinite.any() else result

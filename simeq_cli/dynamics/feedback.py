@@ -1,0 +1,157 @@
+"""How each predetermined variable depends on the past of the endogenous ones, and on exogenous series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container
+from typing import NamedTuple
+
+import numpy as np
+
+from simeq_cli import limits, linalg
+from simeq_cli.arrays import Floats
+from simeq_cli.data.dataset import Dataset
+from simeq_cli.data.linear import LEVEL, LinearForm, linear_form
+from simeq_cli.data.series import ONE, Column, Dating, Series, is_scalar, sources, walk
+from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.model.resolver import Model
+from simeq_cli.phrases import listing
+
+
+class Feedback(NamedTuple):
+    """x(t) = Σ lags[l] · y(t − l) + the `exogenous` part of each variable."""
+
+    lags: dict[int, Floats]  # predetermined × endogenous
+    exogenous: list[LinearForm]
+    driven: set[Series]  # the series that the endogenous variables determine
+    warnings: list[Diagnostic]
+
+
+def constants_of(data: Dataset | None) -> Callable[[Series], float]:
+    return lambda series: float(data.values(series)[0]) if data else np.nan
+
+
+def find_feedback(model: Model, data: Dataset | None, dating: Dating) -> Feedback:
+    series, value_of = model.specification.series, constants_of(data)
+    names = {series[name]: name for name in model.endogenous}
+    position = {node: number for number, node in enumerate(names)}
+    predetermined = [series[name] for name in model.predetermined]
+    warnings: list[Diagnostic] = []
+    aliases = _aliases(names, predetermined, value_of)
+    _check_hidden(model, {node: name for node, name in names.items() if node not in aliases.owners}, warnings)
+
+    driven = {*names, *aliases.forms}
+    atoms = set(driven)  # a definition is opened up only as far as the feedback in it
+    for node in walk(predetermined, atoms.copy()):
+        if not driven.isdisjoint(node.made_from):
+            driven.add(node)
+        elif not is_scalar(node):
+            atoms.add(node)
+
+    lags: dict[int, Floats] = {}
+    exogenous = []
+    for row, name in enumerate(model.predetermined):
+        form = (
+            linear_form(series[name], atoms, value_of) if series[name] in driven else {(series[name], 0): 1.0}
+        )
+        exogenous.append({})
+        for (atom, lag), weight in aliases.substituted(form).items():
+            if atom not in driven:
+                exogenous[-1][atom, lag] = weight
+                continue
+            _check_feedback(name, atom, lag, weight, names)
+            lags.setdefault(lag, np.zeros((len(predetermined), len(names))))[row, position[atom]] += weight
+    if data is not None:
+        warnings += _lags_in_disguise(model, data, dating, driven)
+    return Feedback(lags, exogenous, driven, warnings)
+
+
+class _Aliases(NamedTuple):
+    """Where an endogenous variable is another series rescaled, as P = price/1000, that series in its terms."""
+
+    forms: dict[Series, LinearForm]
+    owners: set[Series]
+
+    def substituted(self, form: LinearForm) -> LinearForm:
+        total: LinearForm = {}
+        for (atom, lag), weight in form.items():
+            for (part, _), share in self.forms.get(atom, {(atom, 0): 1.0}).items():
+                key = LEVEL if part is ONE else (part, lag)
+                total[key] = total.get(key, 0.0) + weight * share
+        return total
+
+
+def _aliases(
+    names: dict[Series, str], predetermined: list[Series], value_of: Callable[[Series], float]
+) -> _Aliases:
+    aliases = _Aliases({}, set())
+    others = {*names, *predetermined}
+    for node in names:
+        form = dict(linear_form(node, others - {node}, value_of))
+        level = form.pop(LEVEL, 0.0)
+        if len(form) == 1:
+            (((source, lag), weight),) = form.items()
+            if not lag and isinstance(source, Column) and source not in others:
+                aliases.forms[source] = {(node, 0): 1 / weight, LEVEL: -level / weight}
+                aliases.owners.add(node)
+    return aliases
+
+
+def _check_feedback(name: str, atom: Series, lag: int, weight: float, names: dict[Series, str]) -> None:
+    if atom not in names or not np.isfinite(weight):
+        through = listing(sorted(names[source] for source in sources(atom, names) if source in names))
+        message = f"{name} depends on the endogenous {through or 'variables'} through a definition that is not linear"
+        hint = "a linear model cannot carry that feedback; state the model in the transformed variable, and lag that"
+        raise SimeqError(message, hint=hint)
+    if lag < 1:
+        message = f"{name} is treated as predetermined, but is made from the {'future' if lag else 'current'} {names[atom]}"
+        raise SimeqError(message, hint=None if lag else f"list {name} in endog, and give it an identity")
+    if lag > limits.LAG:
+        raise SimeqError(f"{name} reaches {lag} periods back, past the limit of {limits.LAG}")
+
+
+def _check_hidden(model: Model, names: dict[Series, str], warnings: list[Diagnostic]) -> None:
+    """With `series dY = diff(Y)` endogenous, Y(-1) is endogenous too, though no relation says so."""
+    series = model.specification.series
+    endogenous = {series[name] for name in model.endogenous}
+
+    def columns(node: Series, stop: Container[Series], lags: bool) -> set[Series]:
+        return {source for source in sources(node, stop, lags) if isinstance(source, Column)} - endogenous
+
+    current = set().union(*(columns(series[name], endogenous, False) for name in model.predetermined))
+    hidden = {name: columns(node, endogenous - {node}, False) - current for node, name in names.items()}
+    for name in model.predetermined if any(hidden.values()) else ():
+        used = columns(series[name], endogenous, True)
+        for variable, behind in hidden.items():
+            shared = listing(sorted(column.name or "" for column in used & behind))
+            message = (
+                f"{name} is made from the past of {shared}, which also lies behind the endogenous {variable}"
+            )
+            hint = f"use lags of {variable} itself, or make {shared} endogenous, with a linear identity"
+            if behind and behind <= used:
+                raise SimeqError(f"{message}, and the system does not say how", hint=hint)
+            if shared:
+                warnings.append(Diagnostic(f"{message}; it is held at its values in the data", hint=hint))
+
+
+def _lags_in_disguise(
+    model: Model, data: Dataset, dating: Dating, driven: Container[Series]
+) -> list[Diagnostic]:
+    """A column that was lagged in the spreadsheet looks exogenous, and would give no feedback."""
+    series, timeline = model.specification.series, dating.timeline
+    if timeline.fault:
+        return []
+    earlier = timeline.source_rows(1)
+    rows = np.flatnonzero(earlier >= 0)[:50]
+    past = np.array([data.values(series[name])[earlier[rows]] for name in model.endogenous])
+    found = []
+    for name in model.predetermined:
+        if series[name] in driven or series[name] is ONE:
+            continue
+        values = data.values(series[name])[rows]
+        known = ~np.isnan(past - values)
+        equal = np.isclose(past, values, rtol=linalg.IDENTITY_GAP, atol=0)
+        for row in np.flatnonzero((equal == known).all(axis=1) & (known.sum(axis=1) >= 5))[:1]:
+            lag = f"{model.endogenous[row]}(-1)"
+            message = f"{name} equals {lag} in the data, but is held fixed here, as if it were exogenous"
+            found.append(Diagnostic(message, hint=f"write {lag} in its place, so that it feeds back"))
+    return found

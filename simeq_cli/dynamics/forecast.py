@@ -1,0 +1,220 @@
+"""Static and dynamic solutions of the model over a range of dates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simeq_cli import linalg, progress
+from simeq_cli.arrays import Flags, Floats, Ints
+from simeq_cli.data.dataset import Dataset
+from simeq_cli.data.series import ONE, Column, Lag, Series, walk
+from simeq_cli.data.timeline import Timeline
+from simeq_cli.dynamics.feedback import Feedback
+from simeq_cli.dynamics.solution import Solution
+from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.inference.results import Estimate
+from simeq_cli.phrases import listing
+
+
+class Accuracy(NamedTuple):
+    """Over the dates that have an actual value. Theil's U is relative to a forecast of no change."""
+
+    nobs: int
+    mean_error: float
+    rmse: float
+    mae: float
+    theil_u: float | None
+
+
+class Forecast(NamedTuple):
+    """The arrays are dates × variables. Under a scenario, `values` is the scenario's path."""
+
+    estimate: Estimate
+    variables: Sequence[str]
+    dates: Sequence[str]
+    mode: str  # static, dynamic, or "static in the sample, then dynamic"
+    values: Floats
+    std_errors: Floats
+    low: Floats
+    high: Floats
+    actual: Floats
+    baseline: Floats | None
+    scenarios: Sequence[str]
+    accuracy: Mapping[str, Accuracy]
+    is_dated: bool
+    warnings: tuple[Diagnostic, ...]
+
+
+class Simulator:
+    """Solves the `rows`, which are in date order. Those that are `dynamic` take earlier solutions as their lags."""
+
+    def __init__(
+        self,
+        solution: Solution,
+        feedback: Feedback,
+        data: Dataset,
+        timeline: Timeline,
+        rows: Ints,
+        dynamic: Flags,
+    ) -> None:
+        self.solution, self.feedback, self.timeline, self.rows = solution, feedback, timeline, rows
+        self.model = model = solution.model
+        self.history = np.column_stack(
+            [data.values(model.specification.series[name]) for name in model.endogenous]
+        )
+        position = np.full(timeline.size + 1, -1)  # the extra cell answers for a row of −1
+        position[rows[dynamic]] = np.flatnonzero(dynamic)
+        self._earlier = {lag: timeline.source_rows(lag)[rows] for lag in feedback.lags}
+        self._solved = {
+            lag: np.where(dynamic, position[earlier], -1) for lag, earlier in self._earlier.items()
+        }
+        self._chained = np.flatnonzero(np.any([solved >= 0 for solved in self._solved.values()], axis=0))
+        self._carried = {lag: solution.reduced @ weights for lag, weights in feedback.lags.items()}
+
+    def solve(self, data: Dataset, errors: Floats | None = None) -> Floats:
+        """With the exogenous values of `data` and, if given, these errors in the equations."""
+        values = self._exogenous(data) @ self.solution.reduced.T
+        if errors is not None:
+            values += errors @ self.solution.shocks.T
+        for lag, carried in self._carried.items():
+            values += self._actual_lags(lag) @ carried.T
+        with np.errstate(over="ignore", invalid="ignore"):
+            for position in self._chained.tolist():
+                progress.advance("solving", position, len(self.rows))
+                for lag, carried in self._carried.items():
+                    if (source := self._solved[lag][position]) >= 0:
+                        values[position] += carried @ values[source]
+        return values
+
+    def std_errors(self) -> Floats:
+        """From the disturbances alone, through the moving-average form."""
+        periods, starts = self.timeline.periods[self.rows], self.timeline.periods[self.rows].copy()
+        for position in self._chained.tolist():
+            starts[position] = min(
+                starts[s] for solved in self._solved.values() if (s := solved[position]) >= 0
+            )
+        weights = {0: self.solution.shocks @ self.solution.error_root}
+        variances = [np.sum(weights[0] ** 2, axis=1)]
+        with np.errstate(over="ignore", invalid="ignore"):
+            for step in range(1, int((periods - starts).max()) + 1):
+                parts = (
+                    carried @ weights[step - lag] for lag, carried in self._carried.items() if lag <= step
+                )
+                weights[step] = sum(parts, np.zeros_like(weights[step - 1]))
+                variances.append(variances[-1] + np.sum(weights[step] ** 2, axis=1))
+                weights.pop(step - max(self._carried), None)
+        errors: Floats = np.sqrt(variances)[periods - starts]
+        return errors
+
+    def accuracy(self, values: Floats) -> list[Accuracy | None]:
+        actual, before = self.history[self.rows], np.full(values.shape, np.nan)
+        if self.timeline.kind != "undated" and not self.timeline.fault:
+            earlier = self.timeline.source_rows(1)[self.rows]
+            before = np.where(earlier[:, None] >= 0, self.history[earlier], np.nan)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return [_accuracy(*columns) for columns in zip(values.T, actual.T, before.T, strict=True)]
+
+    def _exogenous(self, data: Dataset) -> Floats:
+        values = np.zeros((len(self.rows), len(self.feedback.exogenous)))
+        for column in np.flatnonzero(self.solution.gamma.any(axis=0)):
+            for (series, lag), weight in self.feedback.exogenous[column].items():
+                rows = self.timeline.source_rows(lag)[self.rows] if lag else self.rows
+                part = np.where(rows >= 0, data.values(series)[rows], np.nan)
+                if len(gaps := np.flatnonzero(np.isnan(part))):
+                    raise self._missing_exogenous(data, column, series, lag, int(gaps[0]))
+                values[:, column] += weight * part
+        return values
+
+    def _actual_lags(self, lag: int) -> Floats:
+        """The lagged endogenous values that come from the data, and zero for the rest."""
+        earlier = self._earlier[lag]
+        values = np.where(earlier[:, None] >= 0, self.history[earlier], np.nan)
+        values[self._solved[lag] >= 0] = 0
+        values[:, ~(self.solution.gamma @ self.feedback.lags[lag]).any(axis=0)] = 0
+        for position, column in np.argwhere(np.isnan(values))[:1].tolist():
+            hint = "choose the range with --from and --to; past the end of the data, use --dynamic"
+            raise self._missing(self.model.endogenous[column], lag, position, hint)
+        return values
+
+    def _missing_exogenous(
+        self, data: Dataset, column: int, series: Series, lag: int, position: int
+    ) -> SimeqError:
+        """Names the cell of the file that is empty, where one is to blame."""
+        name, reach = self.model.predetermined[column], {series: lag}
+        for node in reversed(list(walk([series]))):
+            for part in node.made_from if node in reach else ():
+                reach.setdefault(part, reach[node] + (node.lag if isinstance(node, Lag) else 0))
+        lag = 0
+        for node, back in reach.items():
+            row = self.timeline.source_rows(back)[self.rows[position]] if back else self.rows[position]
+            if isinstance(node, Column) and (row < 0 or np.isnan(data.values(node)[row])):
+                name, lag = node.name, back
+                break
+        return self._missing(name, lag, position, "fill it in, or choose the range with --from and --to")
+
+    def _missing(self, name: str, lag: int, position: int, hint: str) -> SimeqError:
+        row = int(self.rows[position])
+        wanted = self.timeline.period_label(int(self.timeline.periods[row]) - lag)
+        return SimeqError(
+            f"the forecast for {self.timeline.label(row)} needs {name} in {wanted}, which is missing",
+            hint=hint,
+        )
+
+
+def choose_rows(
+    solution: Solution, data: Dataset, timeline: Timeline, first: str | None, last: str | None
+) -> Ints:
+    """By default the rows after the estimation sample or, if there are none, that sample itself.
+
+    In undated data, later rows are the future only if they have no outcome.
+    """
+    if timeline.fault and (first or last):
+        raise SimeqError(*timeline.fault)
+    sample = solution.fitted.problem.sample.need_rows("a forecast").index
+    periods = timeline.periods
+    end, data_start, data_end = int(periods[sample].max()), int(periods.min()), int(periods.max())
+    stop = data_end if last is None else timeline.period_of(last)
+    outcome = data.values(solution.model.specification.series[solution.model.equations[0].dependent])
+    is_past = timeline.kind == "undated" and last is None and not np.isnan(outcome[periods > end]).all()
+    if first is None and (stop <= end or is_past):
+        rows: Ints = sample[periods[sample] <= stop]
+        if not len(rows):
+            raise SimeqError(f"the estimation sample starts after {last}", hint="give the start with --from")
+        return rows
+    start = end + 1 if first is None else timeline.period_of(first)
+    if start > stop and last is not None:
+        raise SimeqError("the forecast range ends before it starts")
+    inside = timeline.order[(periods[timeline.order] >= start) & (periods[timeline.order] <= stop)]
+    if start < data_start or max(start, stop) > data_end or not len(inside):
+        absent = data_end + 1 if data_start <= start <= data_end < stop else start
+        model = solution.model
+        series = model.specification.series
+        needed = [
+            name
+            for name in model.predetermined
+            if series[name] is not ONE and not isinstance(series[name], Lag)
+        ]
+        message = f"the data have no row for {timeline.period_label(absent)}"
+        message += f", so {listing(needed)} {'is' if len(needed) == 1 else 'are'} missing there" * bool(
+            needed
+        )
+        raise SimeqError(
+            message, hint="add a row for each date, with the exogenous values and the other cells empty"
+        )
+    return inside
+
+
+def _accuracy(values: Floats, actual: Floats, before: Floats) -> Accuracy | None:
+    errors = (actual - values)[~np.isnan(actual)]
+    if not len(errors):
+        return None
+    usable = ~np.isnan(actual) & (np.abs(before) > 0)
+    relative = linalg.norms(
+        np.column_stack([values - actual, actual - before])[usable] / before[usable, None]
+    )
+    theil = float(relative[0] / relative[1]) if relative[1] else None
+    rmse = float(np.sqrt(np.mean(errors**2)))
+    return Accuracy(len(errors), float(errors.mean()), rmse, float(np.abs(errors).mean()), theil)

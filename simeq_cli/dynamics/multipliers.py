@@ -1,0 +1,165 @@
+"""The response of the endogenous variables to a unit change in an exogenous one, over time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simeq_cli import linalg, progress
+from simeq_cli.arrays import Floats
+from simeq_cli.data.linear import LinearForm, linear_form
+from simeq_cli.data.series import ONE, Lag, Series, is_scalar, sources, walk
+from simeq_cli.dynamics.feedback import Feedback
+from simeq_cli.dynamics.solution import Solution
+from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.inference.results import Estimate
+from simeq_cli.phrases import listing
+
+_UNIT_ROOT = 1e-8  # a root this near the unit circle is on it, and one this near zero is zero
+
+
+class Response(NamedTuple):
+    """Horizons × endogenous variables; for the long run, one figure for each variable."""
+
+    estimates: Floats
+    std_errors: Floats
+
+    def of(self, variables: list[int]) -> Response:
+        return Response(self.estimates[..., variables], self.std_errors[..., variables])
+
+
+class Multipliers(NamedTuple):
+    """The responses are keyed by exogenous variable. `long_run` is None for an unstable model."""
+
+    estimate: Estimate
+    endogenous: Sequence[str]
+    roots: Sequence[complex]  # largest first
+    stable: bool
+    interim: Mapping[str, Response]
+    cumulative: Mapping[str, Response]
+    long_run: Mapping[str, Response] | None
+    is_static: bool  # no lags at all, so the impact is the whole effect
+    warnings: tuple[Diagnostic, ...]
+
+
+def period(root: complex) -> float | None:
+    """Of the cycle that a root gives."""
+    angle = abs(math.atan2(root.imag, root.real))
+    return 2 * math.pi / angle if angle > _UNIT_ROOT else None
+
+
+def exogenous_lags(
+    feedback: Feedback,
+    name_of: Callable[[Series], str | None],
+    value_of: Callable[[Series], float],
+    warnings: list[Diagnostic],
+) -> dict[str, dict[int, Floats]]:
+    """For each exogenous series and lag, its weight in each predetermined variable.
+
+    A series that is linear in other exogenous series of the model, as diff(G) is, moves with them.
+    """
+    parts = {atom for form in feedback.exogenous for atom, _ in form if atom is not ONE}
+    bases = {part.inputs[0] if isinstance(part, Lag) else part for part in parts}
+    moving, atoms = set(bases), set()
+    for node in walk(bases):
+        if not moving.isdisjoint(node.made_from):
+            moving.add(node)
+        elif not isinstance(node, Lag) and not is_scalar(node) and (node in bases or node.name):
+            atoms.add(node)
+    expansions: dict[Series, LinearForm] = {}
+    for base in bases:
+        form = linear_form(base, atoms, value_of)
+        if any(atom in moving and atom not in atoms for atom, _ in form):
+            inner = listing(sorted(name_of(s) or "" for s in sources(base) & bases - {base}))
+            if inner:
+                message = f"{name_of(base)} is not linear in {inner}; each multiplier holds the other variable fixed"
+                warnings.append(Diagnostic(message, hint="`simeq forecast --scenario` moves them together"))
+            form = {(base, 0): 1.0}
+        expansions[base] = form
+    found: dict[str, dict[int, Floats]] = {}
+    for row, form in enumerate(feedback.exogenous):
+        for (part, lag), weight in form.items():
+            base, further = (part.inputs[0], part.lag) if isinstance(part, Lag) else (part, 0)
+            for (atom, inner_lag), share in expansions.get(base, {}).items():
+                if atom is not ONE:
+                    lags = found.setdefault(name_of(atom) or f"part of {name_of(base) or 'a term'}", {})
+                    total = lag + further + inner_lag
+                    lags.setdefault(total, np.zeros(len(feedback.exogenous)))[row] += weight * share
+    return found
+
+
+def companion_roots(solution: Solution, feedback: Feedback) -> list[complex]:
+    """The non-zero roots. The state holds each variable only as far back as the model looks."""
+    depth = {
+        int(column): lag
+        for lag in sorted(feedback.lags)
+        for column in feedback.lags[lag].any(axis=0).nonzero()[0]
+    }
+    state = {
+        key: number for number, key in enumerate((v, lag) for v in depth for lag in range(1, depth[v] + 1))
+    }
+    companion = np.zeros((len(state), len(state)))
+    for (variable, lag), column in state.items():
+        if lag in feedback.lags:
+            companion[[state[v, 1] for v in depth], column] = (
+                solution.reduced[list(depth)] @ feedback.lags[lag][:, variable]
+            )
+        if lag < depth[variable]:
+            companion[state[variable, lag + 1], column] = 1
+    roots = [complex(root) for root in np.linalg.eigvals(companion) if abs(root) > _UNIT_ROOT]
+    return sorted(roots, key=lambda root: (-abs(root), -root.imag))
+
+
+def is_stable(roots: Sequence[complex]) -> bool:
+    return all(abs(root) < 1 - _UNIT_ROOT for root in roots)
+
+
+def paths(
+    solution: Solution, feedback: Feedback, impulse: Mapping[int, Floats], horizon: int, name: str
+) -> tuple[Response, Response]:
+    """The interim and the cumulative multipliers of one exogenous variable."""
+    if min(impulse) < 0:
+        message = f"the model holds a lead of {name}, so its effects start before it changes"
+        raise SimeqError(
+            message, hint="choose other variables with --exogenous, or use `simeq forecast --scenario`"
+        )
+    interim, cumulative = [], []
+    total, total_spread = 0.0, 0.0
+    with np.errstate(over="ignore", invalid="ignore"):
+        for response, spread in _responses(solution, feedback, impulse, horizon):
+            total, total_spread = total + response, total_spread + spread
+            interim.append((response, np.linalg.norm(spread, axis=1)))
+            cumulative.append((total, np.linalg.norm(total_spread, axis=1)))
+    return Response(*np.array(interim).swapaxes(0, 1)), Response(*np.array(cumulative).swapaxes(0, 1))
+
+
+def long_run(solution: Solution, feedback: Feedback, impulse: Mapping[int, Floats]) -> Response:
+    lagged = sum(feedback.lags.values(), np.zeros(solution.reduced.shape[::-1]))
+    push = sum(impulse.values(), np.zeros(len(lagged)))
+    settling = np.linalg.inv(np.eye(lagged.shape[1]) - solution.reduced @ lagged)
+    response = settling @ (solution.reduced @ push)
+    spread = settling @ solution.shocks @ solution.sensitivity(response, push + lagged @ response)
+    # What an identity holds at zero in the long run, such as net investment, comes out as rounding error.
+    is_dust = np.abs(response) <= linalg.RANK * (np.abs(settling) @ np.abs(solution.reduced @ push))
+    return Response(np.where(is_dust, 0.0, response), np.where(is_dust, 0.0, np.linalg.norm(spread, axis=1)))
+
+
+def _responses(
+    solution: Solution, feedback: Feedback, impulse: Mapping[int, Floats], horizon: int
+) -> Iterator[tuple[Floats, Floats]]:
+    """Each period's response, and its derivative along each column of the coefficients' covariance root."""
+    carried = {lag: solution.reduced @ weights for lag, weights in feedback.lags.items()}
+    past: dict[int, tuple[Floats, Floats]] = {}
+    for step in range(horizon + 1):
+        progress.advance("multipliers", step, horizon)
+        reach = [lag for lag in carried if lag <= step]
+        push = impulse.get(step, np.zeros(solution.reduced.shape[1]))
+        push = push + sum(feedback.lags[lag] @ past[step - lag][0] for lag in reach)
+        response = solution.reduced @ push
+        spread = solution.shocks @ solution.sensitivity(response, push)
+        past[step] = response, spread + sum(carried[lag] @ past[step - lag][1] for lag in reach)
+        yield past[step]
+        past.pop(step - max(carried, default=0), None)

@@ -1,0 +1,77 @@
+"""Confidence sets for one endogenous coefficient that hold however weak the instruments are."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import special
+
+from simeq_cli import linalg
+from simeq_cli.inference.canonical import Canonical
+from simeq_cli.inference.statistic import NotApplicable
+
+Intervals = list[tuple[float, float]]  # none, one or two; an end may be infinite
+
+
+def anderson_rubin(form: Canonical) -> dict[str, Intervals]:
+    name = _regressor(form)
+    critical = special.fdtri(form.excluded, form.spare_rows, form.problem.options.coverage)
+    return {name: _within(form, critical * form.excluded / form.spare_rows)}
+
+
+def clr(form: Canonical) -> dict[str, Intervals]:
+    """Moreira's conditional likelihood ratio test, inverted as Mikusheva (2010) shows."""
+    name, size = _regressor(form), 1 - form.problem.options.coverage
+    explained = form.explained @ linalg.invert_triangle(linalg.triangle(form.unexplained))
+    largest, smallest = np.linalg.svd(explained, compute_uv=False) ** 2 * form.spare_rows
+    low, high = 0.0, float(largest - smallest)
+    if form.excluded == 1:
+        high = float(special.chdtri(1, size))
+    elif clr_p_value(high, largest - high, form.excluded) >= size:
+        return {name: [(-math.inf, math.inf)]}
+    else:
+        while high - low > 1e-10 * high:
+            middle = (low + high) / 2
+            low, high = (
+                (middle, high)
+                if clr_p_value(middle, largest - middle, form.excluded) >= size
+                else (low, middle)
+            )
+    return {name: _within(form, (smallest + high) / form.spare_rows)}
+
+
+def clr_p_value(statistic: float, strength: float, instruments: int) -> float:
+    """Given the instruments' strength under the null: Andrews, Moreira and Stock's (2007) integral."""
+    if statistic <= 0:
+        return 1.0
+    # The integrand is smooth and even at 0, and is flat at π/2, so the midpoint rule converges fast.
+    angles = (np.arange(2000) + 0.5) * np.pi / 4000
+    weights = np.cos(angles) ** (instruments - 2)
+    tails = special.chdtrc(
+        instruments, (strength + statistic) / (1 + strength * np.sin(angles) ** 2 / statistic)
+    )
+    return float(weights @ tails / weights.sum())
+
+
+def _regressor(form: Canonical) -> str:
+    form.need_endogenous()
+    if len(form.instrumented) > 1:
+        raise NotApplicable("it is defined for one endogenous regressor")
+    if linalg.first_dependence(form.unexplained, linalg.norms(form.partialled)):
+        raise NotApplicable("the reduced form fits exactly")
+    return form.design.names[form.columns[0]]
+
+
+def _within(form: Canonical, bound: float) -> Intervals:
+    """The β at which u'Pu ≤ bound · u'Mu, a quadratic inequality. It is solved about the 2SLS estimate."""
+    centre = float(-form.weights[0])
+    shift = np.array([[1.0, -centre], [0.0, 1.0]])
+    explained, unexplained = form.explained @ shift, form.unexplained @ shift
+    (a, b), (_, c) = (explained.T @ explained - bound * unexplained.T @ unexplained).tolist()
+    discriminant = b * b - a * c
+    if discriminant <= 0:
+        return [] if a > 0 or c > 0 else [(-math.inf, math.inf)]
+    far = b + math.copysign(math.sqrt(discriminant), b)
+    low, high = sorted((centre + c / far, centre + (far / a if a else math.copysign(math.inf, far))))
+    return [(low, high)] if a >= 0 else [(-math.inf, low), (high, math.inf)]

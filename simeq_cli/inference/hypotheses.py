@@ -1,0 +1,42 @@
+"""Wald tests of linear hypotheses on the coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simeq_cli.arrays import Floats
+from simeq_cli.errors import SimeqError
+from simeq_cli.estimators.problem import Problem
+from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square, fisher, quadratic_form
+from simeq_cli.model.specification import Restriction
+
+
+def wald(problem: Problem, estimates: Floats, root: Floats, hypotheses: Sequence[Restriction]) -> Statistic:
+    if not hypotheses:
+        raise NotApplicable("the restrictions already imply the hypotheses")
+    constraints = problem.model.constraints
+    estimated = [c for design in problem.designs for c in constraints.coefficients(design.number)]
+    column = {coefficient: number for number, coefficient in enumerate(estimated)}
+    weights = np.zeros((len(hypotheses), len(estimated)))
+    for row, hypothesis in zip(weights, hypotheses, strict=True):
+        for coefficient, weight in hypothesis.weights.items():
+            if coefficient not in column:
+                name = problem.model.equations[constraints.owner[coefficient]].name
+                raise SimeqError(
+                    f"'{hypothesis.text}' involves equation {name}, which is not estimated", hypothesis.span
+                )
+            row[column[coefficient]] = weight
+    deviations = weights @ estimates - [float(hypothesis.value) for hypothesis in hypotheses]
+    test = chi_square(quadratic_form(deviations, weights @ root), len(hypotheses))
+    return test._replace(details={"hypotheses": [hypothesis.text for hypothesis in hypotheses]})
+
+
+def as_f(problem: Problem, test: Statistic) -> Statistic:
+    """gretl's form: the statistic over its degrees of freedom, against the system's residual ones."""
+    groups = problem.robustness and problem.robustness.groups
+    rows = len(problem.designs) * (problem.sample.nobs - problem.sample.absorbed)
+    return fisher(
+        test.statistic / test.df[0], test.df[0], groups - 1 if groups else rows - problem.free_count
+    )

@@ -1,0 +1,195 @@
+"""A fitted model to its estimate: coefficient tables, fit, tests and warnings."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from simeq_cli import linalg
+from simeq_cli.arrays import Floats
+from simeq_cli.data.sample import Sample
+from simeq_cli.errors import Diagnostic
+from simeq_cli.estimators.problem import Design, Problem
+from simeq_cli.estimators.study import Fitted, Study
+from simeq_cli.inference.battery import EquationBattery, SystemBattery, likelihood_ratio
+from simeq_cli.inference.results import Coefficient, EquationEstimate, Estimate, SampleRange
+from simeq_cli.inference.weak_instruments import RULE_OF_THUMB
+from simeq_cli.model.specification import CONST, Restriction
+from simeq_cli.phrases import listing
+
+_FEW_CLUSTERS = 20
+
+
+def summarise(
+    study: Study, fitted: Fitted, every_test: bool, hypotheses: Sequence[Restriction] = ()
+) -> Estimate:
+    problem, fit = fitted.problem, fitted.fit
+    model, sample, options = problem.model, problem.sample, problem.options
+    method = options.method or ""
+    residuals = problem.residuals(fit.free)
+    system = SystemBattery(study, fitted)
+    system.run_every() if every_test else system.run_main()
+    estimated = set(problem.admission.estimated)
+    imposed = [r for r in model.constraints.kept_in_order if model.constraints.equations_in(r) <= estimated]
+    unrestricted = system.run_restrictions(imposed) if imposed else None
+    if hypotheses:
+        system.run_hypotheses(hypotheses)
+
+    equations = {number: _heading(problem, number, method) for number in problem.admission.chosen}
+    ends = np.cumsum([0, *(len(design.equation.terms) for design in problem.designs)])
+    errors, durbin_watson = np.linalg.norm(fitted.root, axis=1), _durbin_watson(sample, residuals)
+    weak = {}
+    for position, design in enumerate(problem.designs):
+        own = fit.methods[position] if fit.methods else method
+        battery = EquationBattery(problem, design)
+        battery.run_every() if every_test else battery.run_main(own)
+        if own == "liml" and unrestricted and (count := len(design.equation.terms) - design.size):
+            value = sample.nobs * math.log(fit.kappas[position] / unrestricted.fit.kappas[position])
+            battery.run("restrictions_lr", lambda value=value, count=count: likelihood_ratio(value, count))  # type: ignore[misc]
+        if own not in ("ols", "sur") and (weakness := battery.weakness()):
+            weak[design.equation.name] = weakness
+        part = slice(ends[position], ends[position + 1])
+        heading = _heading(problem, design.number, own)
+        equations[design.number] = _with_fit(heading, problem, design, residuals[:, position])._replace(
+            coefficients=_coefficients(problem, design, fitted.coefficients[part], errors[part]),
+            durbin_watson=durbin_watson[position],
+            kappa=fit.kappas[position] if own in ("liml", "fuller", "kclass") else None,
+            tests=battery.found,
+            not_applicable=battery.skipped,
+            confidence_sets=battery.sets,
+        )
+
+    singular = problem.singular_residuals(residuals)
+    return Estimate(
+        name=model.specification.name,
+        method=method,
+        nobs=sample.nobs,
+        sample=sample_range(sample),
+        endogenous=model.endogenous,
+        instruments=model.instruments,
+        equations=tuple(equations.values()),
+        residual_covariance=residuals.T @ residuals / sample.nobs,
+        log_determinant=None if singular else linalg.log_determinant(residuals / math.sqrt(sample.nobs)),
+        log_likelihood=fit.log_likelihood,
+        iterations=fit.iterations,
+        restrictions=tuple(restriction.text for restriction in imposed),
+        tests=system.found,
+        not_applicable=system.skipped,
+        options=options,
+        warnings=(*problem.warnings, *([singular] if singular else []), *_doubts(problem, weak)),
+        every_test=every_test,
+        fitted=fitted,
+    )
+
+
+def sample_range(sample: Sample) -> SampleRange:
+    if sample.rows is None:
+        return SampleRange("1", str(sample.nobs), 0)
+    _, index, timeline, dropped = sample.rows
+    return SampleRange(timeline.label(int(index[0])), timeline.label(int(index[-1])), dropped)
+
+
+def _heading(problem: Problem, number: int, method: str) -> EquationEstimate:
+    model, identification = problem.model, problem.admission.identification
+    equation, instrumented = model.equations[number], tuple(model.instrumented(number))
+    recursive = identification.diagonal and identification.triangular
+    return EquationEstimate(
+        number + 1,
+        equation.name,
+        equation.dependent,
+        method,
+        "estimated" if number in problem.admission.estimated else "not identified",
+        identification.equations[number].status,
+        instrumented,
+        model.instruments_of[number],
+        consistent=not instrumented or recursive or method not in ("ols", "sur"),
+    )
+
+
+def _coefficients(
+    problem: Problem, design: Design, estimates: Floats, errors: Floats
+) -> tuple[Coefficient, ...]:
+    groups = problem.robustness and problem.robustness.groups
+    df = groups - 1 if groups else problem.residual_df(design)
+    ratios = np.divide(estimates, errors, out=np.full(len(errors), np.nan), where=errors > 0)
+    tail = (1 - problem.options.coverage) / 2
+    if problem.options.dist == "t":
+        p_values, critical = 2 * special.stdtr(df, -np.abs(ratios)), -float(special.stdtrit(df, tail))
+    else:
+        p_values, critical = 2 * special.ndtr(-np.abs(ratios)), -float(special.ndtri(tail))
+    columns = zip(
+        design.equation.terms,
+        estimates.tolist(),
+        errors.tolist(),
+        ratios.tolist(),
+        p_values.tolist(),
+        strict=True,
+    )
+    return tuple(
+        Coefficient(
+            term.name, b, se, ratio if se else None, p if se else None, b - critical * se, b + critical * se
+        )
+        for term, b, se, ratio, p in columns
+    )
+
+
+def _with_fit(
+    heading: EquationEstimate, problem: Problem, design: Design, residual: Floats
+) -> EquationEstimate:
+    sample, y = problem.sample, design.dependent
+    nobs, ssr, spare = sample.nobs, float(residual @ residual), problem.residual_df(design)
+    has_means = sample.names[0] == CONST
+    centred, explained = (vector[int(has_means) :] for vector in (y, y - residual))
+    variation, explained_variation = float(centred @ centred), float(explained @ explained)
+    has_constant = bool(sample.absorbed) or CONST in design.equation.regressors
+    r_squared = None
+    if heading.method == "ols" and not has_constant:
+        r_squared = 1 - ssr / float(y @ y) if y.any() else None
+    elif (has_means or sample.absorbed) and variation > linalg.RANK**2 * (y @ y):
+        varies = explained_variation > linalg.RANK**2 * (y @ y)
+        r_squared = (
+            min(float(centred @ explained) ** 2 / variation / explained_variation, 1.0) if varies else 0.0
+        )
+    return heading._replace(
+        ssr=ssr,
+        std_error=math.sqrt(ssr / (spare if problem.options.df_corr else nobs)),
+        r_squared=r_squared,
+        adjusted_r_squared=None if r_squared is None else 1 - (1 - r_squared) * (nobs - has_constant) / spare,
+        dependent_mean=float(y[0] / sample.factor[0, 0]) if has_means else None,
+        dependent_sd=math.sqrt(variation / (nobs - 1))
+        if (has_means or sample.absorbed) and nobs > 1
+        else None,
+    )
+
+
+def _durbin_watson(sample: Sample, residuals: Floats) -> list[float | None]:
+    if sample.rows is None or sample.rows.timeline.kind != "time series" or sample.rows.timeline.fault:
+        return [None] * residuals.shape[1]
+    changes = np.zeros(residuals.shape[1])
+    for part, block in sample.row_blocks(residuals, overlap=1):
+        adjacent = np.diff(sample.clock[part.stop - len(block) : part.stop]) == 1
+        changes += (np.diff(block, axis=0)[adjacent] ** 2).sum(axis=0)
+    squares = linalg.norms(residuals) ** 2
+    return [
+        float(change / square) if change and square else None
+        for change, square in zip(changes, squares, strict=True)
+    ]
+
+
+def _doubts(problem: Problem, weak: dict[str, tuple[str, float]]) -> list[Diagnostic]:
+    found = []
+    if weak:
+        measures = listing(
+            (f"{name} ({measure} {value:.3g})" for name, (measure, value) in weak.items()), most=6
+        )
+        message = f"weak instruments, with an F under {RULE_OF_THUMB}, in equation{'s' * (len(weak) > 1)} {measures}"
+        found.append(
+            Diagnostic(message, hint="estimates may be biased and intervals too narrow; see `simeq test`")
+        )
+    groups = problem.robustness and problem.robustness.groups
+    if groups and groups < _FEW_CLUSTERS:
+        found.append(Diagnostic(f"there are only {groups} clusters, so the standard errors may be too small"))
+    return found

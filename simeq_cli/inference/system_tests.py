@@ -1,0 +1,85 @@
+"""Tests of the system as a whole."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from simeq_cli import linalg
+from simeq_cli.errors import SimeqError
+from simeq_cli.estimators.fit import Fit, gaussian_log_likelihood
+from simeq_cli.estimators.problem import Problem
+from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square
+
+
+def need_several(problem: Problem) -> None:
+    if len(problem.designs) < 2:
+        raise NotApplicable("it needs at least two equations")
+
+
+def breusch_pagan(problem: Problem, fit: Fit) -> Statistic:
+    need_several(problem)
+    residuals = problem.residuals(fit.free)
+    if fault := problem.singular_residuals(residuals, diagonal=True):
+        raise SimeqError(*fault)
+    standard = residuals / linalg.norms(residuals)
+    correlations = (standard.T @ standard)[np.triu_indices(len(problem.designs), 1)]
+    return chi_square(problem.sample.nobs * (correlations @ correlations), len(correlations))
+
+
+def moment_criterion(problem: Problem, fit: Fit) -> Statistic:
+    """Hansen-Sargan after SUR or 3SLS, with the Σ that weighted them; Hansen's J after GMM."""
+    surplus = _surplus(problem)
+    if fit.criterion is not None:
+        return chi_square(fit.criterion, surplus)
+    if not problem.shares_instruments:
+        raise NotApplicable("the equations have different instruments")
+    assert fit.sigma is not None
+    explained = problem.instruments(problem.designs[0]).inside(problem.residuals(fit.free))
+    scales = np.sqrt(np.diag(fit.sigma))
+    whitened = np.linalg.solve(
+        np.linalg.cholesky(fit.sigma / np.outer(scales, scales)), (explained / scales).T
+    )
+    return chi_square(np.sum(whitened**2), surplus)
+
+
+def lr_overid(problem: Problem, fit: Fit) -> Statistic:
+    """FIML's reduced form against the unrestricted one. B's Jacobian is common to both, and cancels."""
+    count, diagonal = len(problem.designs), problem.options.sigma == "diagonal"
+    surplus = _surplus(problem, diagonal * count * (count - 1) // 2)
+    residuals = problem.residuals(fit.free)
+    unexplained = problem.instruments(problem.designs[0]).outside(residuals)
+    if linalg.first_dependence(unexplained, linalg.norms(residuals), linalg.COVARIANCE_RANK):
+        raise NotApplicable("the unrestricted reduced form has too few rows, or fits exactly")
+    nobs = problem.sample.nobs
+    gap = gaussian_log_likelihood(unexplained, nobs, False) - gaussian_log_likelihood(
+        residuals, nobs, diagonal
+    )
+    return chi_square(2 * gap, surplus)
+
+
+def hausman(problem: Problem, limited: Fit, full: Fit) -> Statistic:
+    """2SLS against 3SLS. Both covariances rest on the same Σ, so their difference is semi-definite."""
+    need_several(problem)
+    surplus = _surplus(problem)
+    constraints = problem.model.constraints
+    stacked = [c for design in problem.designs for c in constraints.free_within(design.number)]
+    free = [row for row, coefficient in enumerate(stacked) if constraints.is_free(coefficient)]
+    whitener = linalg.triangle(limited.classical[free].T).T
+    contrast = np.linalg.solve(whitener, (limited.free - full.free)[free])
+    relative = np.linalg.solve(whitener, full.classical[free])
+    gains, directions = np.linalg.eigh(np.eye(len(free)) - relative @ relative.T)
+    rounding = 100 * np.finfo(float).eps * linalg.condition_number(whitener.T)
+    counted = np.flatnonzero(gains > max(linalg.CONTRAST_RANK, rounding))[-surplus:]
+    if not len(counted):
+        raise NotApplicable("2SLS and 3SLS coincide")
+    test = chi_square(np.sum((directions[:, counted].T @ contrast) ** 2 / gains[counted]), len(counted))
+    return test._replace(null="3SLS is consistent")
+
+
+def _surplus(problem: Problem, further: int = 0) -> int:
+    surplus = (
+        sum(problem.instruments(design).rank for design in problem.designs) - problem.free_count + further
+    )
+    if surplus < 1:
+        raise NotApplicable("the system has no over-identifying restriction")
+    return surplus

@@ -1,0 +1,151 @@
+"""The linear algebra that the estimators share, and every tolerance that they judge by."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simeq_cli.arrays import Floats
+
+# A unit-length column is a combination of others if it lies this close to their span, relative to
+# the weights of the combination. Exact relations in double precision come to about 1e-15.
+RANK = 1e-12
+# The same for residuals and moments, whose covariance matrix has to be inverted.
+COVARIANCE_RANK = 1e-7
+# Past this condition number of the unit-length regressors, the sixth digit may be wrong.
+ILL_CONDITIONED = 1e9
+# An eigenvalue of a difference of covariances, relative to the larger one, that counts as zero.
+CONTRAST_RANK = 1e-9
+# An identity holds if its gap is within this share of its terms; data saved in single precision pass.
+IDENTITY_GAP = 1e-6
+# An iteration has converged when its step is this small, in standard errors.
+CONVERGED = 1e-9
+# Under this, a step that no longer shrinks is rounding error.
+STALLED = 1e-6
+
+
+def norms(matrix: Floats) -> Floats:
+    lengths: Floats = np.sqrt(np.einsum("ij,ij->j", matrix, matrix))
+    return lengths
+
+
+def triangle(matrix: Floats) -> Floats:
+    """The square R of a QR factorisation."""
+    columns = matrix.shape[1]
+    if not matrix.size:
+        return np.zeros((columns, columns))
+    upper: Floats = np.linalg.qr(matrix, mode="r")
+    return upper if len(upper) == columns else np.pad(upper, ((0, columns - len(upper)), (0, 0)))
+
+
+def invert_triangle(upper: Floats) -> Floats:
+    # LU with partial pivoting leaves a triangle as it is, so this is back-substitution.
+    return np.linalg.inv(upper)
+
+
+def block_diagonal(blocks: Sequence[Floats]) -> Floats:
+    matrix = np.zeros((sum(len(block) for block in blocks), sum(block.shape[1] for block in blocks)))
+    row = column = 0
+    for block in blocks:
+        matrix[row : row + len(block), column : column + block.shape[1]] = block
+        row, column = row + len(block), column + block.shape[1]
+    return matrix
+
+
+def first_dependence(matrix: Floats, scale: Floats | None = None, tolerance: float = RANK) -> list[int]:
+    """The first column that is a combination of earlier ones, after those; empty if there is none.
+
+    Each column is measured against its `scale`, by default its own length.
+    """
+    scale = norms(matrix) if scale is None else scale
+    upper = triangle(matrix) / np.where(scale > 0, scale, np.inf)
+    tiny = np.flatnonzero(np.abs(np.diag(upper)) <= tolerance)
+    last = int(tiny[0]) if len(tiny) else len(upper)
+    with np.errstate(over="ignore", invalid="ignore"):
+        inverse = invert_triangle(upper[:last, :last])
+        blown = np.flatnonzero(~(norms(inverse) < 1 / tolerance))
+    last = int(blown[0]) if len(blown) else last
+    if last == len(upper):
+        return []
+    weights = np.abs(inverse[:last, :last] @ upper[:last, last])
+    return [*np.flatnonzero(weights > np.sqrt(tolerance) * weights.max(initial=0) / 100).tolist(), last]
+
+
+def independent_columns(matrix: Floats, scale: Floats | None = None) -> tuple[list[int], list[list[int]]]:
+    """The columns that add to the span of those before them, and each dependence that was found."""
+    scale = norms(matrix) if scale is None else scale
+    kept, dependences = list(range(matrix.shape[1])), []
+    matrix = triangle(matrix) if len(matrix) > len(kept) else matrix
+    while found := first_dependence(matrix[:, kept], scale[kept]):
+        dependences.append([kept[column] for column in found])
+        del kept[found[-1]]
+    return kept, dependences
+
+
+def condition_number(upper: Floats) -> float:
+    """Of a triangle with its columns scaled to unit length, to within a small factor."""
+    return float(norms(invert_triangle(upper / norms(upper))).max(initial=1))
+
+
+def residuals(targets: Floats, regressors: Floats) -> Floats:
+    """What least squares on independent `regressors` leaves of `targets`."""
+    basis = np.linalg.qr(regressors)[0]
+    left: Floats = targets - basis @ (basis.T @ targets)
+    return left
+
+
+def least_squares(regressors: Floats, targets: Floats) -> Floats:
+    basis, upper = np.linalg.qr(regressors)
+    return np.linalg.solve(upper, basis.T @ targets)
+
+
+def root(covariance: Floats) -> Floats:
+    """A square F with F F' = `covariance`, which is positive semi-definite but for rounding."""
+    try:
+        return np.linalg.cholesky(covariance)
+    except np.linalg.LinAlgError:
+        scale = np.sqrt(np.maximum(np.diag(covariance), 0))
+        scale[scale == 0] = 1
+        values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+        values[values < values.max() * len(values) * np.finfo(float).eps] = 0
+        factor: Floats = scale[:, None] * vectors * np.sqrt(values)
+        return factor
+
+
+def wald(deviations: Floats, factor: Floats) -> float | None:
+    """d'(F F')⁻¹d, or None if F F' is singular."""
+    if first_dependence(factor.T, tolerance=COVARIANCE_RANK):
+        return None
+    whitened = np.linalg.solve(triangle(factor.T).T, deviations)
+    return float(whitened @ whitened)
+
+
+def log_determinant(columns: Floats) -> float:
+    """Of the matrix of the columns' inner products."""
+    return float(2 * np.log(np.abs(np.diag(triangle(columns)))).sum())
+
+
+class Projection:
+    """On the span of some independent vectors. If they fill the leading coordinates, it is a slice."""
+
+    def __init__(self, vectors: Floats) -> None:
+        self.rank = vectors.shape[1]
+        self._leading = not vectors[self.rank :].any()
+        self.basis = np.eye(*vectors.shape) if self._leading else np.linalg.qr(vectors)[0]
+
+    def inside(self, vectors: Floats) -> Floats:
+        """The projections, as `rank` coordinates."""
+        return vectors[: self.rank] if self._leading else self.basis.T @ vectors
+
+    def embed(self, inside: Floats) -> Floats:
+        """Such coordinates as full vectors."""
+        if not self._leading:
+            return self.basis @ inside
+        vectors = np.zeros((len(self.basis), *inside.shape[1:]))
+        vectors[: self.rank] = inside
+        return vectors
+
+    def outside(self, vectors: Floats) -> Floats:
+        """What the projections leave, as full vectors."""
+        return vectors - self.embed(self.inside(vectors))

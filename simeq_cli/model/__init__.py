@@ -1,0 +1,1 @@
+"""What a system says: roles of variables, B and Γ, restrictions, identification."""

@@ -1,0 +1,88 @@
+"""Linear restrictions, solved exactly, so that estimators work with free coefficients alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
+
+from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.model.elimination import Elimination
+from simeq_cli.model.specification import Equation, Restriction
+from simeq_cli.phrases import listing
+
+# Keys from 0 up are coefficients. UNIT is the number 1, and the keys below it record which
+# restrictions went into a relation, so that a contradiction can quote them.
+UNIT = -1
+
+Combination = dict[int, Fraction]
+
+
+class Constraints:
+    """Restrictions within an equation are solved first; the `ties` across equations bind what they leave."""
+
+    def __init__(self, equations: Sequence[Equation], restrictions: Sequence[Restriction]) -> None:
+        self.starts = [0, *accumulate(len(equation.terms) for equation in equations)]
+        self.owner = [number for number, equation in enumerate(equations) for _ in equation.terms]
+        self.kept: list[Restriction] = []
+        self.ties: list[Restriction] = []
+        self.warnings: list[Diagnostic] = []
+        self._within: Elimination[int] = Elimination()
+        self._across: Elimination[int] = Elimination()
+        for restriction in sorted(restrictions, key=lambda r: len(self.equations_in(r)) > 1):
+            is_tie = len(self.equations_in(restriction)) > 1
+            if (
+                self._add(restriction, self._across if is_tie else self._within, self.kept, self.warnings)
+                and is_tie
+            ):
+                self.ties.append(restriction)
+        self.kept_in_order = [restriction for restriction in restrictions if restriction in self.kept]
+
+    def equations_in(self, restriction: Restriction) -> set[int]:
+        return {self.owner[coefficient] for coefficient in restriction.weights}
+
+    def coefficients(self, equation: int) -> range:
+        return range(self.starts[equation], self.starts[equation + 1])
+
+    def free_within(self, equation: int) -> list[int]:
+        """The coefficients that the equation's own restrictions leave free."""
+        return [c for c in self.coefficients(equation) if c not in self._within.solved]
+
+    def within(self, coefficient: int) -> Combination:
+        """A coefficient in terms of the free ones of its own equation."""
+        return _without_records(self._within.substitute({coefficient: Fraction(1)}))
+
+    def overall(self, coefficient: int) -> Combination:
+        """A coefficient in terms of those that all the restrictions leave free."""
+        return _without_records(self._across.substitute(self.within(coefficient)))
+
+    def is_free(self, coefficient: int) -> bool:
+        return coefficient not in self._within.solved and coefficient not in self._across.solved
+
+    def testable(self, hypotheses: Sequence[Restriction], warnings: list[Diagnostic]) -> list[Restriction]:
+        """The hypotheses that follow neither from the restrictions nor from one another."""
+        further: Elimination[int] = Elimination()
+        known = list(self.kept)
+        return [hypothesis for hypothesis in hypotheses if self._add(hypothesis, further, known, warnings)]
+
+    def _add(
+        self, new: Restriction, into: Elimination[int], known: list[Restriction], warnings: list[Diagnostic]
+    ) -> bool:
+        relation = into.substitute(
+            self._across.substitute(self._within.substitute({**new.weights, UNIT: -new.value}))
+        )
+        if max(relation, default=UNIT) > UNIT:
+            into.solve_for(max(relation), {**relation, UNIT - 1 - len(known): Fraction(1)})
+            known.append(new)
+            return True
+        others = listing(
+            f"'{known[UNIT - 1 - key].text}'" for key in sorted(relation, reverse=True) if key < UNIT
+        )
+        if UNIT in relation:
+            raise SimeqError(f"'{new.text}' contradicts {others}", new.span, "remove or correct one of them")
+        warnings.append(Diagnostic(f"'{new.text}' follows from {others}, and is dropped", new.span))
+        return False
+
+
+def _without_records(relation: Combination) -> Combination:
+    return {key: weight for key, weight in relation.items() if key >= UNIT}

@@ -1,0 +1,127 @@
+"""The system at one random point among the coefficients that its restrictions allow.
+
+A rank there is the generic rank, but for a chance of the order of (relations / 2³¹). The seed is
+fixed, so the answer is the same on every run.
+"""
+
+from __future__ import annotations
+
+from random import Random
+
+import numpy as np
+
+from simeq_cli.arrays import Ints
+from simeq_cli.errors import Diagnostic
+from simeq_cli.model import modular
+from simeq_cli.model.constraints import UNIT
+from simeq_cli.model.modular import PRIME, residue
+from simeq_cli.model.resolver import Model
+from simeq_cli.model.specification import Weights
+from simeq_cli.model.structure import dependent_relations, relation_names
+from simeq_cli.phrases import counted, listing
+
+
+class GenericSystem:
+    """B y + Γ x = u, completed if need be with an unrestricted relation for each variable that has none."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.random = Random(1921)
+        self.size = len(model.endogenous)
+        self._position = {variable: number for number, variable in enumerate(model.variables)}
+        self.flaw: Diagnostic | None = None  # why the system cannot be solved for its endogenous variables
+        self.lacking: list[str] = []  # the endogenous variables that have no relation
+        self.kept: list[int] = []  # the model's relations that come first in `matrix`, in order
+        self.matrix = self._completed(self._relations())
+        with_identity = np.hstack([self.matrix[:, : self.size], np.eye(self.size, dtype=np.int64)])
+        self.inverse = modular.row_reduce(with_identity, self.size)[0][:, self.size :]
+        self.loadings = self._loadings()
+
+    def vector(self, weights: Weights) -> Ints:
+        vector = np.zeros(len(self._position), dtype=np.int64)
+        for variable, weight in weights.items():
+            vector[self._position[variable]] = residue(weight)
+        return vector
+
+    def terms(self, equation: int) -> Ints:
+        """Variables × terms."""
+        return np.array([self.vector(term.weights) for term in self.model.equations[equation].terms]).T
+
+    def moments(self, equation: int) -> Ints:
+        """Instruments × variables: how each variable moves with the equation's instruments."""
+        model = self.model
+        instruments = model.instruments_of[equation]
+        if len(instruments) == len(model.predetermined) and set(instruments) == set(model.predetermined):
+            return self.loadings.T
+        rows = [self.loadings.T]
+        shocked = np.array([not len(model.equations) <= r for r in self.kept] + [True] * len(self.lacking))
+        for position in (self._position[name] for name in instruments if self._position[name] < self.size):
+            shocks = self.inverse[position] * shocked * self.draw(self.size) % PRIME
+            rows.append(np.pad(modular.product(self.inverse, shocks), (0, len(model.predetermined)))[None])
+        stacked = np.vstack(rows)
+        # Any predetermined variable may be correlated with any instrument, so only their number matters.
+        mixing = self.draw(min(len(instruments), len(model.equations[equation].terms)), len(stacked))
+        return modular.product(mixing, stacked)
+
+    def draw(self, *shape: int) -> Ints:
+        return modular.random_residues(self.random, *shape)
+
+    def _relations(self) -> Ints:
+        model, constraints = self.model, self.model.constraints
+        free = [*self.draw(len(constraints.owner)).tolist(), 1]
+        assert free[UNIT] == 1
+        rows = np.zeros((len(model.equations) + len(model.identities), len(self._position)), dtype=np.int64)
+        for number, equation in enumerate(model.equations):
+            cells = {equation.dependent: 1}
+            for coefficient, term in zip(constraints.coefficients(number), equation.terms, strict=True):
+                value = sum(free[key] * residue(w) for key, w in constraints.overall(coefficient).items())
+                for variable, weight in term.weights.items():
+                    cells[variable] = (cells.get(variable, 0) - value * residue(weight)) % PRIME
+            rows[number, [self._position[variable] for variable in cells]] = list(cells.values())
+        for number, identity in enumerate(model.identities, len(model.equations)):
+            rows[number] = -self.vector(identity.weights) % PRIME
+            rows[number, self._position[identity.variable]] = 1
+        return rows
+
+    def _completed(self, relations: Ints) -> Ints:
+        model, count = self.model, len(self.model.equations)
+        left_hand = {e.dependent for e in model.equations} | {i.variable for i in model.identities}
+        # With left-hand variables first, the others are the ones found to lack a relation.
+        order = sorted(range(self.size), key=lambda column: model.endogenous[column] not in left_hand)
+        self.kept = list(range(len(relations)))
+        pivots = modular.row_reduce(relations[:, order])[1]
+        if len(pivots) < len(relations):
+            self.flaw = self._dependence(relations[:, : self.size])
+            self.kept = [count + row for row in modular.row_reduce(relations[count:, : self.size].T)[1]]
+            pivots = modular.row_reduce(relations[self.kept][:, order])[1]
+        self.lacking = [model.endogenous[order[column]] for column in sorted({*range(self.size)} - {*pivots})]
+        if self.lacking and not self.flaw:
+            message = (
+                f"the system is incomplete: it has {counted(self.size, 'endogenous variable')} and"
+                f" {counted(len(relations), 'relation')}, and none determines {listing(self.lacking)}"
+            )
+            span = (model.specification.endog or {}).get(self.lacking[0])
+            self.flaw = Diagnostic(
+                message, span, f"add an equation or an identity for {listing(self.lacking)}"
+            )
+        return np.vstack([relations[self.kept], self.draw(len(self.lacking), len(self._position))])
+
+    def _dependence(self, endogenous_part: Ints) -> Diagnostic:
+        involved = modular.null_space(endogenous_part.T).any(axis=1).nonzero()[0].tolist()
+        if len(endogenous_part) <= self.size:
+            return dependent_relations(self.model, involved)
+        names = relation_names(self.model)
+        message = (
+            f"the system has {len(endogenous_part)} relations for {counted(self.size, 'endogenous variable')}:"
+            f" {listing(names[row] for row in involved)} cannot all hold"
+        )
+        return Diagnostic(message, hint="list every endogenous variable in endog, or drop a relation")
+
+    def _loadings(self) -> Ints:
+        """Variables × predetermined variables: Π = −B⁻¹Γ above an identity matrix."""
+        gamma = self.matrix[:, self.size :]
+        columns = np.zeros((gamma.shape[1], self.size), dtype=np.int64)
+        for row in range(self.size):
+            filled = gamma[row].nonzero()[0]
+            columns[filled] = (columns[filled] - gamma[row, filled, None] * self.inverse[:, row]) % PRIME
+        return np.vstack([columns.T, np.eye(len(columns), dtype=np.int64)])

@@ -1,0 +1,316 @@
+"""Goes through a script once, finding all its faults, and returns its plan."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from simeq_cli import limits
+from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source, Span, located
+from simeq_cli.model.resolver import resolve
+from simeq_cli.options import Options
+from simeq_cli.phrases import did_you_mean
+from simeq_cli.script import definitions, gretl
+from simeq_cli.script.opening import Opener, check_open
+from simeq_cli.script.plan import NO_DATA, Case, ForecastStep, Plan
+from simeq_cli.script.scope import Notes, Scope
+from simeq_cli.script.systems import SystemText, specify
+from simeq_cli.syntax import tree
+from simeq_cli.syntax.lines import logical_lines
+from simeq_cli.syntax.parser import parse_script
+
+_MODEL_KEYWORDS = ("equation", "identity", "endog", "instr")
+
+
+def plan_script(source: Source, opener: Opener) -> Plan:
+    if len(source.text) > limits.SCRIPT_BYTES:
+        raise SimeqError(
+            f"{source.name} is longer than {limits.SCRIPT_BYTES:,} characters, the limit of a script"
+        )
+    return _Interpreter(source, opener).run()
+
+
+class _Interpreter:
+    def __init__(self, source: Source, opener: Opener) -> None:
+        self.source, self.opener = source, opener
+        self.faults = Faults()
+        code = " ".join(text for _, text in logical_lines(source))
+        self.notes = Notes(frozenset(w.strip("`") for w in re.findall(r"`[^`]*`|\w+", code)), [], [])
+        self.scope = Scope(None, self.notes)
+        self.systems: list[SystemText] = []
+        self.regressions: list[SystemText] = []
+        self.steps: list[Case | ForecastStep] = []
+        self.estimated: dict[SystemText, Case] = {}  # each system's latest estimate
+        self.latest: SystemText | None = None  # the last one written or estimated
+        self.block: SystemText | None = None  # between `system` and `end system`
+        self.bare: SystemText | None = None
+        self.restricting: tree.Command | None = None
+        self.restrictions: list[tree.Restriction] = []
+
+    def run(self) -> Plan:
+        statements = parse_script(self.source, self.faults)
+        opens = any(isinstance(s, tree.Command) and s.keyword.text == "open" for s in statements)
+        if self.opener.data is not None and not opens:
+            self._open(None)
+        for statement in statements:
+            with self.faults.gather(), located(statement.span):
+                self._carry_out(statement)
+        self._check_closed()
+        cases = {text: case for text in self.systems or self.regressions if (case := self._final_case(text))}
+        if not cases and not self.faults.found:
+            self.faults.add(
+                f"{self.source.name} has no equation", hint="add one, such as: equation y const x"
+            )
+        if self.faults.found:
+            raise SimeqError.of([*self.faults.found, *self.notes.data_faults])
+        steps = [*self.steps, *(case for text, case in cases.items() if not self._is_current(text))]
+        return Plan(
+            tuple(cases.values()), tuple(steps), tuple(self.notes.warnings), tuple(self.notes.data_faults)
+        )
+
+    def _carry_out(self, statement: tree.Statement) -> None:
+        if isinstance(statement, tree.Restriction):
+            self.restrictions.append(statement)
+        elif isinstance(statement, tree.Equation | tree.Identity | tree.Roles):
+            text = self._system_being_written(statement.span)
+            text.statements.append(statement)
+            text.lists.update(self.scope.lists)
+        elif isinstance(statement, tree.Regression):
+            self._regression(statement)
+        elif isinstance(statement, tree.Assignment):
+            self._assign(statement)
+        elif isinstance(statement, tree.NamedList):
+            definitions.define_list(statement, self.scope)
+        elif isinstance(statement, tree.Transform):
+            definitions.transform(statement, self.scope)
+        elif isinstance(statement, tree.SampleCondition):
+            definitions.set_condition(statement, self.scope)
+        elif isinstance(statement, tree.Command):
+            self._command(statement)
+        elif statement.keyword in _MODEL_KEYWORDS:
+            self._system_being_written(statement.span).damaged = True
+        elif statement.target:
+            self._stand_in(statement.target)
+
+    def _command(self, command: tree.Command) -> None:
+        keyword = command.keyword.text
+        own = {
+            "open": self._open,
+            "system": self._begin_system,
+            "restrict": self._begin_restrictions,
+            "end": self._end,
+            "estimate": self._estimate,
+            "fcast": self._forecast,
+        }
+        of_data = {
+            "setobs": definitions.set_dates,
+            "smpl": definitions.set_range,
+            "rename": definitions.rename,
+        }
+        if keyword in own:
+            own[keyword](command)
+        elif keyword in of_data:
+            of_data[keyword](command, self.scope)
+        elif warning := gretl.skipped(command):
+            self.scope.warn(*warning)
+
+    def _assign(self, statement: tree.Assignment) -> None:
+        try:
+            definitions.assign(statement, self.scope)
+        except SimeqError:
+            self._stand_in(statement.target.text)
+            raise
+
+    def _stand_in(self, name: str) -> None:
+        """Keep a failed definition from causing an error at each of its uses."""
+        if name not in self.scope.scalars:
+            self.scope.define(name, self.scope.sample)
+
+    def _open(self, command: tree.Command | None) -> None:
+        before = self.scope
+        self.scope = Scope(None, self.notes)
+        if command is not None:
+            check_open(command)
+        try:
+            self.scope = Scope(self.opener.open(command), self.notes)
+        except SimeqError as error:
+            self.notes.data_faults.extend(error.diagnostics)
+        if before.source is None or (command and "preserve" in command.options):
+            self.scope.scalars = before.scalars
+        for text in self.systems:
+            if text.scope.source is None:
+                text.scope = self.scope
+        if before.source is not None:
+            self.bare = None
+
+    def _system_being_written(self, span: Span) -> SystemText:
+        if self.block is None and self.bare is None:
+            if self.systems and self.systems[-1].scope is self.scope:
+                self.faults.add("this line is outside the system block", span, "move it above `end system`")
+            self.bare = self.latest = SystemText(None, span, self.scope)
+            self.systems.append(self.bare)
+        text = self.block or self.bare
+        assert text is not None
+        return text
+
+    def _begin_system(self, command: tree.Command) -> None:
+        self._check_closed()
+        text = self.block = self.latest = SystemText(None, command.span, self.scope)
+        self.systems.append(text)
+        text.name = command.saved_as.text if command.saved_as else None
+        text.method, words = gretl.method_in(command.words)
+        if len(words) == 1 and words[0].text.startswith("name="):
+            text.name = words.pop().text.removeprefix("name=").strip('"')
+        if words:
+            hint = "write it as: Name <- system method=3sls"
+            raise SimeqError(f"unexpected '{words[0].text}'", words[0].span, hint)
+        text.options = dict(command.options)
+
+    def _begin_restrictions(self, command: tree.Command) -> None:
+        self._check_closed()
+        self.restricting, self.restrictions = command, []
+        definitions.check_options("restrict", command.options, ["verbose", "silent", "wald", "full"])
+
+    def _end(self, command: tree.Command) -> None:
+        words = [word.text for word in command.words]
+        if words == ["restrict"] and self.restricting:
+            opening, self.restricting = self.restricting, None
+            definitions.check_options("restrict", command.options, ["verbose", "silent", "wald", "full"])
+            self._end_restrictions(opening, {*opening.options, *command.options})
+        elif words == ["system"] and self.block:
+            text, self.block = self.block, None
+            text.options.update(command.options)
+            if text.method:
+                self._add_estimate(text, None, {}, "system", text.span)
+        else:
+            hint = "`end system` closes a system, and `end restrict` a block of restrictions"
+            raise SimeqError("this closes nothing", command.span, hint)
+
+    def _check_closed(self) -> None:
+        if self.restricting:
+            self.faults.add("this block is never closed", self.restricting.span, "add `end restrict`")
+        if self.block:
+            self.faults.add("this system is never closed", self.block.span, "add `end system`")
+        self.restricting = self.block = None
+
+    def _end_restrictions(self, opening: tree.Command, options: set[str]) -> None:
+        text = self._system_named(opening.words, opening.span)
+        if text in self.regressions:
+            original = self.estimated[text]
+            text.restrictions = self.restrictions
+            case = self._case(
+                text, original.scope, dict(original.options), original.gretl_robust, opening.span
+            )
+            self.steps.append(case)
+            text.restrictions = text.restrictions if "full" in options else []
+            self.estimated[text] = case if "full" in options else original
+        elif opening.words or text in self.estimated:
+            if text.restrictions and not self._is_current(text):
+                message = "as in gretl, this block replaces the earlier restrictions on the system"
+                self.scope.warn(message, opening.span, "put them in one block to impose them all")
+            text.restrictions = self.restrictions
+        else:
+            text.restrictions = [*text.restrictions, *self.restrictions]
+
+    def _is_current(self, text: SystemText) -> bool:
+        """Whether the system has been estimated under its present restrictions."""
+        if text not in self.estimated:
+            return False
+        imposed = self.estimated[text].model.specification.restrictions
+        return [r.span for r in imposed] == [r.span for r in text.restrictions]
+
+    def _system_named(self, words: tuple[tree.Word, ...] | list[tree.Word], span: Span) -> SystemText:
+        if not words or words[0].text == "$system":
+            if self.latest is None:
+                raise SimeqError("no system comes before this line", span, "put it after the equations")
+            return self.latest
+        if len(words) > 1:
+            raise SimeqError(
+                f"unexpected '{words[1].text}'", words[1].span, 'a name with spaces goes in "quotes"'
+            )
+        named = {text.name: text for text in (*self.regressions, *self.systems) if text.name}
+        if words[0].text not in named:
+            hint = did_you_mean(words[0].text, named) or "name one with: Name <- system"
+            raise SimeqError(f"there is no system named '{words[0].text}'", words[0].span, hint)
+        return named[words[0].text]
+
+    def _estimate(self, command: tree.Command) -> None:
+        self._check_closed()
+        method, words = gretl.method_in(command.words)
+        self._add_estimate(
+            self._system_named(words, command.span), method, command.options, "estimate", command.span
+        )
+
+    def _regression(self, statement: tree.Regression) -> None:
+        if (statement.keyword == "tsls") != (statement.equation.instruments is not None):
+            hint = "write it as: tsls y const x w ; const z w"
+            raise SimeqError("tsls takes instruments after a ';', and ols takes none", statement.span, hint)
+        text = SystemText(statement.equation.label, statement.span, self.scope)
+        text.statements.append(statement.equation._replace(label=None))
+        text.method = "ols" if statement.keyword == "ols" else "2sls"
+        self.regressions.append(text)
+        self._add_estimate(text, None, statement.options, statement.keyword, statement.span)
+
+    def _add_estimate(
+        self, text: SystemText, method: str | None, given: tree.Options, command: str, span: Span
+    ) -> None:
+        self.latest = text
+        options = self._options(text, given, command, method)
+        case = self._case(text, self.scope, options, "robust" in {*text.options, *given}, span)
+        self.estimated[text] = case
+        self.steps.append(case)
+
+    def _options(
+        self, text: SystemText, given: tree.Options, command: str, method: str | None
+    ) -> dict[str, Any]:
+        options = {"method": method or text.method} | gretl.estimation_options(
+            command, {**text.options, **given}
+        )
+        try:
+            Options(**options).checked().for_method(options["method"] or "")
+        except SimeqError as error:
+            raise SimeqError.of(error.diagnostics) from None  # the script's fault, not wrong usage
+        return options
+
+    def _forecast(self, command: tree.Command) -> None:
+        flags = command.options
+        definitions.check_options("fcast", flags, ["static", "dynamic", "out-of-sample", "no-stats"])
+        if self.latest not in self.estimated:
+            raise SimeqError("fcast needs an estimate before it", command.span, "add: estimate method=3sls")
+        case = self.estimated[self.latest]
+        dates = [word.text for word in command.words if word.text[:1].isdigit()]
+        names = tuple(word.text for word in command.words[len(dates) :])
+        if len(dates) not in (0, 2) or not set(names) <= set(case.model.endogenous):
+            message = "fcast takes two dates and the name of an endogenous variable; it cannot save a series"
+            raise SimeqError(message, command.span, "write it as: fcast 1932 1941 --dynamic")
+        first, last = dates or (None, None)
+        dynamic = "dynamic" in flags if flags.keys() & {"static", "dynamic"} else None
+        scope = self.scope.copy()
+        self.steps.append(
+            ForecastStep(case, scope, first, last, dynamic, "out-of-sample" in flags, names, command.span)
+        )
+
+    def _final_case(self, text: SystemText) -> Case | None:
+        """The system as of its last `estimate`, or of the script's end, under its last restrictions."""
+        last = self.estimated.get(text)
+        with self.faults.gather(), located(text.span):
+            if last is None:
+                options = self._options(text, {}, "system", None)
+                return self._case(text, text.scope, options, "robust" in text.options, text.span)
+            if self._is_current(text):
+                return last
+            return self._case(text, last.scope, dict(last.options), last.gretl_robust, last.span)
+        return None
+
+    def _case(
+        self, text: SystemText, scope: Scope, options: dict[str, Any], robust: bool, span: Span
+    ) -> Case:
+        scope = scope.copy()
+        if text.damaged:
+            if any(isinstance(statement, tree.Equation) for statement in text.statements):
+                specify(text, scope)
+            raise SimeqError.of(self.faults.found)
+        if scope.source is None and not self.notes.data_faults:
+            hint = "add a line such as `open data.csv` before it, or give the file with --data"
+            self.notes.data_faults.append(Diagnostic(NO_DATA, None, hint))
+        return Case(resolve(specify(text, scope)), scope, options, robust, span)

@@ -1,0 +1,47 @@
+"""What a script asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from simeq_cli.errors import Diagnostic, Span
+from simeq_cli.model.resolver import Model
+from simeq_cli.script.scope import Scope
+
+NO_DATA = "the script opens no data"
+
+
+class Case(NamedTuple):
+    """A system, the data and sample in force for it, and the options that the script gives it."""
+
+    model: Model
+    scope: Scope
+    options: Mapping[str, Any]
+    gretl_robust: bool  # --robust, whose meaning depends on the data
+    span: Span
+
+
+class ForecastStep(NamedTuple):
+    case: Case
+    scope: Scope
+    first: str | None
+    last: str | None
+    dynamic: bool | None  # None is gretl's way: static in the sample, dynamic after it
+    out_of_sample: bool
+    variables: tuple[str, ...]
+    span: Span
+
+
+class Plan(NamedTuple):
+    systems: tuple[Case, ...]  # for the commands that take one system
+    steps: tuple[Case | ForecastStep, ...]  # for `run`
+    warnings: tuple[Diagnostic, ...]
+    data_faults: tuple[Diagnostic, ...]
+
+    @property
+    def files(self) -> list[Path]:
+        """The data files that it reads."""
+        sources = (step.scope.source for step in (*self.systems, *self.steps))
+        return [source.path for source in sources if source and source.path]

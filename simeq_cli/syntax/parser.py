@@ -1,0 +1,116 @@
+"""Text to statements, through the grammar in grammar/simeq.lark."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import zlib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import lark
+
+from simeq_cli import limits
+from simeq_cli.errors import Faults, SimeqError, Source, Span
+from simeq_cli.resources import bundled
+from simeq_cli.syntax import tree
+from simeq_cli.syntax.builder import TreeBuilder, unquoted
+from simeq_cli.syntax.lines import logical_lines, plain_symbols
+from simeq_cli.syntax.slips import explain_slip
+
+_BUILDER = TreeBuilder()
+_FIRST_WORDS = r"(?:(\w+)\s+)?(\w+|`[^`]+`)\s*=|(?:.*?<-\s*)?(\w*)"
+
+
+def parse_script(source: Source, faults: Faults) -> list[tree.Statement]:
+    """The statements in order. A line that cannot be read goes to `faults`, and leaves a marker."""
+    statements: list[tree.Statement] = []
+    restricting = False
+    for offset, text in logical_lines(source):
+        line = Span(source, offset, offset + len(text))
+        restricting = restricting and not re.match(r"(end|estimate|equation|restrict)\b", text)
+        try:
+            statement = _parse(text, line, "restriction" if restricting else "statement")
+        except SimeqError as error:
+            faults.found.extend(error.diagnostics)
+            statement = _unreadable(text, line)
+        statements.append(statement)
+        restricting = restricting or _keyword(statement) == "restrict"
+    return statements
+
+
+def parse_restriction(source: Source) -> tree.Restriction:
+    restriction: tree.Restriction = _parse_whole(source, "restriction")
+    return restriction
+
+
+def parse_scenario(source: Source) -> tree.Scenario:
+    scenario: tree.Scenario = _parse_whole(source, "scenario")
+    return scenario
+
+
+def _keyword(statement: tree.Statement) -> str | None:
+    if isinstance(statement, tree.Command):
+        return statement.keyword.text
+    return statement.keyword if isinstance(statement, tree.Unreadable) else None
+
+
+def _unreadable(text: str, line: Span) -> tree.Unreadable:
+    match = re.match(_FIRST_WORDS, text[:1000])
+    assert match is not None
+    return tree.Unreadable(match[1] or match[3] or "", match[2] and unquoted(match[2]), line)
+
+
+def _parse_whole(source: Source, rule: str) -> Any:
+    return _parse(plain_symbols(source.text), Span(source, 0, len(source.text)), rule)
+
+
+def _parse(text: str, line: Span, rule: str) -> Any:
+    _BUILDER.line = line
+    try:
+        statement = _parser().parse(text, start=rule)
+    except lark.UnexpectedInput as error:
+        token = getattr(error, "token", None)
+        at_end = token is not None and token.type == "$END"
+        raise explain_slip(text, len(text) if at_end else error.pos_in_stream or 0, line, rule) from None
+    _check_nesting(statement, line)
+    return statement
+
+
+def _check_nesting(statement: Any, line: Span) -> None:
+    """Later stages recurse over expressions, so their depth is bounded here."""
+    level = [statement]
+    for _ in range(2 * limits.NESTING):  # a node and the tuple of its operands are two levels
+        level = [
+            part for node in level for part in node if isinstance(part, tuple) and type(part) is not Span
+        ]
+        if not level:
+            return
+    message = f"this expression is nested more than {limits.NESTING} deep"
+    raise SimeqError(message, line, "build it in steps, with `series`")
+
+
+@cache
+def _parser() -> lark.Lark:
+    grammar = (bundled("grammar") / "simeq.lark").read_text(encoding="utf-8")
+    return lark.Lark(
+        grammar,
+        parser="lalr",
+        start=["statement", "restriction", "scenario"],
+        transformer=_BUILDER,  # type: ignore[arg-type]
+        cache=_cache_file(grammar),
+    )
+
+
+def _cache_file(grammar: str) -> str | bool:
+    """Where the parser's tables are kept between runs: a folder of the user's own, as they are a pickle."""
+    version = f"{zlib.crc32(grammar.encode()):x}-{lark.__version__}-{sys.implementation.cache_tag}"
+    try:
+        root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+        folder = Path(root) / "simeq"
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return False
+    return os.access(folder, os.W_OK) and str(folder / f"grammar-{version}")

@@ -1,0 +1,49 @@
+"""A syntax error in the user's terms."""
+
+from __future__ import annotations
+
+import re
+
+from simeq_cli.errors import SimeqError, Span
+
+_FORMS = {
+    "equation": "list the dependent variable, then the regressors, without '=' or '+': equation C const P P(-1)",
+    "identity": "write it as: identity X = C + I + G",
+    "endog": "list the variables with spaces between them: endog C I Y",
+    "instr": "list the variables with spaces between them: instr const G T K(-1)",
+    "ols": "write it as: ols y const x1 x2",
+    "tsls": "write it as: tsls y const x w ; const z w",
+    "series": "write it as: series name = expression",
+    "genr": "write it as: genr name = expression",
+    "scalar": "write it as: scalar name = expression",
+    "list": "write it as: list name = x1 x2 x3",
+    "smpl": "write it as: smpl 1921 1941, or as: smpl x > 0 --restrict",
+    "restriction": "write it as: b[1,2] - 2*b[2,2] = 0",
+    "scenario": "write it as: G = G + 1 from 1933 to 1936",
+}
+
+
+def explain_slip(text: str, position: int, line: Span, rule: str) -> SimeqError:
+    """The error for a statement that stops making sense at `position`."""
+    keyword = text.split()[0] if rule == "statement" else rule
+    hint = _FORMS.get(keyword)
+    found = re.match(r"--[\w-]+|[\w.]+|\S?", text[position:])
+    word = found[0] if found else ""
+    span = Span(line.source, line.start + position, line.start + position + len(word))
+    if not word:
+        if text.count("(") > text.count(")"):
+            return SimeqError("a '(' is never closed", span, "add the missing ')'")
+        return SimeqError("the line ends too soon", span, hint)
+    if word in '"`' and text.count(word) % 2:
+        return SimeqError(f"this {word} is never closed", span, f"add the missing {word}")
+    if word == ")":
+        hint = "it closes no '('" if text.count("(") < text.count(")") else hint
+    elif word == "=" and (keyword == "smpl" or (keyword in ("series", "genr") and "=" in text[:position])):
+        hint = "to compare, write '=='"
+    elif word == "," and re.search(r"\d,\d", text[max(position - 1, 0) : position + 2]):
+        hint = "in a script, numbers take a decimal point"
+    elif word in "&|":
+        hint = "write '&&' for and, '||' for or"
+    elif re.match(r"[\d.]+[^\W\d]", word):
+        hint = "write a product with '*', and put a name that starts with a digit in `backquotes`"
+    return SimeqError(f"unexpected '{word[:40]}'", span, hint)
