@@ -39,7 +39,7 @@ def prepare(
         data, variables, scope.sample, scope.dating, None if codes is None else codes >= 0
     )
     if codes is not None:
-        codes = np.unique(codes[sample.need_rows("--cluster").index], return_inverse=True)[1]
+        codes = np.unique(codes[sample.need_rows("--cluster").positions], return_inverse=True)[1]
     warnings = [*data.table.warnings, *scope.dating.timeline.warnings, *data.warnings]
     return sample, codes, [*warnings, *identity_gaps(model, sample)]
 

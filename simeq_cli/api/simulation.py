@@ -130,7 +130,7 @@ def forecast(
     rows = choose_rows(solution, data, timeline, request.first, request.last)
     dynamic = np.full(len(rows), bool(request.dynamic))
     if request.dynamic is None:
-        sample = estimate.fitted.problem.sample.need_rows("a forecast").index
+        sample = estimate.fitted.problem.sample.need_rows("a forecast").positions
         dynamic = timeline.periods[rows] > timeline.periods[sample].max()
     simulator = Simulator(solution, feedback, data, timeline, rows, dynamic)
     baseline = values = simulator.solve(data)
@@ -172,7 +172,7 @@ def scripted_forecast(system: System, step: ForecastStep) -> Forecast:
     data, timeline = system.source().rows("a forecast"), system.case.scope.dating.timeline
     first, last = step.first, step.last
     if first is None:
-        estimated = system.study(system.options(None, {}).cluster)[0].sample.need_rows("a forecast").index
+        estimated = system.study(system.options(None, {}).cluster)[0].sample.need_rows("a forecast").positions
         start, end = timeline.periods[estimated].min(), timeline.periods[estimated].max()
         periods = timeline.periods[
             timeline.periods > end if step.out_of_sample else data.flags(step.scope.sample)

@@ -19,7 +19,7 @@ _BLOCK_CELLS = 64_000  # a block that stays in the processor's cache
 
 class Rows(NamedTuple):
     columns: Sequence[Floats]  # whole columns of the table, one for each variable
-    index: Ints  # the rows in the sample, in date order
+    positions: Ints  # the rows in the sample, in date order
     timeline: Timeline
     dropped: int  # for missing values
 
@@ -46,10 +46,10 @@ class Sample:
     def of_rows(cls, names: Sequence[str], rows: Rows) -> Sample:
         """One Householder QR, block by block. `names` starts with the constant."""
         width = len(names)
-        sample = cls(names, np.zeros((0, width)), len(rows.index), rows)
+        sample = cls(names, np.zeros((0, width)), len(rows.positions), rows)
         # Taking a round number near its mean from each column is exact or nearly so, and keeps the
         # large common part of trending series out of the rounding errors.
-        spaced = rows.index[:: max(1, sample.nobs // 256)]
+        spaced = rows.positions[:: max(1, sample.nobs // 256)]
         mantissas, exponents = np.frexp([0.0, *(column[spaced].mean() for column in rows.columns[1:])])
         sample._shift = np.ldexp(np.round(mantissas * 2**20), exponents - 20)
         factor = np.zeros((width, width))

@@ -173,7 +173,7 @@ def choose_rows(
     """
     if timeline.fault and (first or last):
         raise SimeqError(*timeline.fault)
-    sample = solution.fitted.problem.sample.need_rows("a forecast").index
+    sample = solution.fitted.problem.sample.need_rows("a forecast").positions
     periods = timeline.periods
     end, data_start, data_end = int(periods[sample].max()), int(periods.min()), int(periods.max())
     stop = data_end if last is None else timeline.period_of(last)
