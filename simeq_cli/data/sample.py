@@ -52,7 +52,7 @@ class Sample:
         spaced = rows.positions[:: max(1, sample.nobs // 256)]
         mantissas, exponents = np.frexp([0.0, *(column[spaced].mean() for column in rows.columns[1:])])
         sample._shift = np.ldexp(np.round(mantissas * 2**20), exponents - 20)
-        factor = np.zeros((width, width))
+        factor: Floats = np.zeros((width, width))
         for part, block in sample._blocks():
             stacked = np.empty((width + len(block), width), order="F")
             stacked[:width], stacked[width:] = factor, block
@@ -75,7 +75,8 @@ class Sample:
         return self.factor[:, [self._position[name] for name in names]]
 
     def combination(self, weights: Mapping[str, Fraction]) -> Floats:
-        return self.vectors(list(weights)) @ np.array([float(weight) for weight in weights.values()])
+        total: Floats = self.vectors(list(weights)) @ np.array([float(weight) for weight in weights.values()])
+        return total
 
     def row_blocks(self, vectors: Floats, overlap: int = 0) -> Iterator[tuple[slice, Floats]]:
         """The vectors as columns of data, block by block, each after up to `overlap` earlier rows."""
