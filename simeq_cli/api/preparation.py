@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from simeq_cli.arrays import Ints
@@ -42,6 +44,15 @@ def prepare(
         codes = np.unique(codes[sample.need_rows("--cluster").positions], return_inverse=True)[1]
     warnings = [*data.table.warnings, *scope.dating.timeline.warnings, *data.warnings]
     return sample, codes, [*warnings, *identity_gaps(model, sample)]
+
+
+def gretl_robust(case: Case, source: DataSource) -> dict[str, Any]:
+    """gretl's --robust: HAC for a time series, clusters by unit for a panel, and otherwise HC0."""
+    source.rows("--robust")
+    kind = case.scope.dating.timeline.kind
+    if kind == "panel":
+        return {"cluster": PANEL_UNIT, "robust_correction": False}
+    return {"cov": "hac" if kind == "time series" else "robust", "robust_correction": False}
 
 
 def named_series(scope: Scope, name: str, option: str) -> Series:

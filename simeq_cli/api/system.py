@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from simeq_cli import progress
-from simeq_cli.api.preparation import PANEL_UNIT, prepare
+from simeq_cli.api.preparation import gretl_robust, prepare
 from simeq_cli.data.source import DataSource
 from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source
 from simeq_cli.estimators.admission import admit, default_method
@@ -126,7 +126,7 @@ class System:
         if given.keys() & {"cov", "cluster"}:
             scripted = {name: value for name, value in scripted.items() if name not in ("cov", "cluster")}
         elif self.case.gretl_robust and not scripted.keys() & {"cov", "cluster"}:
-            scripted |= self._gretl_robust()
+            scripted |= gretl_robust(self.case, self.source())
         method = method or scripted.get("method") or default_method(self.model)
         return Options(**(scripted | given | {"method": method})).checked()
 
@@ -146,14 +146,6 @@ class System:
             sample, clusters, warnings = prepare(self.case, self.source(), cluster)
             self._studies[cluster] = Study(self.model, sample, clusters, self.identification), warnings
         return self._studies[cluster]
-
-    def _gretl_robust(self) -> dict[str, Any]:
-        """gretl's --robust: HAC for a time series, clusters by unit for a panel, and otherwise HC0."""
-        self.source()
-        kind = self.case.scope.dating.timeline.kind
-        if kind == "panel":
-            return {"cluster": PANEL_UNIT, "robust_correction": False}
-        return {"cov": "hac" if kind == "time series" else "robust", "robust_correction": False}
 
     def _estimate(
         self, given: Options, every_test: bool, hypotheses: Sequence[str], report_unused: bool = True

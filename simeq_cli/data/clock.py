@@ -24,7 +24,7 @@ def read(clock: Clock) -> Floats:
     if clock.reading == "unit":
         if timeline.units is None:
             raise SimeqError("the data are not a panel", hint="declare one: setobs UNIT YEAR --panel-vars")
-        return timeline.units - timeline.units.min() + 1.0
+        return (timeline.units - timeline.units.min() + 1).astype(float)
     if clock.reading == "index" and timeline.kind == "panel":
         return _positions(timeline).astype(float)
     return timeline.periods - start + 1.0
@@ -38,7 +38,7 @@ def window(node: Window, among: Flags, current: Flags, warnings: list[Diagnostic
     dates = [end for end in node.ends if end != ";" and not _is_move(end)]
     numbered = _counts_rows(timeline, dates)
     if numbered and node.inputs[0] is not ONE:
-        places = np.cumsum(among[timeline.order])[_positions(timeline) - 1]
+        places = np.cumsum(among[timeline.order], dtype=np.int64)[_positions(timeline) - 1]
     else:
         places = _positions(timeline) if numbered else timeline.periods
 

@@ -59,7 +59,9 @@ class Dataset:
 
     def changed(self, changes: Mapping[Series, Floats]) -> Dataset:
         """The data with some series replaced, and those made from them to be computed anew."""
-        kept = {node: values for node, values in self._known.items() if isinstance(node, Column | Summary)}
+        kept: dict[Series, Floats] = {
+            node: values for node, values in self._known.items() if isinstance(node, Column | Summary)
+        }
         return Dataset(self.table, {**kept, **changes})
 
     def with_columns(self, wanted: Sequence[Series]) -> tuple[Table, list[str]]:

@@ -67,6 +67,9 @@ class Constant(Series):
 
 
 class Lag(Series):
+    lag: int
+    dating: Dating
+
     def __init__(self, series: Series, lag: int, dating: Dating, span: Span | None) -> None:
         self.inputs, self.lag, self.dating, self.span = (series,), lag, dating, span
 

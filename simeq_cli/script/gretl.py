@@ -11,17 +11,22 @@ from simeq_cli.phrases import did_you_mean
 from simeq_cli.script.definitions import check_options
 from simeq_cli.syntax import tree
 
-_KEYWORDS = """equation identity endog instr system end restrict estimate open series genr scalar list logs lags
-    diff ldiff sdiff square rename smpl setobs ols tsls fcast""".split()
+
+def _words(text: str) -> list[str]:
+    return text.split()
+
+
+_KEYWORDS = _words("""equation identity endog instr system end restrict estimate open series genr scalar list
+    logs lags diff ldiff sdiff square rename smpl setobs ols tsls fcast""")
 # These only print or draw, so that leaving them out changes no number.
-_DISPLAYING = """print printf summary labels info varlist corr freq xtab corrgm xcorrgm pergm gnuplot textplot
-    scatters boxplot qqplot setinfo modtest normtest adf kpss vif reset flush""".split()
+_DISPLAYING = _words("""print printf summary labels info varlist corr freq xtab corrgm xcorrgm pergm gnuplot
+    textplot scatters boxplot qqplot setinfo modtest normtest adf kpss vif reset flush""")
 _HARMLESS_SETTINGS = ("echo", "messages", "verbose", "warnings")
-_OTHERS = """add append ar ar1 arch arima biprobit break bundle catch chow clear coeffsum coint cusum data
-    dataset delete discrete dpanel dummify duration elif else endif endloop eval foreign function garch gmm
-    heckit hsk if include intreg johansen join lad launch leverage logistic logit loop markers matrix mle
+_OTHERS = _words("""add append ar ar1 arch arima biprobit break bundle catch chow clear coeffsum coint cusum
+    data dataset delete discrete dpanel dummify duration elif else endif endloop eval foreign function garch
+    gmm heckit hsk if include intreg johansen join lad launch leverage logistic logit loop markers matrix mle
     mpols negbin nls nulldata omit outfile panel pca plot poisson probit quantreg run set setmiss shell
-    spearman store string tabprint tobit var vecm wls""".split()
+    spearman store string tabprint tobit var vecm wls""")
 _FLAGS = ("iterate", "df-corr", "no-df-corr", "geomean", "robust", "verbose", "simple-print", "liml", "gmm")
 _VALUED = ("cluster", "cov", "lags", "sigma", "dist", "k", "alpha")
 
@@ -56,7 +61,9 @@ def estimation_options(command: str, given: tree.Options) -> dict[str, Any]:
     check_options(
         command, given, [f for f in (*_FLAGS, *_VALUED) if command == "tsls" or f not in ("liml", "gmm")]
     )
-    options: dict[str, Any] = {"method": method for method in ("liml", "gmm") if method in given}
+    options: dict[str, Any] = {}
+    if given.keys() & {"liml", "gmm"}:
+        options["method"] = "liml" if "liml" in given else "gmm"
     if "iterate" in given:
         options["iterate"] = True
     if given.keys() & {"df-corr", "geomean", "no-df-corr"}:

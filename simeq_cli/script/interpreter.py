@@ -263,9 +263,8 @@ class _Interpreter:
     def _options(
         self, text: SystemText, given: tree.Options, command: str, method: str | None
     ) -> dict[str, Any]:
-        options = {"method": method or text.method} | gretl.estimation_options(
-            command, {**text.options, **given}
-        )
+        options: dict[str, Any] = {"method": method or text.method}
+        options |= gretl.estimation_options(command, {**text.options, **given})
         try:
             Options(**options).checked().for_method(options["method"] or "")
         except SimeqError as error:

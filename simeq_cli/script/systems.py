@@ -94,7 +94,8 @@ class _Builder:
         self._names: dict[Series, str] = {ONE: CONST}
 
     def equation(self, statement: tree.Equation) -> Equation:
-        dependent, *terms = self._terms(statement.terms) or [None]
+        terms = self._terms(statement.terms)
+        dependent = terms.pop(0) if terms else None
         if dependent is None or dependent.weights != {dependent.name: 1} or dependent.name == CONST:
             hint = "an equation starts with its dependent variable: equation y const x"
             raise SimeqError("this cannot be a dependent variable", statement.terms[0].span, hint)
@@ -223,6 +224,6 @@ def _names_in(expression: tree.Expression) -> set[str]:
         return {expression.text, base} if digits.isdigit() else {expression.text}
     if isinstance(expression, tree.Literal):
         return set()
-    is_call = isinstance(expression, tree.Call)
-    parts = (expression.callee, *expression.arguments) if is_call else expression.operands
-    return set().union(*map(_names_in, parts))
+    if isinstance(expression, tree.Call):
+        return _names_in(expression.callee).union(*map(_names_in, expression.arguments))
+    return set().union(*map(_names_in, expression.operands))

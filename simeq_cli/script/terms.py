@@ -88,7 +88,11 @@ def linear(
                 raise SimeqError("this divides by zero", node.span)
             return combined(parts[:1], 1 / numbers[1])
         if None not in numbers:
-            return {one: _exact(float(apply(node.operator, *(_float(n or 0, node) for n in numbers))), node)}
+            return {
+                one: _exact(
+                    float(apply(node.operator, *(_float(n or Fraction(0), node) for n in numbers))), node
+                )
+            }
         raise NotLinear("this is not linear", node.span)
 
     found = combined([weights(expression)], 1)
@@ -111,7 +115,7 @@ def _exact(value: float, node: Expression) -> Fraction:
     return Fraction(repr(value))
 
 
-def _float(number: Fraction | int, node: Expression) -> float:
+def _float(number: Fraction, node: Expression) -> float:
     if number and not Fraction(1, 10**100) < abs(number) < 10**100:
         raise SimeqError("this weight is too large or too small to compute with", node.span)
     return float(number)

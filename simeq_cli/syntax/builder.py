@@ -22,8 +22,8 @@ class TreeBuilder:
 
     def _span(self, first: Any, last: Any = None) -> Span:
         last = first if last is None else last
-        start = self.line.start + first.start_pos if isinstance(first, Token) else first.span.start
-        end = self.line.start + last.end_pos if isinstance(last, Token) else last.span.end
+        start = self.line.start + (first.start_pos or 0) if isinstance(first, Token) else first.span.start
+        end = self.line.start + (last.end_pos or 0) if isinstance(last, Token) else last.span.end
         return Span(self.line.source, start, end)
 
     def _word(self, token: Token, suffix: str = "") -> Word:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from simeq_cli.errors import SimeqError, Source, Span
 
 _QUOTE_COMMENT_OR_CONTINUATION = re.compile(
-    r"""(?P<quoted>"[^"\n]*"|`[^`\n]*`)|\#[^\n]*|/\*.*?\*/|(?P<unclosed>/\*)|\\[ \t]*(?:\#[^\n]*)?(?:\n|\Z)""",
+    r"""(?P<quoted>"[^"\n]*"|`[^`\n]*`)|\#[^\n]*|/\*.*?\*/|(?P<unclosed>/\*)"""
+    r"""|\\[ \t]*(?:\#[^\n]*)?(?:\n|\Z)""",
     re.DOTALL,
 )
 # What word processors and PDF files put in place of the plain characters.

@@ -99,7 +99,7 @@ def _parser() -> lark.Lark:
         grammar,
         parser="lalr",
         start=["statement", "restriction", "scenario"],
-        transformer=_BUILDER,  # type: ignore[arg-type]
+        transformer=_BUILDER,
         cache=_cache_file(grammar),
     )
 

@@ -7,7 +7,7 @@ import re
 from simeq_cli.errors import SimeqError, Span
 
 _FORMS = {
-    "equation": "list the dependent variable, then the regressors, without '=' or '+': equation C const P P(-1)",
+    "equation": "list the dependent variable, then the regressors, with no '=' or '+': equation C const P",
     "identity": "write it as: identity X = C + I + G",
     "endog": "list the variables with spaces between them: endog C I Y",
     "instr": "list the variables with spaces between them: instr const G T K(-1)",
