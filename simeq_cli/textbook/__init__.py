@@ -1,0 +1,1 @@
+"""The bundled examples, and the checking of scripts against published figures."""
