@@ -30,12 +30,16 @@ def norms(matrix: Floats) -> Floats:
     return lengths
 
 
+def sum_of_squares(values: Floats) -> float:
+    return float(np.vdot(values, values))
+
+
 def triangle(matrix: Floats) -> Floats:
     """The square R of a QR factorisation."""
     columns = matrix.shape[1]
     if not matrix.size:
         return np.zeros((columns, columns))
-    upper: Floats = np.linalg.qr(matrix, mode="r")
+    upper = np.asarray(np.linalg.qr(matrix, mode="r"))
     return upper if len(upper) == columns else np.pad(upper, ((0, columns - len(upper)), (0, 0)))
 
 
@@ -117,8 +121,7 @@ def wald(deviations: Floats, factor: Floats) -> float | None:
     """d'(F F')⁻¹d, or None if F F' is singular."""
     if first_dependence(factor.T, tolerance=COVARIANCE_RANK):
         return None
-    whitened = np.linalg.solve(triangle(factor.T).T, deviations)
-    return float(whitened @ whitened)
+    return sum_of_squares(np.linalg.solve(triangle(factor.T).T, deviations))
 
 
 def log_determinant(columns: Floats) -> float:

@@ -49,7 +49,7 @@ def covariance_root(problem: Problem, fit: Fit) -> Floats:
 
 
 def classical_root(problem: Problem, scores: Scores) -> Floats:
-    """The root of the scores' covariance when the errors are homoskedastic and `right` holds the residuals."""
+    """The root of the scores' covariance under homoskedasticity, where `right` holds the residuals."""
     scaled = scores.right / np.sqrt(problem.divisors())
     sigma = scaled.T @ scaled
     return linalg.root(sigma[np.ix_(scores.owner, scores.owner)] * (scores.left.T @ scores.left))

@@ -76,5 +76,5 @@ def _check_size(moments: int, robustness: Robustness | None) -> None:
         )
         raise SimeqError(message, hint=hint)
     if moments > _MOST_MOMENTS:
-        message = f"there are {moments} moment conditions (instruments × equations), past the limit of {_MOST_MOMENTS}"
+        message = f"{moments} moment conditions (instruments × equations) exceed the limit of {_MOST_MOMENTS}"
         raise SimeqError(message, hint=hint if robustness else "give all the equations the same instruments")

@@ -68,7 +68,7 @@ def _kappa(problem: Problem, design: Design, method: str) -> float:
         )
         raise SimeqError(message, design.equation.span, "if it is a definition, write it as an identity")
     spare_rows = problem.sample.nobs - problem.sample.absorbed - instruments.rank
-    return 1 + ratio - (problem.options.alpha or 0.0) / spare_rows
+    return float(1 + ratio - (problem.options.alpha or 0.0) / spare_rows)
 
 
 def _solve(problem: Problem, design: Design, k: float) -> Solution:
@@ -86,7 +86,10 @@ def _solve(problem: Problem, design: Design, k: float) -> Solution:
     curvature = cosines**2 + (1 - k) * sines**2
     if (curvature <= linalg.RANK * cosines**2).any():
         limit = float(np.min(1 + cosines**2 / np.maximum(sines**2, linalg.RANK)))
-        message = f"k = {k:.6g} is too large for equation {design.equation.name}: Z'(I − kM)Z is not positive definite"
+        message = (
+            f"k = {k:.6g} is too large for equation {design.equation.name}:"
+            " Z'(I − kM)Z is not positive definite"
+        )
         raise SimeqError(message, design.equation.span, f"k must be less than {limit:.6g}")
     turned = rotation.T / np.sqrt(curvature)
     weighted = (explained + (1 - k) * unexplained) / np.sqrt(curvature)

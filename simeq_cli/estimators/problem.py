@@ -106,20 +106,18 @@ class Problem:
         return self._projections[names]
 
     def projected(self, design: Design) -> Floats:
-        """The regressors' coordinates in the instruments' span, checked for the rank that estimation needs."""
+        """The regressors' coordinates in the instruments' span, checked for full rank."""
         inside = self.instruments(design).inside(design.regressors)
         verdict = self.admission.identification.equations[design.number]
         if verdict.identified_alone and (
             found := linalg.first_dependence(inside, linalg.norms(design.regressors))
         ):
             message = (
-                f"equation {design.equation.name} is not identified in this sample: its instruments say nothing"
-                f" about {design.names[found[-1]]}"
-                + (
-                    f" that they do not say about {listing(design.names[c] for c in found[:-1])}"
-                    * bool(found[:-1])
-                )
+                f"equation {design.equation.name} is not identified in this sample:"
+                f" its instruments say nothing about {design.names[found[-1]]}"
             )
+            if found[:-1]:
+                message += f" that they do not say about {listing(design.names[c] for c in found[:-1])}"
             raise SimeqError(message, design.equation.span, "it needs an instrument that is not redundant")
         return inside
 
@@ -175,15 +173,17 @@ class Problem:
         if found := linalg.first_dependence(upper):
             name = design.names[found[-1]]
             span = next(term.span for term in equation.terms if term.name == name)
+            relation = _dependence(design.names, found)
             raise SimeqError(
-                f"the regressors of equation {equation.name} are collinear: {_dependence(design.names, found)}",
+                f"the regressors of equation {equation.name} are collinear: {relation}",
                 span,
                 "drop one of them" if found[:-1] else "drop it, or widen the sample",
             )
         if (condition := linalg.condition_number(upper)) > linalg.ILL_CONDITIONED:
+            digits = max(1, round(16 - np.log10(condition)))
             message = (
                 f"the regressors of equation {equation.name} are nearly collinear (condition number"
-                f" {condition:.0e}), so its estimates may be right to only {max(1, round(16 - np.log10(condition)))} digits"
+                f" {condition:.0e}), so its estimates may be right to only {digits} digits"
             )
             self.warnings.append(Diagnostic(message, equation.span, "centre or drop some of the regressors"))
 
@@ -193,8 +193,9 @@ class Problem:
         kept, dependences = linalg.independent_columns(vectors)
         if len(kept) >= room:
             message = (
-                f"there are {len(names)} instruments (predetermined variables) and only {counted(rows, 'row')}:"
-                " the first stage fits every row exactly, so instrumenting would only hand back OLS"
+                f"there are {len(names)} instruments (predetermined variables) and only"
+                f" {counted(rows, 'row')}: the first stage fits every row exactly,"
+                " so instrumenting would only hand back OLS"
             )
             raise SimeqError(
                 message, hint=f"choose at most {room - 1} of them with instr, or use --method ols"

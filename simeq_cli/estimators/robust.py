@@ -1,4 +1,4 @@
-"""Covariances of scores under heteroskedasticity, clustering or autocorrelation, in one pass over the rows."""
+"""Robust, clustered and HAC covariances of scores, in one pass over the rows."""
 
 from __future__ import annotations
 

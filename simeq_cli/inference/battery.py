@@ -46,8 +46,8 @@ _OF_AN_EQUATION: dict[str, Callable[[Canonical], Statistic | dict[str, Statistic
 }
 _OF_RESIDUALS = (residual_tests.autocorrelation, residual_tests.heteroskedasticity, residual_tests.normality)
 _ONLY_ROBUST = ("hansen_j", "kleibergen_paap", "effective_f")
-_ROBUST = (*_ONLY_ROBUST, "wu_hausman", "first_stage_f", "sanderson_windmeijer")
-_ROBUST += ("wald", "wald_f", "restrictions", "restrictions_f", "heteroskedasticity")
+_WALD = ("wald", "wald_f", "restrictions", "restrictions_f")
+_ROBUST = (*_ONLY_ROBUST, *_WALD, "wu_hausman", "first_stage_f", "sanderson_windmeijer", "heteroskedasticity")
 
 
 class Battery:
@@ -99,10 +99,9 @@ class EquationBattery(Battery):
             if self.is_robust or key not in _ONLY_ROBUST:
                 self._run_on_form(key)
         for test in _OF_RESIDUALS:
-            self.run(test.__name__, lambda test=test: test(self._residuals()))  # type: ignore[misc]
+            self._run_on_residuals(test)
         for invert in (confidence_sets.anderson_rubin, confidence_sets.clr):
-            if found := self.attempt(invert.__name__, lambda invert=invert: invert(self.form())):  # type: ignore[misc]
-                self.sets[invert.__name__] = found
+            self._find_set(invert)
 
     def weakness(self) -> tuple[str, float] | None:
         """The measure of the instruments' strength, if it is under the rule of thumb."""
@@ -114,6 +113,13 @@ class EquationBattery(Battery):
 
     def _run_on_form(self, key: str) -> None:
         self.run(key, lambda: _OF_AN_EQUATION[key](self.form()))
+
+    def _run_on_residuals(self, test: Callable[[residual_tests.Residuals], Statistic]) -> None:
+        self.run(test.__name__, lambda: test(self._residuals()))
+
+    def _find_set(self, invert: Callable[[Canonical], Mapping[str, confidence_sets.Intervals]]) -> None:
+        if found := self.attempt(invert.__name__, lambda: invert(self.form())):
+            self.sets[invert.__name__] = found
 
 
 class SystemBattery(Battery):

@@ -87,7 +87,7 @@ class Canonical:
         along, robustness = directions.T @ vector, self.problem.robustness
         spare = self.nobs - self.problem.sample.absorbed - parameters
         if robustness is None or spare < 1:
-            return fisher(ratio(along @ along, error @ error) * spare / df, df, spare)
+            return fisher(ratio(along, error) * spare / df, df, spare)
         wald = quadratic_form(along, robustness.root(Scores.of_one(directions, error)))
         groups = robustness.groups
         return fisher(wald / df / robustness.correction(parameters), df, groups - 1 if groups else spare)
@@ -95,9 +95,5 @@ class Canonical:
     def relevance(self, explained: Floats, unexplained: Floats, df: int) -> Statistic:
         """The F test that the excluded instruments do not explain a vector, given as its two parts."""
         if self.problem.robustness is None:
-            return fisher(
-                ratio(explained @ explained, unexplained @ unexplained) * self.spare_rows / df,
-                df,
-                self.spare_rows,
-            )
+            return fisher(ratio(explained, unexplained) * self.spare_rows / df, df, self.spare_rows)
         return self.f_test(self.excluded_basis, explained, unexplained, df, self.instruments.rank)

@@ -18,7 +18,7 @@ class _Control(NamedTuple):
     directions: Floats  # what they add to the regressors, orthonormal
     ols_residual: Floats
     residual: Floats
-    gain: float  # the fall in the sum of squares, which is also the contrast's quadratic form
+    gain: Floats  # its sum of squares is the fall in the residuals', and also the contrast's quadratic form
 
 
 def _control(form: Canonical) -> _Control:
@@ -30,12 +30,12 @@ def _control(form: Canonical) -> _Control:
     along = directions.T @ ols_residual
     if form.problem.residual_df(form.design) <= form.endogenous:
         raise NotApplicable("there are too few rows")
-    return _Control(directions, ols_residual, ols_residual - directions @ along, float(along @ along))
+    return _Control(directions, ols_residual, ols_residual - directions @ along, along)
 
 
 def hausman(form: Canonical) -> Statistic:
     control = _control(form)
-    return chi_square(form.nobs * ratio(control.gain, control.residual @ control.residual), form.endogenous)
+    return chi_square(form.nobs * ratio(control.gain, control.residual), form.endogenous)
 
 
 def wu_hausman(form: Canonical) -> Statistic:
@@ -48,13 +48,11 @@ def wu_hausman(form: Canonical) -> Statistic:
 
 def hausman_ols_variance(form: Canonical) -> Statistic:
     control = _control(form)
-    return chi_square(
-        form.nobs * control.gain / (control.ols_residual @ control.ols_residual), form.endogenous
-    )
+    return chi_square(form.nobs * ratio(control.gain, control.ols_residual), form.endogenous)
 
 
 def hausman_iv_variance(form: Canonical) -> Statistic:
-    return chi_square(form.nobs * _control(form).gain / (form.residual @ form.residual), form.endogenous)
+    return chi_square(form.nobs * ratio(_control(form).gain, form.residual), form.endogenous)
 
 
 def hausman_separate_variances(form: Canonical) -> Statistic:

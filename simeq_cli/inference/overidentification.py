@@ -12,13 +12,13 @@ from simeq_cli.inference.statistic import Statistic, chi_square, fisher, quadrat
 def sargan(form: Canonical) -> Statistic:
     form.need_surplus()
     explained = form.explained @ form.weights
-    return chi_square(form.nobs * (explained @ explained) / (form.residual @ form.residual), form.surplus)
+    return chi_square(form.nobs * ratio(explained, form.residual), form.surplus)
 
 
 def basmann(form: Canonical) -> Statistic:
     form.need_surplus()
     explained, unexplained = form.explained @ form.weights, form.unexplained @ form.weights
-    value = ratio(explained @ explained, unexplained @ unexplained) * form.spare_rows / form.surplus
+    value = ratio(explained, unexplained) * form.spare_rows / form.surplus
     return fisher(value, form.surplus, form.spare_rows)
 
 

@@ -46,7 +46,7 @@ class EquationEstimate(NamedTuple):
     kappa: float | None = None
     dependent_mean: float | None = None
     dependent_sd: float | None = None
-    tests: Tests = {}
+    tests: Mapping[str, Statistic | Mapping[str, Statistic]] = {}
     not_applicable: Mapping[str, str] = {}
     confidence_sets: Mapping[str, Mapping[str, Intervals]] = {}
 

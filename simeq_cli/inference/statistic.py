@@ -80,8 +80,9 @@ def quadratic_form(deviations: Floats, root: Floats) -> float:
     return value
 
 
-def ratio(numerator: float, denominator: float) -> float:
-    """Of two sums of squares."""
+def ratio(part: Floats, error: Floats) -> float:
+    """Of two vectors' sums of squares."""
+    numerator, denominator = linalg.sum_of_squares(part), linalg.sum_of_squares(error)
     if denominator <= numerator * linalg.RANK**2:
         raise NotApplicable("the regression behind it fits exactly")
     return numerator / denominator

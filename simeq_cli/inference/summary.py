@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -48,7 +49,7 @@ def summarise(
         battery.run_every() if every_test else battery.run_main(own)
         if own == "liml" and unrestricted and (count := len(design.equation.terms) - design.size):
             value = sample.nobs * math.log(fit.kappas[position] / unrestricted.fit.kappas[position])
-            battery.run("restrictions_lr", lambda value=value, count=count: likelihood_ratio(value, count))  # type: ignore[misc]
+            battery.run("restrictions_lr", partial(likelihood_ratio, value, count))
         if own not in ("ols", "sur") and (weakness := battery.weakness()):
             weak[design.equation.name] = weakness
         part = slice(ends[position], ends[position + 1])
@@ -185,7 +186,8 @@ def _doubts(problem: Problem, weak: dict[str, tuple[str, float]]) -> list[Diagno
         measures = listing(
             (f"{name} ({measure} {value:.3g})" for name, (measure, value) in weak.items()), most=6
         )
-        message = f"weak instruments, with an F under {RULE_OF_THUMB}, in equation{'s' * (len(weak) > 1)} {measures}"
+        where = f"equation{'s' * (len(weak) > 1)} {measures}"
+        message = f"weak instruments, with an F under {RULE_OF_THUMB}, in {where}"
         found.append(
             Diagnostic(message, hint="estimates may be biased and intervals too narrow; see `simeq test`")
         )

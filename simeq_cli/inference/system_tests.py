@@ -23,7 +23,7 @@ def breusch_pagan(problem: Problem, fit: Fit) -> Statistic:
         raise SimeqError(*fault)
     standard = residuals / linalg.norms(residuals)
     correlations = (standard.T @ standard)[np.triu_indices(len(problem.designs), 1)]
-    return chi_square(problem.sample.nobs * (correlations @ correlations), len(correlations))
+    return chi_square(problem.sample.nobs * linalg.sum_of_squares(correlations), len(correlations))
 
 
 def moment_criterion(problem: Problem, fit: Fit) -> Statistic:
@@ -39,7 +39,7 @@ def moment_criterion(problem: Problem, fit: Fit) -> Statistic:
     whitened = np.linalg.solve(
         np.linalg.cholesky(fit.sigma / np.outer(scales, scales)), (explained / scales).T
     )
-    return chi_square(np.sum(whitened**2), surplus)
+    return chi_square(linalg.sum_of_squares(whitened), surplus)
 
 
 def lr_overid(problem: Problem, fit: Fit) -> Statistic:

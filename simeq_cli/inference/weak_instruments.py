@@ -72,8 +72,8 @@ def effective_f(form: Canonical) -> Statistic:
     robustness = form.problem.robustness
     assert robustness is not None
     root = robustness.root(Scores.of_one(form.excluded_basis, form.unexplained[:, 0]))
-    variance = np.sum(root**2) * robustness.correction(form.instruments.rank)
-    return _measure(np.sum(form.explained[:, 0] ** 2) / variance, form)
+    variance = linalg.sum_of_squares(root) * robustness.correction(form.instruments.rank)
+    return _measure(linalg.sum_of_squares(form.explained[:, 0]) / variance, form)
 
 
 def strength(form: Canonical) -> tuple[str, float]:
