@@ -69,7 +69,7 @@ def carry_out(plan: Plan) -> Iterator[Estimate | Forecast]:
             if isinstance(step, Case):
                 yield System(step, plan).estimate()
             else:
-                from simeq_cli.api.simulation import scripted_forecast
+                from simeq_cli.api.forecasting import scripted_forecast
 
                 yield scripted_forecast(System(step.case, plan), step)
 

@@ -104,7 +104,7 @@ class System:
         endogenous: Sequence[str] | str = (),
         **options: Any,
     ) -> Forecast:
-        from simeq_cli.api.simulation import Request, forecast
+        from simeq_cli.api.forecasting import Request, forecast
 
         dates = [None if date is None else str(date) for date in (first, last)]
         return forecast(
@@ -128,7 +128,7 @@ class System:
         elif self.case.gretl_robust and not scripted.keys() & {"cov", "cluster"}:
             scripted |= gretl_robust(self.case, self.source())
         method = method or scripted.get("method") or default_method(self.model)
-        return Options(**(scripted | given | {"method": method})).checked()
+        return Options(**(scripted | given))._replace(method=method).checked()
 
     def identification(self, model: Model, diagonal: bool) -> Identification:
         key = (model.constraints, model.instruments_of, diagonal)

@@ -62,7 +62,8 @@ method = click.option(
     "--method",
     "-m",
     type=Methods(),
-    help=f"One of {', '.join(METHODS)}. By default the script's own; else 2sls, or ols if no regressor is endogenous.",
+    help=f"One of {', '.join(METHODS)}. By default the script's own; else 2sls, or ols if no regressor"
+    " is endogenous.",
 )
 equation = click.option(
     "--equation", "equations", multiple=True, metavar="N|NAME", help="Only this equation; repeatable."

@@ -30,6 +30,13 @@ def constants_of(data: Dataset | None) -> Callable[[Series], float]:
     return lambda series: float(data.values(series)[0]) if data else np.nan
 
 
+def without_feedback(model: Model) -> Feedback:
+    """For a static solution, which takes every predetermined variable from the data, whatever its formula."""
+    series = model.specification.series
+    taken: list[LinearForm] = [{(series[name], 0): 1.0} for name in model.predetermined]
+    return Feedback({}, taken, {series[name] for name in model.endogenous}, [])
+
+
 def find_feedback(model: Model, data: Dataset | None, dating: Dating) -> Feedback:
     series, value_of = model.specification.series, constants_of(data)
     names = {series[name]: name for name in model.endogenous}
@@ -48,7 +55,7 @@ def find_feedback(model: Model, data: Dataset | None, dating: Dating) -> Feedbac
             atoms.add(node)
 
     lags: dict[int, Floats] = {}
-    exogenous = []
+    exogenous: list[LinearForm] = []
     for row, name in enumerate(model.predetermined):
         form = (
             linear_form(series[name], atoms, value_of) if series[name] in driven else {(series[name], 0): 1.0}
@@ -66,7 +73,7 @@ def find_feedback(model: Model, data: Dataset | None, dating: Dating) -> Feedbac
 
 
 class _Aliases(NamedTuple):
-    """Where an endogenous variable is another series rescaled, as P = price/1000, that series in its terms."""
+    """Where an endogenous variable is a column rescaled, as P = price/1000, the column in its terms."""
 
     forms: dict[Series, LinearForm]
     owners: set[Series]
@@ -99,11 +106,14 @@ def _aliases(
 def _check_feedback(name: str, atom: Series, lag: int, weight: float, names: dict[Series, str]) -> None:
     if atom not in names or not np.isfinite(weight):
         through = listing(sorted(names[source] for source in sources(atom, names) if source in names))
-        message = f"{name} depends on the endogenous {through or 'variables'} through a definition that is not linear"
-        hint = "a linear model cannot carry that feedback; state the model in the transformed variable, and lag that"
+        message = (
+            f"{name} depends on the endogenous {through or 'variables'}, but its definition is not linear"
+        )
+        hint = "that feedback cannot be solved for: make the transformed variable endogenous, and lag that"
         raise SimeqError(message, hint=hint)
     if lag < 1:
-        message = f"{name} is treated as predetermined, but is made from the {'future' if lag else 'current'} {names[atom]}"
+        when = "future" if lag else "current"
+        message = f"{name} is treated as predetermined, but is made from the {when} {names[atom]}"
         raise SimeqError(message, hint=None if lag else f"list {name} in endog, and give it an identity")
     if lag > limits.LAG:
         raise SimeqError(f"{name} reaches {lag} periods back, past the limit of {limits.LAG}")
@@ -115,7 +125,7 @@ def _check_hidden(model: Model, names: dict[Series, str], warnings: list[Diagnos
     endogenous = {series[name] for name in model.endogenous}
 
     def columns(node: Series, stop: Container[Series], lags: bool) -> set[Series]:
-        return {source for source in sources(node, stop, lags) if isinstance(source, Column)} - endogenous
+        return {part for part in sources(node, stop, lags) - endogenous if isinstance(part, Column)}
 
     current = set().union(*(columns(series[name], endogenous, False) for name in model.predetermined))
     hidden = {name: columns(node, endogenous - {node}, False) - current for node, name in names.items()}

@@ -10,13 +10,15 @@ import numpy as np
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Flags, Floats, Ints
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.series import ONE, Column, Lag, Series, walk
+from simeq_cli.data.series import ONE, Column, Lag, Named, Series, walk
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.dynamics.feedback import Feedback
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.inference.results import Estimate
 from simeq_cli.phrases import listing
+
+_PAST_HINT = "choose the range with --from and --to; past the end of the data, use --dynamic"
 
 
 class Accuracy(NamedTuple):
@@ -49,7 +51,7 @@ class Forecast(NamedTuple):
 
 
 class Simulator:
-    """Solves the `rows`, which are in date order. Those that are `dynamic` take earlier solutions as their lags."""
+    """Solves `rows`, which are in date order. The `dynamic` ones take earlier solutions as their lags."""
 
     def __init__(
         self,
@@ -119,7 +121,7 @@ class Simulator:
 
     def _exogenous(self, data: Dataset) -> Floats:
         values = np.zeros((len(self.rows), len(self.feedback.exogenous)))
-        for column in np.flatnonzero(self.solution.gamma.any(axis=0)):
+        for column in np.flatnonzero(self.solution.gamma.any(axis=0)).tolist():
             for (series, lag), weight in self.feedback.exogenous[column].items():
                 rows = self.timeline.source_rows(lag)[self.rows] if lag else self.rows
                 part = np.where(rows >= 0, data.values(series)[rows], np.nan)
@@ -135,8 +137,7 @@ class Simulator:
         values[self._solved[lag] >= 0] = 0
         values[:, ~(self.solution.gamma @ self.feedback.lags[lag]).any(axis=0)] = 0
         for position, column in np.argwhere(np.isnan(values))[:1].tolist():
-            hint = "choose the range with --from and --to; past the end of the data, use --dynamic"
-            raise self._missing(self.model.endogenous[column], lag, position, hint)
+            raise self._missing(self.model.endogenous[column], lag, position, _PAST_HINT)
         return values
 
     def _missing_exogenous(
@@ -147,13 +148,21 @@ class Simulator:
         for node in reversed(list(walk([series]))):
             for part in node.made_from if node in reach else ():
                 reach.setdefault(part, reach[node] + (node.lag if isinstance(node, Lag) else 0))
-        lag = 0
+        lag, hint = 0, "fill it in, or choose the range with --from and --to"
         for node, back in reach.items():
             row = self.timeline.source_rows(back)[self.rows[position]] if back else self.rows[position]
-            if isinstance(node, Column) and (row < 0 or np.isnan(data.values(node)[row])):
+            if not node.name or (row >= 0 and not np.isnan(data.values(node)[row])):
+                continue
+            if node in self.feedback.driven:
+                return self._missing(node.name, back, position, _PAST_HINT)
+            if isinstance(node, Named) and row >= 0 and not np.isnan(data.values(node.inputs[0])[row]):
+                return self._missing(
+                    node.name, back, position, f"define {node.name} before smpl narrows the rows"
+                )
+            if isinstance(node, Column):
                 name, lag = node.name, back
                 break
-        return self._missing(name, lag, position, "fill it in, or choose the range with --from and --to")
+        return self._missing(name, lag, position, hint)
 
     def _missing(self, name: str, lag: int, position: int, hint: str) -> SimeqError:
         row = int(self.rows[position])

@@ -75,7 +75,7 @@ def exogenous_lags(
         if any(atom in moving and atom not in atoms for atom, _ in form):
             inner = listing(sorted(name_of(s) or "" for s in sources(base) & bases - {base}))
             if inner:
-                message = f"{name_of(base)} is not linear in {inner}; each multiplier holds the other variable fixed"
+                message = f"{name_of(base)} is not linear in {inner}, so multipliers treat them as unrelated"
                 warnings.append(Diagnostic(message, hint="`simeq forecast --scenario` moves them together"))
             form = {(base, 0): 1.0}
         expansions[base] = form
@@ -96,7 +96,7 @@ def companion_roots(solution: Solution, feedback: Feedback) -> list[complex]:
     depth = {
         int(column): lag
         for lag in sorted(feedback.lags)
-        for column in feedback.lags[lag].any(axis=0).nonzero()[0]
+        for column in np.flatnonzero(feedback.lags[lag].any(axis=0))
     }
     state = {
         key: number for number, key in enumerate((v, lag) for v in depth for lag in range(1, depth[v] + 1))
@@ -127,7 +127,8 @@ def paths(
             message, hint="choose other variables with --exogenous, or use `simeq forecast --scenario`"
         )
     interim, cumulative = [], []
-    total, total_spread = 0.0, 0.0
+    total: Floats = np.zeros(1)
+    total_spread: Floats = np.zeros(1)
     with np.errstate(over="ignore", invalid="ignore"):
         for response, spread in _responses(solution, feedback, impulse, horizon):
             total, total_spread = total + response, total_spread + spread
@@ -137,9 +138,9 @@ def paths(
 
 
 def long_run(solution: Solution, feedback: Feedback, impulse: Mapping[int, Floats]) -> Response:
-    lagged = sum(feedback.lags.values(), np.zeros(solution.reduced.shape[::-1]))
+    lagged: Floats = sum(feedback.lags.values(), np.zeros(solution.reduced.shape[::-1]))
     push = sum(impulse.values(), np.zeros(len(lagged)))
-    settling = np.linalg.inv(np.eye(lagged.shape[1]) - solution.reduced @ lagged)
+    settling = np.linalg.inv(np.eye(len(solution.reduced)) - solution.reduced @ lagged)
     response = settling @ (solution.reduced @ push)
     spread = settling @ solution.shocks @ solution.sensitivity(response, push + lagged @ response)
     # What an identity holds at zero in the long run, such as net investment, comes out as rounding error.

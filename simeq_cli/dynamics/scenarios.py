@@ -45,7 +45,7 @@ def changed_data(
                 span = f"{timeline.period_label(start)} to {timeline.period_label(end)}"
                 raise SimeqError(f"this scenario covers none of the forecast, which runs from {span}")
         if first < start:
-            message = f"this scenario starts before the forecast, so its effects before {timeline.period_label(start)} are lost"
+            message = "this scenario starts before the forecast, so its first effects are left out"
             warnings.append(Diagnostic(message, change.span, "start the forecast earlier, with --from"))
         during = (timeline.periods >= first) & (timeline.periods <= last)
         values = np.where(during, data.values(change.value), data.values(change.target))

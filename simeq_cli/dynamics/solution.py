@@ -28,7 +28,7 @@ class Solution:
         problem = fitted.problem
         for number, verdict in enumerate(problem.admission.identification.equations):
             if number not in problem.admission.estimated:
-                message = f"the system cannot be solved, as equation {verdict.name} is not identified: {verdict.reason}"
+                message = f"equation {verdict.name} is not identified, so the system cannot be solved"
                 raise SimeqError(message, model.equations[number].span, verdict.cure)
         self.model, self.fitted = model, fitted
         size = len(model.endogenous)
@@ -66,4 +66,4 @@ def _reachable(b: Floats) -> Floats:
     """1 where B's inverse can be other than zero, so that rounding leaves no dust in a cell that cannot."""
     generic = modular.random_residues(Random(0), *b.shape) * (b != 0)
     both = np.hstack([generic, np.eye(len(b), dtype=np.int64)])
-    return (modular.row_reduce(both, len(b))[0][:, len(b) :] != 0).astype(float)
+    return np.asarray(modular.row_reduce(both, len(b))[0][:, len(b) :] != 0, dtype=float)

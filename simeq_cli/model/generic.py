@@ -30,6 +30,7 @@ class GenericSystem:
         self.size = len(model.endogenous)
         self._position = {variable: number for number, variable in enumerate(model.variables)}
         self.flaw: Diagnostic | None = None  # why the system cannot be solved for its endogenous variables
+        self.singular = False  # the relations are not too many, yet they are dependent
         self.lacking: list[str] = []  # the endogenous variables that have no relation
         self.kept: list[int] = []  # the model's relations that come first in `matrix`, in order
         self.matrix = self._completed(self._relations())
@@ -68,8 +69,7 @@ class GenericSystem:
 
     def _relations(self) -> Ints:
         model, constraints = self.model, self.model.constraints
-        free = [*self.draw(len(constraints.owner)).tolist(), 1]
-        assert free[UNIT] == 1
+        free = {UNIT: 1, **dict(enumerate(self.draw(len(constraints.owner)).tolist()))}
         rows = np.zeros((len(model.equations) + len(model.identities), len(self._position)), dtype=np.int64)
         for number, equation in enumerate(model.equations):
             cells = {equation.dependent: 1}
@@ -107,12 +107,13 @@ class GenericSystem:
         return np.vstack([relations[self.kept], self.draw(len(self.lacking), len(self._position))])
 
     def _dependence(self, endogenous_part: Ints) -> Diagnostic:
-        involved = modular.null_space(endogenous_part.T).any(axis=1).nonzero()[0].tolist()
-        if len(endogenous_part) <= self.size:
+        involved = np.flatnonzero(modular.null_space(endogenous_part.T).any(axis=1)).tolist()
+        self.singular = len(endogenous_part) <= self.size
+        if self.singular:
             return dependent_relations(self.model, involved)
         names = relation_names(self.model)
         message = (
-            f"the system has {len(endogenous_part)} relations for {counted(self.size, 'endogenous variable')}:"
+            f"there are {len(endogenous_part)} relations for {counted(self.size, 'endogenous variable')}:"
             f" {listing(names[row] for row in involved)} cannot all hold"
         )
         return Diagnostic(message, hint="list every endogenous variable in endog, or drop a relation")

@@ -46,6 +46,7 @@ class Identification(NamedTuple):
     triangular: bool
     diagonal: bool
     flaw: Diagnostic | None  # why the system is not complete
+    singular: bool  # the flaw is that B is singular
     warnings: tuple[Diagnostic, ...]
 
     @property
@@ -77,11 +78,13 @@ def identify(model: Model, diagonal: bool = False) -> Identification:
     if system.flaw and len(system.kept) < count + len(model.identities):
         message = f"{system.flaw.message}; each equation is judged by its instruments alone"
         warnings.append(system.flaw._replace(message=message))
-    return Identification(model, verdicts, status, order is not None, diagonal, system.flaw, tuple(warnings))
+    return Identification(
+        model, verdicts, status, order is not None, diagonal, system.flaw, system.singular, tuple(warnings)
+    )
 
 
 def _has_plain_terms(model: Model) -> bool:
-    """Whether no regressor can be a combination of the others in its equation, nor hold its dependent variable."""
+    """Whether every term is one variable, so that none can be a combination of the others."""
     terms = ((equation, term) for equation in model.equations for term in equation.terms)
     return all(len(term.weights) == 1 and term.name in term.weights for _, term in terms)
 
@@ -132,7 +135,8 @@ def _covariance_conditions(system: GenericSystem, alone: list[Ints]) -> Ints:
     effects[np.arange(len(owner)), owner] = 0
     u, v = system.draw(2, len(owner), count)
     mixed: Ints = u[:, owner] * modular.product(v, effects.T) % PRIME
-    return (mixed + v[:, owner] * modular.product(u, effects.T)) % PRIME
+    mixed += v[:, owner] * modular.product(u, effects.T)
+    return mixed % PRIME
 
 
 def _credits(model: Model, in_need: list[bool], uses_sigma: bool, order: list[int] | None) -> list[int]:

@@ -50,7 +50,8 @@ class Model(NamedTuple):
 
 
 def resolve(specification: Specification) -> Model:
-    faults, warnings = Faults(), []
+    faults = Faults()
+    warnings: list[Diagnostic] = []
     used = _variables_used(specification)
     left_hand = {equation.dependent: equation.span for equation in specification.equations}
     left_hand |= {identity.variable: identity.span for identity in specification.identities}
@@ -86,7 +87,7 @@ def resolve(specification: Specification) -> Model:
 
 
 def _variables_used(specification: Specification) -> dict[str, Span]:
-    """Each variable, in the order of the equations, the identities and the instruments, with its first place."""
+    """Each variable with its first place: in the equations, the identities, then the instruments."""
     used: dict[str, Span] = {}
     for equation in specification.equations:
         used.setdefault(equation.dependent, equation.span)
@@ -161,7 +162,7 @@ def _completed(
         for variable in term.weights:
             if variable not in instruments and variable not in endogenous:
                 instruments[variable] = None
-                message = f"{variable} is a regressor, but neither endogenous nor an instrument; it joins the instruments"
+                message = f"{variable} is neither endogenous nor an instrument, so it joins the instruments"
                 warnings.append(Diagnostic(message, term.span, "add it to the list where it belongs"))
     return _const_first(instruments)
 
@@ -184,6 +185,8 @@ def _made_from_endogenous(
             named[s] for s in sources(specification.series[variable], named, lags=False) if s in named
         )
         if made_from:
-            message = f"{variable} is treated as predetermined, but is made from the endogenous {listing(made_from)}"
+            message = (
+                f"{variable} counts as predetermined, but is made from the endogenous {listing(made_from)}"
+            )
             warnings.append(Diagnostic(message, used[variable], "if it is endogenous too, list it in endog"))
     return warnings

@@ -22,12 +22,13 @@ def relation_names(model: Model) -> list[str]:
 
 
 def dependent_relations(model: Model, involved: Sequence[int]) -> Diagnostic:
-    names, relations = relation_names(model), (*model.equations, *model.identities)
+    names = relation_names(model)
+    spans = [equation.span for equation in model.equations] + [i.span for i in model.identities]
     message = (
         f"B is singular, so the system has no solution: {listing(names[row] for row in involved)}"
         " are linearly dependent in the endogenous variables"
     )
-    return Diagnostic(message, relations[involved[-1]].span, "drop or correct one of these relations")
+    return Diagnostic(message, spans[involved[-1]], "drop or correct one of these relations")
 
 
 def identity_weights(identity: Identity) -> dict[str, Fraction]:
@@ -86,7 +87,7 @@ def substitution(model: Model) -> dict[str, Weights]:
 
 
 def recursive_order(model: Model) -> list[int] | None:
-    """The equations in an order in which each relation brings in one new endogenous variable, if there is one."""
+    """The equations in an order where each relation brings in one endogenous variable, if there is one."""
     endogenous = set(model.endogenous)
     unknowns = [
         {name for name, cell in row.items() if cell and name in endogenous} for row in symbolic_rows(model)

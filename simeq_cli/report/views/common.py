@@ -56,7 +56,8 @@ def conventions(estimate: Estimate) -> str:
         covariance = f"HAC (Bartlett, {counted(robustness.lags, 'lag')})"
     else:
         covariance = f"robust (HC{int(bool(options.robust_correction))})"
-    return f"divisor {'T - k' if options.df_corr else 'T'}, {'t' if options.dist == 't' else 'normal'} distribution, {covariance} covariance"
+    divisor, distribution = "T - k" if options.df_corr else "T", "t" if options.dist == "t" else "normal"
+    return f"divisor {divisor}, {distribution} distribution, {covariance} covariance"
 
 
 def provenance(estimate: Estimate) -> list[str]:

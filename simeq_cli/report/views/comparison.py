@@ -14,6 +14,8 @@ from simeq_cli.report.views.tests import distribution, each_test, title
 
 Rows = list[list[Cell]]
 
+_SHORT_TITLES = {"first_stage_f": "First stage", "lr_overid": "LR over-id."}
+
 
 def document(comparison: Comparison) -> Document:
     results = comparison.results
@@ -66,7 +68,7 @@ def _equation(header: list[str], equations: Sequence[EquationEstimate]) -> Block
             errors.append(Number(c.std_error, brackets="()") if c else "")
         rows += [estimates, errors]
     breaks = [len(rows)]
-    rows += _figures("S.E. of regression", [equation.std_error for equation in equations])
+    rows += _figures("Residual S.E.", [equation.std_error for equation in equations])
     rows += _figures("R-squared", [equation.r_squared for equation in equations])
     rows += _figures("k", [equation.kappa for equation in equations])
     rows += _tests([equation.tests for equation in equations])
@@ -85,7 +87,8 @@ def _tests(columns: Sequence[Tests]) -> Rows:
     found: dict[tuple[str, str], Rows] = {}
     for column, tests in enumerate(columns, 1):
         for key, regressor, test in each_test(tests):
-            labels = title(key, regressor) + " †" * test.not_robust, f"  {distribution(test)}"
+            name = _SHORT_TITLES.get(key, title(key)) + f" {regressor}" * bool(regressor)
+            labels = name + " †" * test.not_robust, f"  {distribution(test)}"
             pair = found.setdefault(labels, [[label, *[""] * len(columns)] for label in labels])
             pair[0][column] = Number(test.statistic)
             pair[1][column] = "" if test.p_value is None else Number(test.p_value, "p", "[]")

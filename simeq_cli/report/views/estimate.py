@@ -42,7 +42,7 @@ def tidy(estimate: Estimate) -> Grid:
     for name, tests in [*((e.name, e.tests) for e in estimate.equations), ("", estimate.tests)]:
         for key, regressor, test in each_test(tests):
             df = [*(str(value) for value in test.df), ""][:2]
-            figures = [Number(test.statistic), Number(test.p_value), "", ""]
+            figures: list[Cell] = [Number(test.statistic), Number(test.p_value), "", ""]
             rows.append(
                 [estimate.method, name, regressor, "", "", *figures, key, test.distribution or "", *df]
             )
@@ -172,7 +172,7 @@ def _covariance(estimate: Estimate) -> list[Block]:
     covariance = estimate.residual_covariance
     with np.errstate(invalid="ignore", divide="ignore"):
         correlations = (covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))).tolist()
-    rows = [
+    rows: list[list[Cell]] = [
         [name, *map(Number, row[: i + 1]), *(Number(r, "ratio", "()") for r in correlations[i][i + 1 :])]
         for i, (name, row) in enumerate(zip(names, covariance.tolist(), strict=True))
     ]

@@ -13,7 +13,8 @@ from simeq_cli.report.views import common
 
 
 def heading(result: Forecast) -> str:
-    return f"{'Scenario' if result.scenarios else 'Forecast'}, {result.mode}, {result.dates[0]} to {result.dates[-1]}"
+    kind = "Scenario" if result.scenarios else "Forecast"
+    return f"{kind}, {result.mode}, {result.dates[0]} to {result.dates[-1]}"
 
 
 def document(result: Forecast) -> Document:
@@ -50,7 +51,9 @@ def document(result: Forecast) -> Document:
         blocks.append(Grid(["obs", *(shown[key] for key in keys)], rows, variable))
         tidy += [[variable, *row] for row in zip(result.dates, *own.values(), strict=True)]
     if result.accuracy:
-        scores = [[name, Number(a.nobs, "plain"), *map(Number, a[1:])] for name, a in result.accuracy.items()]
+        scores: list[list[Cell]] = [
+            [name, Number(a.nobs, "plain"), *map(Number, a[1:])] for name, a in result.accuracy.items()
+        ]
         title = "Accuracy of the baseline" if result.scenarios else "Accuracy"
         note = "Theil's U is under 1 where the model beats a forecast of no change."
         blocks.append(Grid(["", "dates", "mean error", "RMSE", "MAE", "Theil's U"], scores, title, [note]))

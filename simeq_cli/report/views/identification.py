@@ -130,7 +130,8 @@ def _conditions(result: Identification) -> Grid:
     restricted = " + restrictions" * any(v.restrictions for v in result.equations)
     notes = [
         f"Order: excluded instruments{restricted}, against endogenous regressors.",
-        "Rank: of the other relations' coefficients on what the equation leaves out, against the number of endogenous variables less one.",
+        "Rank: of the other relations' coefficients on what the equation leaves out, against the number of"
+        " endogenous variables less one.",
     ]
     return Grid(["equation", "order", "", "rank", "", "verdict"], rows, "Conditions", notes)
 

@@ -78,12 +78,12 @@ def record(result: Multipliers) -> dict[str, Any]:
             for name, r in responses.items()
         }
 
-    long_run = result.long_run and {
+    long_run = {
         name: {
             variable: {"estimate": b, "std_error": se}
             for variable, b, se in zip(result.endogenous, *response, strict=True)
         }
-        for name, response in result.long_run.items()
+        for name, response in (result.long_run or {}).items()
     }
     return {
         "method": result.estimate.method,
@@ -93,7 +93,7 @@ def record(result: Multipliers) -> dict[str, Any]:
         ],
         "interim": paths(result.interim),
         "cumulative": paths(result.cumulative),
-        "long_run": long_run,
+        "long_run": long_run if result.stable else None,
     }
 
 
@@ -105,7 +105,7 @@ def _stability(result: Multipliers) -> str:
     modulus = f"its largest root has modulus {abs(result.roots[0]):.4g}"
     if result.stable:
         return f"The model is stable: {modulus}."
-    return f"The model is not stable: {modulus}. The effects of a change never settle, so there are no long-run multipliers."
+    return f"The model is not stable: {modulus}. Effects never settle, so there are no long-run multipliers."
 
 
 def _table(result: Multipliers, name: str, position: int) -> Grid:
@@ -124,7 +124,7 @@ def _table(result: Multipliers, name: str, position: int) -> Grid:
 
 def _impacts(result: Multipliers, name: str) -> Grid:
     estimates, errors = (figures[0].tolist() for figures in result.interim[name])
-    rows = [
+    rows: list[list[Cell]] = [
         [variable, Number(b), Number(se)]
         for variable, b, se in zip(result.endogenous, estimates, errors, strict=True)
     ]

@@ -101,5 +101,6 @@ def _forecast(result: Forecast) -> Chart:
             )
             lines.append(Line("scenario", values, "alternative"))
         panels.append(PathPanel(variable, result.dates, lines, joined=result.is_dated))
-    band = f"{common.short_title(result.estimate)}, with {common.percent(result.estimate.options.coverage)} bands"
+    level = common.percent(result.estimate.options.coverage)
+    band = f"{common.short_title(result.estimate)}, with {level} bands"
     return Chart(forecast.heading(result), "; ".join([band, *result.scenarios]), panels)

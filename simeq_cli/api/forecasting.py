@@ -1,0 +1,141 @@
+"""Puts together a system's forecasts and scenarios."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from simeq_cli.api.simulation import chosen, solved
+from simeq_cli.api.system import System, distinct
+from simeq_cli.data.dataset import Dataset
+from simeq_cli.data.series import Dating, walk
+from simeq_cli.dynamics import multipliers as responses
+from simeq_cli.dynamics.feedback import find_feedback, without_feedback
+from simeq_cli.dynamics.forecast import Forecast, Simulator, choose_rows
+from simeq_cli.dynamics.scenarios import Change, changed_data
+from simeq_cli.dynamics.solution import Solution
+from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source
+from simeq_cli.inference.results import Estimate
+from simeq_cli.model.resolver import Model, resolve
+from simeq_cli.script.definitions import check_not_recursive
+from simeq_cli.script.expressions import compile_series
+from simeq_cli.script.plan import ForecastStep
+from simeq_cli.script.scope import Scope
+from simeq_cli.syntax.parser import parse_scenario
+
+
+class Request(NamedTuple):
+    first: str | None
+    last: str | None
+    dynamic: bool | None  # None: static in the estimation sample, dynamic after it
+    scenarios: Sequence[str] = ()
+    endogenous: Sequence[str] = ()
+
+
+def forecast(system: System, method: str | None, given: dict[str, Any], request: Request) -> Forecast:
+    data = system.source().rows("a forecast")
+    changes = _changes(request.scenarios, system.case.scope)
+    estimate, solution = solved(system, system.model, method, given)
+    return _forecast(estimate, solution, data, system.case.scope.dating, request, changes)
+
+
+def scripted_forecast(system: System, step: ForecastStep) -> Forecast:
+    """gretl's `fcast`: by default over the sample in force, and a lone equation's regressors are given."""
+    model, scope = system.model, system.case.scope
+    if step.scope.source is not scope.source or step.scope.dating is not scope.dating:
+        raise SimeqError(
+            "the data or their dates have changed since the estimate", hint="estimate again first"
+        )
+    if len(model.equations) == 1 and not model.identities:
+        equation = model.equations[0]._replace(instruments=None)
+        model = resolve(model.specification._replace(equations=(equation,), endog=None, instr=None))
+    data, timeline = system.source().rows("a forecast"), scope.dating.timeline
+    estimate, solution = solved(system, model, None, {})
+    first, last = step.first, step.last
+    if first is None:
+        estimated = timeline.periods[estimate.fitted.problem.sample.need_rows("a forecast").positions]
+        wanted = timeline.periods > estimated.max() if step.out_of_sample else data.flags(step.scope.sample)
+        if not wanted.any():
+            raise SimeqError("there are no rows to forecast", hint="shorten the estimation sample with smpl")
+        periods = timeline.periods[wanted]
+        start = max(periods.min(), estimated.min()) if periods.max() >= estimated.min() else periods.min()
+        first, last = timeline.period_label(start), timeline.period_label(periods.max())
+    request = Request(first, last, step.dynamic, (), step.variables)
+    return _forecast(
+        estimate, solution, _as_redefined(data, model, scope, step.scope), scope.dating, request, []
+    )
+
+
+def _as_redefined(data: Dataset, model: Model, then: Scope, now: Scope) -> Dataset:
+    """A gretl script tries a policy by changing a series between `estimate` and `fcast`."""
+    used = set(walk(model.specification.series.values()))
+    current = {old: now.series.get(name, old) for name, old in then.series.items() if old in used}
+    if all(old is new for old, new in current.items()):
+        return data
+    return data.changed({old: data.values(new) for old, new in current.items() if old.name or old is not new})
+
+
+def _forecast(
+    estimate: Estimate,
+    solution: Solution,
+    data: Dataset,
+    dating: Dating,
+    request: Request,
+    changes: list[Change],
+) -> Forecast:
+    model, timeline = solution.model, dating.timeline
+    shown = chosen(request.endogenous, model.endogenous, "endogenous")
+    rows = choose_rows(solution, data, timeline, request.first, request.last)
+    dynamic = np.full(len(rows), bool(request.dynamic))
+    if request.dynamic is None:
+        sample = estimate.fitted.problem.sample.need_rows("a forecast").positions
+        dynamic = timeline.periods[rows] > timeline.periods[sample].max()
+    feedback = find_feedback(model, data, dating) if dynamic.any() else without_feedback(model)
+    warnings = [*estimate.warnings, *feedback.warnings]
+    if not responses.is_stable(roots := responses.companion_roots(solution, feedback)):
+        warnings.append(Diagnostic(f"the model is not stable: a root has modulus {abs(roots[0]):.4g}"))
+    simulator = Simulator(solution, feedback, data, timeline, rows, dynamic)
+    baseline = values = simulator.solve(data)
+    if changes:
+        values = simulator.solve(changed_data(data, changes, feedback, timeline, rows, warnings))
+    columns = [model.endogenous.index(name) for name in shown]
+    errors = simulator.std_errors()[:, columns]
+    values, margins = values[:, columns], special.ndtri(0.5 + estimate.options.coverage / 2) * errors
+    accuracy = simulator.accuracy(baseline)
+    with np.errstate(invalid="ignore"):
+        low, high = values - margins, values + margins
+    return Forecast(
+        estimate,
+        shown,
+        [timeline.label(row) for row in rows.tolist()],
+        "dynamic" if dynamic.all() else "static in the sample, then dynamic" if dynamic.any() else "static",
+        values,
+        errors,
+        low,
+        high,
+        simulator.history[rows][:, columns],
+        baseline[:, columns] if changes else None,
+        request.scenarios,
+        {name: found for name, column in zip(shown, columns, strict=True) if (found := accuracy[column])},
+        timeline.kind == "time series",
+        distinct([*warnings, *data.warnings]),
+    )
+
+
+def _changes(scenarios: Sequence[str], scope: Scope) -> list[Change]:
+    faults, changes = Faults(), []
+    scope = scope.copy(apart=True)
+    for text in scenarios:
+        with faults.gather():
+            target, value, first, last, span = parse_scenario(Source("--scenario", text))
+            check_not_recursive(target.text, value, span)
+            dates = first and first.text, last and last.text
+            changes.append(
+                Change(target.text, scope.get(target, True), compile_series(value, scope), *dates, span)
+            )
+    faults.found += scope.notes.data_faults
+    faults.raise_any()
+    return changes

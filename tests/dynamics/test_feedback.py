@@ -1,0 +1,178 @@
+"""Series made from other series move with them; and what cannot be solved is refused by name."""
+
+import numpy as np
+import pytest
+from places import KLEIN
+
+import simeq_cli
+from simeq_cli import SimeqError
+
+TEXT = KLEIN.read_text(encoding="utf-8")
+DATA = np.genfromtxt(KLEIN.with_suffix(".csv"), delimiter=",", names=True)
+COLUMNS = {name: DATA[name] for name in DATA.dtype.names}
+
+
+def klein(definitions="", replacements=(), **columns):
+    text = TEXT.replace("open klein.csv", "open klein.csv\n" + definitions)
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    return simeq_cli.loads(text, COLUMNS | columns)
+
+
+def paths(system, **options):
+    return system.forecast("3sls", first=1930, **options).values
+
+
+@pytest.mark.parametrize(
+    ("definitions", "replacements"),
+    [
+        ("series K1 = K(-1)", [("K(-1)", "K1")]),
+        ("lags 1 ; K P", [("K(-1)", "K_1"), ("P(-1)", "P_1")]),
+        ("series half = X/2\nseries past = 3 + half(-1)", [("X(-1)", "past")]),
+        ("series past = X(-1) - mean(X)", [("X(-1)", "past")]),
+        ("series past = X - diff(X)", [("X(-1)", "past")]),
+        ("smpl 1920 1941\nseries past = X(-1) + A0\nsmpl full", [("X(-1)", "past")]),
+    ],
+)
+def test_a_series_linear_in_endogenous_lags_feeds_back(definitions, replacements):
+    text = TEXT
+    for old, new in replacements:
+        text = text.replace(old, new)
+    text = text.replace("open klein.csv", "open klein.csv\nscalar A0 = 2\n" + definitions)
+    system = simeq_cli.loads(text, COLUMNS)
+    np.testing.assert_allclose(paths(system), paths(klein()), rtol=1e-9)
+    found, expected = (s.multipliers("3sls") for s in (system, klein()))
+    assert found.interim.keys() == expected.interim.keys()
+    np.testing.assert_allclose(found.long_run["G"], expected.long_run["G"], rtol=1e-8, atol=1e-12)
+
+
+def test_the_lag_of_a_column_behind_a_rescaled_variable_feeds_back():
+    columns = {name: values for name, values in COLUMNS.items() if name != "X"} | {
+        "output": 1000 * COLUMNS["X"]
+    }
+    text = TEXT.replace("X(-1)", "output(-1)").replace("series A", "series X = output/1000\nseries A")
+    np.testing.assert_allclose(paths(simeq_cli.loads(text, columns)), paths(klein()), rtol=1e-9)
+
+
+@pytest.mark.parametrize("formula", ["log(X(-1))", "X(-1)^2", "X(-1) * G", "year > 1930 ? X(-1) : 0"])
+@pytest.mark.parametrize("command", ["forecast", "multipliers"])
+def test_feedback_that_is_not_linear_is_refused_by_name(formula, command):
+    system = klein(f"series past = {formula}", [("X X(-1)", "X past")])
+    with pytest.raises(
+        SimeqError, match="past depends on the endogenous X, but its definition is not linear"
+    ):
+        getattr(system, command)("2sls")
+
+
+def test_a_static_forecast_takes_any_function_of_the_past_from_the_data():
+    derived = klein("series past = log(X(-1))", [("X X(-1)", "X past")])
+    given = klein("", [("X X(-1)", "X past")], past=np.r_[np.nan, np.log(COLUMNS["X"][:-1])])
+    np.testing.assert_allclose(paths(derived, dynamic=False), paths(given, dynamic=False))
+
+
+@pytest.mark.parametrize("formula", ["diff(C)", "log(C)"])
+def test_the_past_of_what_lies_behind_an_endogenous_variable_is_refused(formula):
+    system = simeq_cli.loads(f"series c = {formula}\nequation c const C(-1) G", COLUMNS)
+    with pytest.raises(
+        SimeqError, match="C_1 is made from the past of C, which also lies behind the endogenous c"
+    ):
+        system.forecast()
+
+
+def test_a_column_lagged_in_the_spreadsheet_is_pointed_out():
+    system = klein("", [("X X(-1)", "X Xlag")], Xlag=np.r_[np.nan, COLUMNS["X"][:-1]])
+    assert "Xlag equals X(-1) in the data" in system.forecast("3sls").warnings[-1].message
+
+
+def test_a_scenario_moves_the_lags_of_its_variable_and_every_series_made_from_it():
+    system = simeq_cli.loads("series lG = log(G)\nseries dG = diff(G)\nequation C const G(-1) lG dG", COLUMNS)
+    result = system.forecast(first=1930, last=1933, scenarios="G = 2*G from 1931 to 1932")
+    _, lag, log, change = result.estimate.fitted.coefficients
+    more = np.r_[0, COLUMNS["G"][12:14], 0]
+    before = np.r_[0, more[:-1]]
+    expected = lag * before + log * np.log(2) * (more > 0) + change * (more - before)
+    np.testing.assert_allclose((result.values - result.baseline)[:, 0], expected, atol=1e-12)
+
+
+def test_a_multiplier_takes_in_the_series_that_are_linear_in_its_variable():
+    result = simeq_cli.loads("series dG = diff(G)\nequation C const G dG", COLUMNS).multipliers(horizon=2)
+    _, level, change = result.estimate.fitted.coefficients
+    assert list(result.interim) == ["G"]
+    np.testing.assert_allclose(result.interim["G"].estimates[:, 0], [level + change, -change, 0])
+
+
+def test_a_multiplier_says_so_where_a_series_is_not_linear_in_its_variable():
+    result = simeq_cli.loads("series G2 = G^2\nequation C const G G2", COLUMNS).multipliers()
+    assert list(result.interim) == ["G", "G2"]
+    assert "G2 is not linear in G" in result.warnings[-1].message
+
+
+def test_scenarios_add_up():
+    def effect(*scenarios):
+        return paths(klein(), scenarios=scenarios) - paths(klein())
+
+    np.testing.assert_allclose(
+        effect("G = G + 1", "T += 2 from 1935"), effect("G += 1") + effect("T = T + 2 from 1935")
+    )
+
+
+@pytest.mark.parametrize(
+    ("scenario", "message"),
+    [
+        ("C = C + 1", "C is determined by the model"),
+        ("T = 0.2*X", "cannot be made from an endogenous variable"),
+        ("Gx = 1", "unknown variable 'Gx'"),
+        ("unused = 1", "unused does not enter the model"),
+        ("G = 1 from 1950", "covers none of the forecast"),
+        ("G = G(-1)", "its own lag"),
+        ("G = log(-G)", "needs G in 1930"),
+        ("G + 1", r"unexpected '\+'"),
+    ],
+)
+def test_a_scenario_that_makes_no_sense_is_refused(scenario, message):
+    with pytest.raises(SimeqError, match=message):
+        paths(klein(unused=COLUMNS["G"]), scenarios=scenario)
+
+
+def with_future(**changes):
+    future = {"year": [1942, 1943], "G": [14, 15], "T": [12, 12], "Wg": [9, 9]} | changes
+    return klein(**{name: np.r_[values, future.get(name, [np.nan] * 2)] for name, values in COLUMNS.items()})
+
+
+def test_future_exogenous_values_come_from_rows_without_outcomes():
+    result = with_future().forecast("3sls")
+    assert (result.dates, result.estimate.nobs, result.accuracy) == (["1942", "1943"], 21, {})
+    y = dict(zip(result.variables, result.values.T, strict=True))
+    np.testing.assert_allclose(y["X"] - y["C"] - y["I"], [14, 15])
+    assert (result.std_errors[1] > result.std_errors[0]).all()
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "message"),
+    [
+        ({"T": [12, np.nan]}, {}, "the forecast for 1943 needs T in 1943"),
+        ({}, {"dynamic": False}, "the forecast for 1943 needs [PXK] in 1942"),
+        ({}, {"last": 1945}, "no row for 1944, so A, G, T and Wg are missing"),
+        ({}, {"first": 1920}, "the forecast for 1920 needs [PX] in 1919"),
+        ({}, {"first": 1935, "last": 1930}, "ends before it starts"),
+    ],
+)
+def test_a_missing_value_is_named_with_its_date(changes, options, message):
+    with pytest.raises(SimeqError, match=message):
+        with_future(**changes).forecast("3sls", **options)
+
+
+def test_a_series_defined_under_smpl_is_blamed_for_its_own_gap():
+    system = simeq_cli.loads("smpl 1921 1935\nseries g2 = 2*G\nequation C const g2", COLUMNS)
+    with pytest.raises(SimeqError, match=r"needs g2 in 1936.*define g2 before smpl"):
+        system.forecast()
+
+
+def test_fcast_uses_a_series_that_was_changed_after_the_estimate(tmp_path):
+    script = tmp_path / "policy.inp"
+    script.write_text(
+        TEXT + "estimate method=3sls\nseries G = G + 1\nfcast 1930 1941 --dynamic\n", encoding="utf-8"
+    )
+    _, result = simeq_cli.run(script, COLUMNS)
+    np.testing.assert_allclose(result.values, paths(klein(), scenarios="G = G + 1"))
