@@ -11,10 +11,12 @@ import numpy as np
 
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Floats, Ints
+from simeq_cli.data.threads import mapped_ahead
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError
 
 _BLOCK_CELLS = 64_000  # a block that stays in the processor's cache
+_BLOCKS_IN_A_STRETCH = 16  # fixed, so that rounding does not depend on the number of processors
 
 
 class Rows(NamedTuple):
@@ -52,12 +54,15 @@ class Sample:
         spaced = rows.positions[:: max(1, sample.nobs // 256)]
         mantissas, exponents = np.frexp([0.0, *(column[spaced].mean() for column in rows.columns[1:])])
         sample._shift = np.ldexp(np.round(mantissas * 2**20), exponents - 20)
+        parts = sample._parts()
+        stretches = [
+            parts[at : at + _BLOCKS_IN_A_STRETCH] for at in range(0, len(parts), _BLOCKS_IN_A_STRETCH)
+        ]
+        triangles = (mapped_ahead if len(stretches) > 1 else map)(sample._triangle, stretches)
         factor: Floats = np.zeros((width, width))
-        for part, block in sample._blocks():
-            stacked = np.empty((width + len(block), width), order="F")
-            stacked[:width], stacked[width:] = factor, block
-            factor = linalg.triangle(stacked if part.start else block)
-            progress.advance("factoring the sample", part.stop, sample.nobs)
+        for stretch, triangle in zip(stretches, triangles, strict=True):
+            factor = linalg.triangle(np.vstack([factor, triangle])) if stretch[0].start else triangle
+            progress.advance("factoring the sample", stretch[-1].stop, sample.nobs)
         sample._shifted_factor = factor
         sample.factor = factor + np.outer(factor[:, 0], sample._shift)
         return sample
@@ -83,9 +88,10 @@ class Sample:
         kept, solver = self._way_back
         weights = np.zeros((len(self.names), vectors.shape[1]))
         weights[kept] = solver @ vectors
-        for part, block in self._blocks(overlap, vectors.shape[1]):
+        for part in self._parts(overlap, vectors.shape[1]):
             progress.advance("going through the rows", part.stop, self.nobs)
-            yield part, block @ weights
+            block = self._block(slice(max(part.start - overlap, 0), part.stop))
+            yield part, (weights.T @ block.T).T  # each column in one piece, which is how they are used
 
     def as_rows(self, vectors: Floats) -> Floats:
         found = np.empty((self.nobs, vectors.shape[1]))
@@ -115,14 +121,28 @@ class Sample:
         basis, upper = np.linalg.qr(self._shifted_factor[:, kept])
         return kept, np.linalg.solve(upper, basis.T)
 
-    def _blocks(self, overlap: int = 0, width: int = 0) -> Iterator[tuple[slice, Floats]]:
+    def _triangle(self, parts: list[slice]) -> Floats:
+        # A thread has error settings of its own. Values too large are found afterwards, in the factor.
+        with np.errstate(over="ignore", invalid="ignore"):
+            factor = linalg.triangle(self._block(parts[0]))
+            for part in parts[1:]:
+                stacked = self._block(part, headroom=len(factor))
+                stacked[: len(factor)] = factor
+                factor = linalg.triangle(stacked)
+        return factor
+
+    def _parts(self, overlap: int = 0, width: int = 0) -> list[slice]:
+        columns = len(self.need_rows("this").columns)
+        size = max(_BLOCK_CELLS // max(columns, width), 8 * columns, 4 * overlap, 256)
+        return [slice(start, min(start + size, self.nobs)) for start in range(0, self.nobs, size)]
+
+    def _block(self, part: slice, headroom: int = 0) -> Floats:
+        """Some rows of the shifted columns, under `headroom` rows left unset."""
         columns, index, _, _ = self.need_rows("this")
-        size = max(_BLOCK_CELLS // max(len(columns), width), 8 * len(columns), 4 * overlap, 256)
-        for start in range(0, self.nobs, size):
-            part = slice(start, min(start + size, self.nobs))
-            chosen = index[max(start - overlap, 0) : part.stop]
-            is_run = bool((np.diff(chosen) == 1).all())
-            block = np.empty((len(columns), len(chosen)))
-            for row, column, shift in zip(block, columns, self._shift, strict=True):
-                np.subtract(column[chosen[0] : chosen[-1] + 1] if is_run else column[chosen], shift, out=row)
-            yield part, block.T
+        chosen = index[part]
+        is_run = bool((chosen[1:] - chosen[:-1] == 1).all())
+        taken = slice(chosen[0], chosen[-1] + 1) if is_run else chosen
+        block = np.empty((len(columns), headroom + len(chosen)))
+        for row, column, shift in zip(block[:, headroom:], columns, self._shift.tolist(), strict=True):
+            np.subtract(column[taken], shift, out=row)
+        return block.T

@@ -63,7 +63,7 @@ def test_a_file_that_changes_between_passes(tmp_path):
     table.numbers("x")
     path.write_bytes(DATA + b"5,6\n")
     with pytest.raises(SimeqError, match="changed while"):
-        table.numbers("y")
+        table.texts("y")
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,8 @@ They never report a fault. At the least doubt they decline, and the piece goes t
 from __future__ import annotations
 
 import re
-from collections import deque
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,18 +16,34 @@ from simeq_cli.arrays import Floats
 from simeq_cli.data.readers.cells import MISSING, Notation
 from simeq_cli.data.readers.grid import Batch
 from simeq_cli.data.readers.pieces import count
+from simeq_cli.data.threads import mapped_ahead
+
+if TYPE_CHECKING:
+    import polars as pl
 
 # Importing polars takes about as long as NumPy needs for the first size, or the splitter for the second.
 POLARS_FROM_BYTES = 16_000_000
 POLARS_AS_SECOND_FROM_BYTES = 2_000_000
-_PIECES_AHEAD = 2
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _COMMENT = re.compile(rb"#(?!N/A)")
 _NEWLINE, _QUOTE, _POINT, _MINUS = b'\n".-'
 _EXACT_DIGITS = 15
 _POWERS_OF_TEN = np.array([10**power for power in range(_EXACT_DIGITS)], float)
 
-_Columns = tuple[dict[int, Floats], dict[int, Sequence[str]]]
+_Columns = tuple[dict[int, Floats], dict[int, Iterable[str]]]
+
+
+class _Cells:
+    """A column of text as a parser gave it. Strings are made only when it is gone through."""
+
+    def __init__(self, column: pl.Series | list[str], swapped: bool) -> None:
+        self._column, self._swapped = column, swapped
+
+    def __iter__(self) -> Iterator[str]:
+        cells = self._column if isinstance(self._column, list) else self._column.fill_null("").to_list()
+        if self._swapped:
+            cells = [_swapped(cell) for cell in cells]
+        return map(str.strip, cells)
 
 
 class BulkParser:
@@ -46,25 +61,18 @@ class BulkParser:
         self._swaps = bool(numeric) and notation.mark == ","
         self._parsers = [self._with_integers, self._with_numpy] if size < POLARS_FROM_BYTES else []
         self._parsers += [self._with_polars] if size >= POLARS_AS_SECOND_FROM_BYTES else []
+        # What earlier pieces have shown: that values are missing, and which columns hold more than numbers.
         self._missing: list[str] | None = None
+        self._untidy: frozenset[int] = frozenset()
 
     def attempts(self, pieces: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes, Batch | None]]:
         """Each piece, in order, with its batch unless it is declined."""
-        if self._with_numpy in self._parsers:
-            yield from ((line, piece, self._parse(line, piece)) for line, piece in pieces)
-            return
-        from concurrent.futures import Future, ThreadPoolExecutor
+
+        def attempt(numbered: tuple[int, bytes]) -> tuple[int, bytes, Batch | None]:
+            return *numbered, self._parse(*numbered)
 
         # Polars lets go of the interpreter, so pieces are parsed while others are read and stored.
-        with ThreadPoolExecutor(_PIECES_AHEAD) as pool:
-            waiting: deque[tuple[int, bytes, Future[Batch | None]]] = deque()
-            while True:
-                for line, piece in islice(pieces, _PIECES_AHEAD + 1 - len(waiting)):
-                    waiting.append((line, piece, pool.submit(self._parse, line, piece)))
-                if not waiting:
-                    return
-                line, piece, parsed = waiting.popleft()
-                yield line, piece, parsed.result()
+        return map(attempt, pieces) if self._with_numpy in self._parsers else mapped_ahead(attempt, pieces)
 
     def _parse(self, first_line: int, piece: bytes) -> Batch | None:
         rows = count(piece, b"\n")
@@ -95,7 +103,7 @@ class BulkParser:
         return any(not text.decode().replace('"', "").strip() for text in before)
 
     def _may_have_empty_row(
-        self, piece: bytes, numbers: dict[int, Floats], cells: dict[int, Sequence[str]]
+        self, piece: bytes, numbers: dict[int, Floats], cells: dict[int, Iterable[str]]
     ) -> bool:
         if any(not np.isnan(values).any() for values in numbers.values()) or any(map(all, cells.values())):
             return False
@@ -144,41 +152,61 @@ class BulkParser:
             return None
         numbers = {position: table[str(position)].copy() for position in self._numeric}
         cells = {position: table[str(position)].tolist() for position in self._textual}
-        return _checked(numbers, cells) if len(table) == rows else None
+        return self._checked(numbers, cells) if len(table) == rows else None
 
     def _with_polars(self, piece: bytes, rows: int) -> _Columns | None:
+        numeric = [position for position in self._numeric if position not in self._untidy]
+        missing = self._missing
+        columns = self._polars_columns(piece, numeric, missing)
+        if columns is None and missing is None:
+            # Looking for these slows every cell, so it starts only when a piece needs it.
+            marks = sorted({form for mark in MISSING for form in (mark, mark.upper()) if mark})
+            missing = self._missing = list(map(_swapped, marks)) if self._swaps else marks
+            columns = self._polars_columns(piece, numeric, missing)
+        if columns is None and (texts := self._polars_columns(piece, [], missing)):
+            # One column of TRUE or 5% then goes to the cell rules alone, and not the whole piece with it.
+            self._untidy |= {position for position in numeric if _has_words(texts[position])}
+            numeric = [position for position in numeric if position not in self._untidy]
+            columns = self._polars_columns(piece, numeric, missing)
+        if columns is None or len(columns[0]) != rows:
+            return None
+        numbers = {position: columns[position].to_numpy() for position in numeric}
+        return self._checked(
+            numbers, {i: columns[i] for i in (*self._numeric, *self._textual) if i not in numbers}
+        )
+
+    def _polars_columns(
+        self, piece: bytes, numeric: list[int], missing: list[str] | None
+    ) -> list[pl.Series] | None:
         import polars as pl
 
-        numeric, missing = set(self._numeric), self._missing
-        schema = {str(i): pl.Float64() if i in numeric else pl.String() for i in range(self._width)}
+        kinds = dict.fromkeys(range(self._width), pl.String()) | dict.fromkeys(numeric, pl.Float64())
         try:
-            frame = pl.read_csv(
+            return pl.read_csv(
                 piece,
                 has_header=False,
-                schema=schema,
+                schema={str(position): kind for position, kind in kinds.items()},
                 separator=self._delimiter,
                 quote_char='"' if b'"' in piece else None,
                 null_values=missing,
-            )
+            ).get_columns()
         except (pl.exceptions.PolarsError, OSError):
-            if missing:
-                return None
-            # Looking for these slows every cell, so it starts only when a piece needs it.
-            marks = sorted({form for mark in MISSING for form in (mark, mark.upper()) if mark})
-            self._missing = (
-                [m.encode().translate(_SWAP_MARKS).decode() for m in marks] if self._swaps else marks
-            )
-            return self._with_polars(piece, rows)
-        columns = frame.get_columns()
-        numbers = {position: columns[position].to_numpy() for position in self._numeric}
-        cells = {position: columns[position].fill_null("").to_list() for position in self._textual}
-        return _checked(numbers, cells) if frame.height == rows else None
+            return None
+
+    def _checked(
+        self, numbers: dict[int, Floats], cells: Mapping[int, pl.Series | list[str]]
+    ) -> _Columns | None:
+        if any(np.isinf(values).any() for values in numbers.values()):
+            return None
+        return numbers, {position: _Cells(column, self._swaps) for position, column in cells.items()}
 
 
-def _checked(numbers: dict[int, Floats], cells: dict[int, list[str]]) -> _Columns | None:
-    if any(np.isinf(values).any() for values in numbers.values()):
-        return None
-    return numbers, {position: list(map(str.strip, column)) for position, column in cells.items()}
+def _has_words(cells: pl.Series) -> bool:
+    return cells.cast(float, strict=False).null_count() > cells.null_count()
+
+
+def _swapped(text: str) -> str:
+    return text.encode().translate(_SWAP_MARKS).decode()
 
 
 def _quoted_delimiters(piece: bytes, delimiter: int) -> int | None:

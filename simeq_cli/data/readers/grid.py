@@ -21,6 +21,7 @@ from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import listing
 
 _DOTTED_PERIOD = re.compile(r"[12]\d{3}\.\d\d?")
+_KEY_COLUMNS = 3
 
 
 class Batch(NamedTuple):
@@ -28,7 +29,7 @@ class Batch(NamedTuple):
 
     lines: Sequence[int]
     numbers: dict[int, Floats]
-    cells: dict[int, Sequence[str]]
+    cells: dict[int, Iterable[str]]
 
     @classmethod
     def of(cls, rows: list[Record], wanted: Iterable[int]) -> Batch:
@@ -93,6 +94,10 @@ class _Column:
         self._stored[self._size : size] = values
         self._size = size
 
+    def convert(self, cells: list[str], notation: Notation) -> None:
+        self.extend(cell_rules.to_numbers(cells, notation))
+        self.units.update(cell_rules.count_units(cells))
+
     def values(self) -> Floats:
         return self._stored[: self._size]
 
@@ -107,8 +112,12 @@ class GridTable(Table):
                 self._positions.setdefault(name, []).append(position)
         super().__init__(grid.source, list(self._positions))
         self.warnings += grid.warnings
+        self._head = list(self._rows(record for record in grid.head if record[0] >= self._layout.start))
+        self._previewed: list[list[str]] = []
         self._notation = notation or self._find_notation()
         self._numbers: dict[int, Floats | Diagnostic] = {}
+        self._unit_warnings: dict[int, Diagnostic] = {}
+        self._cells: dict[int, list[Iterable[str]]] = {}  # batch by batch
         self._texts: dict[int, list[str]] = {}
         self._first_rows: list[int] = []  # of each batch, then the number of rows
         self._lines: list[Sequence[int]] = []
@@ -117,6 +126,7 @@ class GridTable(Table):
         wanted = {self._positions[name][0] for name in names if len(self._positions.get(name, ())) == 1}
         if unread := sorted(wanted - self._numbers.keys()):
             self._read(unread, [])
+        self.warnings += [self._unit_warnings.pop(i) for i in sorted(wanted) if i in self._unit_warnings]
 
     @property
     def size(self) -> int:
@@ -136,15 +146,19 @@ class GridTable(Table):
     def texts(self, name: str) -> Sequence[str]:
         first, *others = positions = self._positions[name]
         if first not in self._texts:
-            self._read([], positions)
+            if not all(position in self._cells for position in positions):
+                self._read([], positions)
+            self._texts |= {position: _as_texts(self._cells.pop(position)) for position in positions}
         # Tables pasted side by side repeat their dates, which does no harm.
         if any(self._texts[other] != self._texts[first] for other in others):
             raise self._duplicated(name)
         return self._texts[first]
 
     def preview(self, name: str, rows: int) -> Sequence[str]:
+        if len(self._previewed) < rows:
+            self._previewed = list(islice(self._rows(), rows))
         position = self._positions[name][0]
-        return _blanked([cells[position] for cells in islice(self._rows(), rows)])
+        return _as_texts([[cells[position] for cells in self._previewed[:rows]]])
 
     def place(self, row: int) -> str:
         row = min(row, self.size - 1)
@@ -160,20 +174,21 @@ class GridTable(Table):
             yield from (cells for _, cells in body.take([record]))
 
     def _find_notation(self) -> Notation:
-        head = list(self._rows(record for record in self._grid.head if record[0] >= self._layout.start))
-        delimiter = self._grid.delimiter
+        head, delimiter = self._head, self._grid.delimiter
         if any(_marks(cells, delimiter) for cells in head):
             return find_notation(head, (), delimiter)
         return find_notation((), self._rows(), delimiter) if self._grid.may_be_ambiguous() else Notation()
 
     def _read(self, numeric: list[int], textual: list[int]) -> None:
         """One pass through the rows. A bad cell is kept for whoever asks for its column."""
+        numeric, textual = self._with_labels(numeric, textual)
         body = self._body()
         room = self._grid.rough_rows() * 5 // 4
         columns = {position: _Column(room) for position in numeric}
         faults: dict[int, Diagnostic] = {}
-        texts: dict[int, list[str]] = {position: [] for position in textual}
+        texts: dict[int, list[Iterable[str]]] = {position: [] for position in textual}
         first_rows, lines = [0], []
+        numeric = [position for position in numeric if position not in texts]
         for batch in self._grid.batches(self._layout.start, body, numeric, textual, self._notation):
             first_rows.append(first_rows[-1] + len(batch.lines))
             lines.append(batch.lines)
@@ -181,20 +196,31 @@ class GridTable(Table):
                 columns[position].extend(values)
             for position, cells in batch.cells.items():
                 if position in texts:
-                    texts[position] += _blanked(cells)
-                elif position not in faults:
+                    texts[position].append(cells)
+                if position in columns and position not in faults:
                     try:
-                        columns[position].extend(cell_rules.to_numbers(cells, self._notation))
-                        columns[position].units.update(cell_rules.count_units(cells))
+                        columns[position].convert(list(cells), self._notation)
                     except BadCell as bad:
                         where = self._where(position, batch.lines[bad.position])
                         faults[position] = Diagnostic(f"{where}: {bad.problem}", hint=bad.hint)
         self._finish_pass(first_rows, lines, body)
-        self._texts |= texts
+        self._cells |= texts
         for position, column in columns.items():
             self._numbers[position] = faults.get(position) or column.values()
             if position not in faults:
                 self._check_units(position, column)
+
+    def _with_labels(self, numeric: list[int], textual: list[int]) -> tuple[list[int], list[int]]:
+        """The columns for a pass, with those that would otherwise soon need another.
+
+        Words asked for as numbers may name clusters, and dates and panel units lead a table.
+        """
+        leading = range(0 if self._first_rows else min(_KEY_COLUMNS, len(self._layout.names)))
+        counts = [i for i in leading if all(cells[i].isdigit() for cells in self._head)]
+        words = [
+            i for i in (*leading, *numeric) if any(cell_rules.is_word(cells[i]) for cells in self._head[:3])
+        ]
+        return sorted({*numeric, *counts}), sorted({*textual, *words})
 
     def _finish_pass(self, first_rows: list[int], lines: list[Sequence[int]], body: Body) -> None:
         if not first_rows[-1]:
@@ -214,7 +240,7 @@ class GridTable(Table):
             unit = next(iter(column.units))
             message = f"{self.source}, column '{self._layout.names[position]}': only some cells have {unit}"
             hint = "the sign is dropped, so that 5% is read as 5; see that all cells are in one unit"
-            self.warnings.append(Diagnostic(message, hint=hint))
+            self._unit_warnings[position] = Diagnostic(message, hint=hint)
 
     def _where(self, position: int, line: int) -> str:
         return f"{self.source}, {self._grid.row_word} {line}, column '{self._layout.names[position]}'"
@@ -225,5 +251,10 @@ class GridTable(Table):
         return SimeqError(message, hint="give each its own name in the file")
 
 
-def _blanked(cells: Sequence[str]) -> list[str]:
-    return ["" if cell.lower() in cell_rules.MISSING else cell for cell in cells]
+def _as_texts(batches: Iterable[Iterable[str]]) -> list[str]:
+    """The cells, with "" where missing. Equal cells of a batch share one string."""
+    texts: list[str] = []
+    for cells in map(list, batches):
+        distinct = {cell: "" if cell_rules.is_missing(cell) else cell for cell in set(cells)}
+        texts += map(distinct.__getitem__, cells)
+    return texts

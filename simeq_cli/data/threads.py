@@ -1,0 +1,26 @@
+"""Work that lets go of the interpreter, done on other threads and handed back in order."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+_THREADS = 2
+
+Given = TypeVar("Given")
+Made = TypeVar("Made")
+
+
+def mapped_ahead(work: Callable[[Given], Made], items: Iterable[Given]) -> Iterator[Made]:
+    """As `map`. Few items are under way at once, which bounds the memory and the wait after Ctrl-C."""
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        waiting: deque[Future[Made]] = deque()
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > _THREADS:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
