@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 from click.shell_completion import CompletionItem
 
+from simeq_cli import progress
 from simeq_cli.commands import console, flags
 from simeq_cli.commands.job import Job
-from simeq_cli.textbook.catalogue import all_examples, copy_example, example_named
+from simeq_cli.textbook.catalogue import EXPECTED, all_examples, copy_example, example_named
 
 
 class _InOrder(click.Group):
@@ -20,6 +22,10 @@ class _InOrder(click.Group):
 
 def _names(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[CompletionItem]:
     return [CompletionItem(e.name, help=e.title) for e in all_examples() if e.name.startswith(incomplete)]
+
+
+def _names_or_files(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[CompletionItem]:
+    return _names(ctx, param, incomplete) or [CompletionItem(incomplete, type="file")]
 
 
 @click.group(cls=_InOrder, short_help="List, show, copy and check the textbook examples.")
@@ -72,3 +78,36 @@ def copy(name: str, folder: Path) -> None:
     """
     for path, is_new in copy_example(example_named(name), folder).items():
         console.show(f"wrote {path}\n" if is_new else f"kept  {path}, which is the same\n")
+
+
+@examples.command(short_help="Set published figures beside computed ones.")
+@click.argument("names", nargs=-1, metavar="[NAME|FOLDER|SCRIPT]...", shell_complete=_names_or_files)
+@click.option("--quiet", "-q", is_flag=True, help="Print only the mismatches and the summary.")
+@flags.printing
+def check(names: tuple[str, ...], quiet: bool, **given: Any) -> None:
+    """Estimate every example, or those named, and compare the results with the published figures.
+    Your own SCRIPT, or each script of a FOLDER, is checked against the .expected file beside it.
+    The exit status is 1 if a figure disagrees or a script fails.
+
+    \b
+    Example:
+      simeq examples check klein
+      simeq examples check homework --quiet
+    """
+    from simeq_cli.commands.sections import prepare
+    from simeq_cli.report.views.checks import Checks
+    from simeq_cli.textbook.checking import check_script, find_targets
+
+    job = Job(given)
+    targets, warnings = find_targets(names)
+    inputs = [file for target in targets for file in (target.script, target.script.with_suffix(EXPECTED))]
+    scripts = []
+    for done, target in enumerate(targets):
+        progress.advance("checking", done, len(targets))
+        scripts.append(check_script(target, partial(prepare, inputs)))
+    job.protect(inputs)
+    checks: Any = Checks(scripts, warnings, job.digits, quiet)
+    job.deliver(checks)
+    console.complain((error for script in scripts for error in script.errors), "error")
+    if not all(script.passed for script in scripts):
+        click.get_current_context().exit(1)
