@@ -14,6 +14,7 @@ import numpy as np
 
 from simeq_cli.arrays import Floats
 from simeq_cli.data.readers.cells import MISSING, Notation
+from simeq_cli.data.readers.decimals import short_decimals
 from simeq_cli.data.readers.grid import Batch
 from simeq_cli.data.readers.pieces import count
 from simeq_cli.data.threads import mapped_ahead
@@ -26,9 +27,7 @@ POLARS_FROM_BYTES = 16_000_000
 POLARS_AS_SECOND_FROM_BYTES = 2_000_000
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _COMMENT = re.compile(rb"#(?!N/A)")
-_NEWLINE, _QUOTE, _POINT, _MINUS = b'\n".-'
-_EXACT_DIGITS = 15
-_POWERS_OF_TEN = np.array([10**power for power in range(_EXACT_DIGITS)], float)
+_NEWLINE, _QUOTE = b'\n"'
 
 _Columns = tuple[dict[int, Floats], dict[int, Iterable[str]]]
 
@@ -59,7 +58,7 @@ class BulkParser:
         self._width, self._numeric, self._textual, self._notation = width, numeric, textual, notation
         self._delimiter = delimiter
         self._swaps = bool(numeric) and notation.mark == ","
-        self._parsers = [self._with_integers, self._with_numpy] if size < POLARS_FROM_BYTES else []
+        self._parsers = [self._with_arithmetic, self._with_numpy] if size < POLARS_FROM_BYTES else []
         self._parsers += [self._with_polars] if size >= POLARS_AS_SECOND_FROM_BYTES else []
         # What earlier pieces have shown: that values are missing, and which columns hold more than numbers.
         self._missing: list[str] | None = None
@@ -110,30 +109,9 @@ class BulkParser:
         empty_row = rf'\n(?:[^\S\n]|["{re.escape(self._delimiter)}])*\n'
         return re.search(empty_row, "\n" + piece.decode()) is not None
 
-    def _with_integers(self, piece: bytes, rows: int) -> _Columns | None:
-        """Short decimals as integers over powers of ten. Both are exact, so the quotient rounds right."""
-        delimiter = self._delimiter.encode()
-        if self._textual or piece.translate(None, b"0123456789.-\n" + delimiter):
-            return None
-        text = np.frombuffer(piece, np.uint8)
-        ends = np.flatnonzero((text == delimiter[0]) | (text == _NEWLINE))
-        points = np.flatnonzero(text == _POINT)
-        one_each = len(points) == len(ends) and (points < ends).all() and (points[1:] > ends[:-1]).all()
-        pointed = np.arange(len(ends)) if one_each else np.searchsorted(ends, points)
-        too_long = np.diff(ends, prepend=-1).max() > _EXACT_DIGITS + 1
-        if too_long or (pointed[1:] == pointed[:-1]).any() or (text[points + 1] == _MINUS).any():
-            return None
-        lines = piece.replace(b".", b"").decode().split("\n")[:-1]
-        try:
-            whole = np.loadtxt(lines, np.int64, delimiter=self._delimiter, comments=None, ndmin=2)
-        except ValueError:
-            return None
-        if whole.shape != (rows, self._width):
-            return None
-        decimals = np.zeros(whole.size, np.intp)
-        decimals[pointed] = ends[pointed] - points - 1
-        table = whole / _POWERS_OF_TEN[decimals].reshape(whole.shape)
-        return {position: table[:, position] for position in self._numeric}, {}
+    def _with_arithmetic(self, piece: bytes, rows: int) -> _Columns | None:
+        table = None if self._textual else short_decimals(piece, self._delimiter.encode(), rows, self._width)
+        return None if table is None else ({position: table[:, position] for position in self._numeric}, {})
 
     def _with_numpy(self, piece: bytes, rows: int) -> _Columns | None:
         last = self._width - 1
