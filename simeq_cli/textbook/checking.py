@@ -145,12 +145,14 @@ def _named(name: str) -> Target:
 
 
 def _script_of(expected: Path) -> Path:
-    """If there is none, the name that it should have, so that the loader reports it missing."""
+    """If there is none, the name that it should have, so that the other scripts are still checked."""
     scripts = [expected.with_suffix(suffix) for suffix in _SCRIPT_SUFFIXES]
     return next(filter(os.path.isfile, scripts), scripts[0])
 
 
 def _expected_of(script: Path) -> Path:
+    if not os.path.isfile(script):
+        raise SimeqError(f"{script.with_suffix(EXPECTED)} has no script beside it", hint=f"name it {script}")
     if not os.path.isfile(expected := script.with_suffix(EXPECTED)):
         hint = f"write them in {expected}; `simeq examples copy kmenta` gives a model"
         raise SimeqError(f"{script} has no expected figures", hint=hint)

@@ -44,7 +44,7 @@ def as_words(computed: Computed) -> str:
 
 
 def agreement(printed: str, computed: Computed, tolerance: Tolerance | None = None) -> Agreement:
-    """A number agrees if rounding it, or cutting it short, gives the printed digits."""
+    """A number agrees if it rounds to the printed digits, or starts with them and they are two or more."""
     number = number_in(printed.removeprefix("<"))
     if number is None or computed is None or isinstance(computed, str | bool):
         return Agreement(_folded(printed) == _folded(as_words(computed)))
@@ -53,7 +53,9 @@ def agreement(printed: str, computed: Computed, tolerance: Tolerance | None = No
         return Agreement(value < number)
     _, digits, place = number.as_tuple()
     unit, gap = Decimal(1).scaleb(int(place)), abs(value - number)
-    is_cut = value * number >= 0 and abs(value) > abs(number) and gap < unit * (1 - _LAST_BITS)
+    is_cut = (
+        len(digits) > 1 and value * number > 0 and abs(value) > abs(number) and gap < unit * (1 - _LAST_BITS)
+    )
     if is_cut or gap <= unit / 2 * (1 + _LAST_BITS):
         return Agreement(True, len(digits))
     shared = math.floor((abs(number) / gap).log10()) if number else 0

@@ -36,7 +36,7 @@ def document(checks: Checks) -> Document:
         [_tidy_cell(key, row[key]) for key in header]
         for script in checks.scripts
         for section in script.sections
-        for finding in section.findings
+        for finding in _shown(section, checks)
         for row in [
             {"script": script.target.name, "command": shlex.join(section.arguments), **_figure(finding)}
         ]
