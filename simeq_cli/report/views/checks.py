@@ -14,8 +14,7 @@ from simeq_cli.report.writers.numbers import rounded
 from simeq_cli.textbook.checking import CheckedScript, CheckedSection, Finding
 from simeq_cli.textbook.printed import as_words, number_in, significant_digits
 
-_TIDY = ("script", "command", "source", "line", "figure", "published", "right", "reason", "tolerance")
-_TIDY_OUTCOME = ("computed", "digits", "agrees")
+_FIELDS = "source line figure published right reason tolerance computed digits agrees"
 
 
 class Checks(NamedTuple):
@@ -31,19 +30,7 @@ def document(checks: Checks) -> Document:
         tables = [block for section in script.sections for block in _section(section, checks)]
         name, _, title = script.target
         blocks += [Heading(f"{name}: {title}" if title else name, 1), *tables] if tables else []
-    header = [*_TIDY, *_TIDY_OUTCOME]
-    rows = [
-        [_tidy_cell(key, row[key]) for key in header]
-        for script in checks.scripts
-        for section in script.sections
-        for finding in _shown(section, checks)
-        for row in [
-            {"script": script.target.name, "command": shlex.join(section.arguments), **_figure(finding)}
-        ]
-    ]
-    return Document(
-        "Published and computed figures", [*blocks, *_summary(checks.scripts)], Grid(header, rows)
-    )
+    return Document("Published and computed figures", [*blocks, *_summary(checks.scripts)], _tidy(checks))
 
 
 def record(checks: Checks) -> dict[str, Any]:
@@ -87,6 +74,17 @@ def _figure(finding: Finding) -> dict[str, Any]:
         "digits": finding.agreement.digits,
         "agrees": finding.agreement.agrees,
     }
+
+
+def _tidy(checks: Checks) -> Grid:
+    fields = _FIELDS.split()
+    rows = [
+        [script.target.name, shlex.join(section.arguments), *(_tidy_cell(key, figure[key]) for key in fields)]
+        for script in checks.scripts
+        for section in script.sections
+        for figure in map(_figure, _shown(section, checks))
+    ]
+    return Grid(["script", "command", *fields], rows)
 
 
 def _tidy_cell(key: str, value: Any) -> Cell:
