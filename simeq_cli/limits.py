@@ -1,6 +1,9 @@
 """Bounds on input, well above real use. docs/language.md and docs/data.md state them."""
 
 SCRIPT_BYTES = 2_000_000
+STATEMENTS = 10_000
+STATEMENT_CHARACTERS = 200_000
+ERRORS = 50  # reported for one script
 NESTING = 100
 LAG = 1000
 EQUATIONS = 1000

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from simeq_cli.arrays import Ints
+from simeq_cli.data import clock
+from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.sample import Sample
 from simeq_cli.data.sampling import group_codes, sample_of_products, sample_of_rows
-from simeq_cli.data.series import Clock, Series
+from simeq_cli.data.series import Clock, Lag, Series, walk
 from simeq_cli.data.source import CrossProducts, DataSource
 from simeq_cli.errors import Diagnostic, SimeqError, Source, Span
 from simeq_cli.model.gaps import identity_gaps
@@ -43,16 +46,36 @@ def prepare(
     if codes is not None:
         codes = np.unique(codes[sample.need_rows("--cluster").positions], return_inverse=True)[1]
     warnings = [*data.table.warnings, *scope.dating.timeline.warnings, *data.warnings]
+    warnings += _subsample_warnings(scope, data, [*variables.values(), scope.sample])
     return sample, codes, [*warnings, *identity_gaps(model, sample)]
 
 
 def gretl_robust(case: Case, source: DataSource) -> dict[str, Any]:
-    """gretl's --robust: HAC for a time series, clusters by unit for a panel, and otherwise HC0."""
-    source.rows("--robust")
-    kind = case.scope.dating.timeline.kind
+    """gretl's --robust: HAC for a time series, clusters by unit for a panel, and otherwise HC0.
+
+    As in gretl, it is the rows that `smpl --restrict` leaves that must have such a structure.
+    """
+    data, timeline = source.rows("--robust"), case.scope.dating.timeline
+    kind = clock.kind_of_part(timeline, data.flags(case.scope.conditions))
     if kind == "panel":
-        return {"cluster": PANEL_UNIT, "robust_correction": False}
+        return {"cluster": PANEL_UNIT, "robust_correction": case.options["method"] == "ols"}
     return {"cov": "hac" if kind == "time series" else "robust", "robust_correction": False}
+
+
+def _subsample_warnings(scope: Scope, data: Dataset, roots: list[Series]) -> Iterator[Diagnostic]:
+    """One warning for the lags, and one for the clocks, that gretl would count within a subsample."""
+    found: dict[bool, Span] = {}
+    for node in walk(roots) if scope.in_subsample else ():
+        is_lag = isinstance(node, Lag)
+        if node in scope.in_subsample and is_lag not in found:
+            conditions, span = scope.in_subsample[node]
+            timeline, kept = scope.dating.timeline, data.flags(conditions)
+            if not (clock.is_one_run(timeline, kept) or (is_lag and clock.has_whole_units(timeline, kept))):
+                found[is_lag] = span
+    for is_lag, span in found.items():
+        what = "lag goes by" if is_lag else "counts"
+        message = f"this {what} all the rows; gretl would use only those that smpl leaves"
+        yield Diagnostic(message, span, "make it a series before smpl, and the two agree")
 
 
 def named_series(scope: Scope, name: str, option: str) -> Series:

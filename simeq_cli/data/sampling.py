@@ -95,9 +95,8 @@ def group_codes(data: Dataset, series: Series) -> Ints:
         if not isinstance(series, Column):
             raise
     else:
-        if np.nanmax(np.abs(values), initial=0) < 2**53 or not isinstance(
-            series, Column
-        ):  # longer codes would merge
+        is_exact = np.nanmax(np.abs(values), initial=0) < 2**53  # longer codes would merge
+        if is_exact or not isinstance(series, Column):
             return np.where(np.isnan(values), -1, np.unique(values, return_inverse=True)[1])
     codes = {"": -1}
     return np.array(

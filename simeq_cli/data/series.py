@@ -28,7 +28,8 @@ class Dating:
     def lag(self, series: Series, lag: int, span: Span | None = None) -> Series:
         """The same object each time, so that `P(-1)` and `P_1` are one variable."""
         if isinstance(series, Lag) and series.dating is self:
-            series, lag = series.inputs[0], lag + series.lag
+            lag += series.lag
+            series = series.inputs[0]
         return self._lags.setdefault((series, lag), Lag(series, lag, self, span)) if lag else series
 
 
@@ -67,9 +68,6 @@ class Constant(Series):
 
 
 class Lag(Series):
-    lag: int
-    dating: Dating
-
     def __init__(self, series: Series, lag: int, dating: Dating, span: Span | None) -> None:
         self.inputs, self.lag, self.dating, self.span = (series,), lag, dating, span
 

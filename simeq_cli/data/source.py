@@ -20,6 +20,7 @@ _GRETL_HOMES = (
     "~/.gretl",
     "~/gretl",
 )
+_LABEL_COLUMNS = ("obs", "date", "year", "period", "observation_date")
 
 
 class CrossProducts(NamedTuple):
@@ -42,7 +43,7 @@ class DataSource:
     @property
     def numbered_names(self) -> tuple[str, ...]:
         """The variables as gretl numbers them from 1: it takes a first column of dates as labels."""
-        labels = self.names[:1] and self.names[0].lower() in ("obs", "date", "year")
+        labels = self.names[:1] and self.names[0].lower() in _LABEL_COLUMNS
         return self.names[1:] if labels and not self.name.lower().endswith((".gdt", ".dta")) else self.names
 
     def rows(self, purpose: str) -> Dataset:

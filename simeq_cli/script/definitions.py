@@ -1,4 +1,4 @@
-"""The statements that make series, scalars and lists, and those that set the dates and the sample."""
+"""The statements that make series, scalars and lists."""
 
 from __future__ import annotations
 
@@ -7,10 +7,8 @@ from collections.abc import Iterable
 from itertools import combinations
 
 from simeq_cli import limits
-from simeq_cli.data.dating import declare_timeline, panel_timeline
 from simeq_cli.data.functions import FUNCTIONS
-from simeq_cli.data.series import ONE, Clock, Dating, Window, is_scalar
-from simeq_cli.data.timeline import Timeline
+from simeq_cli.data.series import Clock, Constant, Series, is_scalar
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.model.specification import CONST
 from simeq_cli.phrases import did_you_mean
@@ -19,12 +17,20 @@ from simeq_cli.script.scope import Reference, Scope
 from simeq_cli.script.terms import all_references, check_length
 from simeq_cli.syntax import tree
 
-_STRUCTURES = (
-    "time-series",
-    "cross-section",
-    "special-time-series",
-    "stacked-time-series",
-    "stacked-cross-section",
+_TAKING_VALUES = (
+    "cluster",
+    "cov",
+    "lags",
+    "sigma",
+    "dist",
+    "k",
+    "alpha",
+    "nobs",
+    "sheet",
+    "encoding",
+    "delimiter",
+    "decimal",
+    "date-order",
 )
 _PREFIXES = {"logs": "l_", "diff": "d_", "ldiff": "ld_", "sdiff": "sd_", "square": "sq_"}
 
@@ -35,15 +41,14 @@ def check_options(command: str, options: tree.Options, allowed: Iterable[str] = 
         if name not in allowed:
             hint = did_you_mean(f"--{name}", (f"--{known}" for known in allowed))
             raise SimeqError(f"simeq has no option --{name} for {command}", value.span, hint)
+        if value.text and name not in _TAKING_VALUES:
+            raise SimeqError(f"--{name} takes no value", value.span, f"write --{name}, or leave it out")
 
 
 def assign(statement: tree.Assignment, scope: Scope) -> None:
     name = statement.target.text
     if statement.value is None:
-        if name not in ("time", "index"):
-            hint = f"write `{statement.keyword} {name} = …`; only time and index need no formula"
-            raise SimeqError(f"{name} is given no value", statement.target.span, hint)
-        scope.define(name, Clock(name, scope.dating, span=statement.span), whole_range=True)
+        _generate(statement, scope)
         return
     _check_target(statement.target)
     check_not_recursive(name, statement.value, statement.span)
@@ -94,6 +99,8 @@ def transform(statement: tree.Transform, scope: Scope) -> None:
     if keyword == "lags":
         _make_lags(statement, members, scope)
         return
+    if keyword == "square":
+        scope.stop_numbering()  # gretl makes no square of a dummy
     if statement.order:
         raise SimeqError(f"{keyword} takes only a list of variables", statement.span)
     for member in members:
@@ -104,11 +111,13 @@ def transform(statement: tree.Transform, scope: Scope) -> None:
             value = applied("*", series, series)
         else:
             value = difference(keyword, series, scope, member.word)
-        scope.define(_PREFIXES[keyword] + member.name, value)
+        if _may_make(name := _PREFIXES[keyword] + member.name, statement, scope):
+            scope.define(name, value)
     if "cross" in statement.options:
         check_length(len(members) * (len(members) - 1) // 2, statement.terms[0])
         for a, b in combinations(members, 2):
-            scope.define(f"{a.name}_{b.name}", applied("*", scope.resolve(a), scope.resolve(b)))
+            if _may_make(name := f"{a.name}_{b.name}", statement, scope):
+                scope.define(name, applied("*", scope.resolve(a), scope.resolve(b)))
 
 
 def rename(command: tree.Command, scope: Scope) -> None:
@@ -130,54 +139,6 @@ def rename(command: tree.Command, scope: Scope) -> None:
         scope.lists[name] = tuple(renamed)
 
 
-def set_dates(command: tree.Command, scope: Scope) -> None:
-    check_options("setobs", command.options, [*_STRUCTURES, "panel-vars"])
-    is_panel, words = "panel-vars" in command.options, command.words
-    if len(words) != 2 or not (is_panel or re.fullmatch(r"[0-9]{1,9}", words[0].text)):
-        hint = "write it as: setobs 4 1950:1 --time-series, or as: setobs unit year --panel-vars"
-        raise SimeqError("setobs takes a frequency and a first date", command.span, hint)
-    source, before = scope.source, scope.dating
-    if source is None:
-        return
-    columns = [scope.get(word) for word in words] if is_panel else []
-    structure = next((name for name in command.options if name in _STRUCTURES), None)
-
-    def build() -> Timeline:
-        data = source.rows("setobs")
-        if not is_panel:
-            return declare_timeline(before.timeline, int(words[0].text), words[1].text, structure)
-        table, (unit, time) = data.with_columns(columns)
-        return panel_timeline(table, unit, time, source.options)
-
-    scope.dating = Dating(build, command.span)
-
-
-def set_range(command: tree.Command, scope: Scope) -> None:
-    check_options("smpl", command.options, ["full"])
-    words = [word.text for word in command.words]
-    if words == ["full"] or (not words and "full" in command.options):
-        scope.sample = scope.conditions = ONE
-    elif len(words) == 2 and all(re.fullmatch(r"[-+\w:./]+|;", word) for word in words):
-        scope.sample = Window(scope.conditions, scope.sample, words[0], words[1], scope.dating, command.span)
-    elif words:
-        hint = "write it as: smpl 1921 1941, as: smpl x > 0 --restrict, or as: smpl full"
-        raise SimeqError("smpl takes two dates, or a condition and --restrict", command.span, hint)
-
-
-def set_condition(statement: tree.SampleCondition, scope: Scope) -> None:
-    check_options("smpl", statement.options, ["restrict", "dummy", "no-missing", "replace"])
-    if "no-missing" in statement.options:
-        listed = [scope.resolve(member) for member in all_references(statement.terms, scope)]
-        every = [scope.series[name] for name in scope.numbered[1:]]
-        condition = applied("ok", applied("+", ONE, *(listed or every)))
-    else:
-        condition = compile_series(statement.terms[0], scope)
-    if "replace" not in statement.options:
-        condition = applied("&&", scope.sample, condition)
-    scope.sample = scope.conditions = applied("+", condition)
-    scope.sample.span = statement.span
-
-
 def _make_lags(statement: tree.Transform, members: list[Reference], scope: Scope) -> None:
     if len(statement.order) > 1:
         raise SimeqError("lags takes one number before the ';'", statement.span, "write it as: lags 2 ; x y")
@@ -189,7 +150,40 @@ def _make_lags(statement: tree.Transform, members: list[Reference], scope: Scope
     for member in members:
         for lag in range(1, order + 1):
             lagged = member._replace(lag=member.lag + lag)
-            scope.add(lagged.name, scope.resolve(lagged))
+            if _may_make(lagged.name, statement, scope):
+                scope.lag_bases.pop(member.word.text, None)
+                scope.add(lagged.name, scope.resolve(lagged))
+
+
+def _may_make(name: str, statement: tree.Transform, scope: Scope) -> bool:
+    """As in gretl, `logs` and the like renew their own series, and overwrite no other."""
+    if name in scope.series and name not in scope.transformed:
+        message = f"there is already a series named {name}, and {statement.keyword} leaves it as it is"
+        scope.warn(message, statement.span, "to replace it, define it with `series`")
+        scope.stop_numbering()
+        return False
+    scope.transformed.add(name)
+    return True
+
+
+def _generate(statement: tree.Assignment, scope: Scope) -> None:
+    """`genr time`, `genr index`, and the seasonal dummies of `genr dummy`."""
+    name, span = statement.target.text, statement.span
+    made: dict[str, Series]
+    if name in ("time", "index"):
+        made = {name: scope.counting_rows(Clock(name, scope.dating, span=span), span)}
+    elif name == "dummy":
+        frequency = scope.dating.timeline.frequency if scope.source else 4
+        if frequency not in (4, 12):
+            raise SimeqError("seasonal dummies need quarterly or monthly data", span, "date them with setobs")
+        season = applied("%", Clock("period", scope.dating, span=span), Constant(frequency))
+        prefix = "dq" if frequency == 4 else "dm"
+        made = {f"{prefix}{n + 1}": applied("==", season, Constant(n)) for n in range(frequency)}
+    else:
+        hint = f"write it as: {statement.keyword} {name} = expression"
+        raise SimeqError(f"{name} is given no value", statement.target.span, hint)
+    for name, series in made.items():
+        scope.define(name, series, whole_range=True)
 
 
 def _check_target(target: tree.Word) -> None:

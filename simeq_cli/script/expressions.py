@@ -12,6 +12,7 @@ from simeq_cli.script.scope import Scope
 from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Word
 
 _DIFFERENCES = ("diff", "ldiff", "sdiff")
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _FUNCTION_NAMES = (*FUNCTIONS, *SUMMARIES, *_DIFFERENCES)
 
 
@@ -28,6 +29,8 @@ def compile_series(expression: Expression, scope: Scope) -> Series:
     if isinstance(last, Literal) and last.kind == "date":
         return _comparison_with_text(expression, last, scope)
     operands = [compile_series(operand, scope) for operand in expression.operands]
+    if expression.operator in _COMPARISONS:
+        _check_not_year(expression, operands, scope)
     return operands[0] if expression.operator == "()" else applied(expression.operator, *operands)
 
 
@@ -74,6 +77,17 @@ def lag_of(call: Call, argument: Expression, scope: Scope) -> int:
     except SimeqError:
         hint = f"{name}(-1) is a lag; for two terms put a space before the '(', for a product a '*'"
         raise SimeqError("a lag must be a whole number", argument.span, hint) from None
+
+
+def _check_not_year(comparison: Operation, operands: list[Series], scope: Scope) -> None:
+    """`t > 1930` looks like a condition on dates, but would have the same value in every row."""
+    for clock, number in (operands, operands[::-1]):
+        if not (isinstance(clock, Clock) and clock.name and isinstance(number, Constant) and scope.source):
+            continue
+        if 1500 <= number.value <= 2200 and scope.source.rows(clock.name).table.size < number.value / 2:
+            message = f"{clock.name} counts the rows from 1, and never reaches {number.value:g}"
+            hint = f"to compare dates, write obsnum({number.value:g}) in place of the number"
+            raise SimeqError(message, comparison.span, hint)
 
 
 def _literal(literal: Literal, scope: Scope) -> Series:

@@ -6,11 +6,12 @@ import re
 from typing import Any
 
 from simeq_cli import limits
+from simeq_cli.data.series import ONE
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source, Span, located
 from simeq_cli.model.resolver import resolve
-from simeq_cli.options import Options
 from simeq_cli.phrases import did_you_mean
-from simeq_cli.script import definitions, gretl
+from simeq_cli.script import definitions, gretl, samples
+from simeq_cli.script.forecasts import forecast_step
 from simeq_cli.script.opening import Opener, check_open
 from simeq_cli.script.plan import NO_DATA, Case, ForecastStep, Plan
 from simeq_cli.script.scope import Notes, Scope
@@ -20,6 +21,8 @@ from simeq_cli.syntax.lines import logical_lines
 from simeq_cli.syntax.parser import parse_script
 
 _MODEL_KEYWORDS = ("equation", "identity", "endog", "instr")
+_WITH_TERMS = (tree.Equation, tree.Identity, tree.Roles, tree.Regression, tree.NamedList, tree.Transform)
+_RESTRICT_OPTIONS = ("verbose", "silent", "wald", "full")
 
 
 def plan_script(source: Source, opener: Opener) -> Plan:
@@ -46,27 +49,71 @@ class _Interpreter:
         self.bare: SystemText | None = None
         self.restricting: tree.Command | None = None
         self.restrictions: list[tree.Restriction] = []
+        self.undefined: set[str] = set()  # names whose definitions failed
+        self.sure_until = len(source.text)  # where a refused command may have made names of its own
 
     def run(self) -> Plan:
-        statements = parse_script(self.source, self.faults)
+        statements = list(gretl.in_force(parse_script(self.source)))
         opens = any(isinstance(s, tree.Command) and s.keyword.text == "open" for s in statements)
         if self.opener.data is not None and not opens:
             self._open(None)
         for statement in statements:
-            with self.faults.gather(), located(statement.span):
-                self._carry_out(statement)
+            self._attempt(statement)
+            if len(self.faults.found) + len(self.notes.data_faults) > limits.ERRORS:
+                raise self._failure()
         self._check_closed()
         cases = {text: case for text in self.systems or self.regressions if (case := self._final_case(text))}
         if not cases and not self.faults.found:
-            self.faults.add(
-                f"{self.source.name} has no equation", hint="add one, such as: equation y const x"
-            )
+            end = Span(self.source, len(self.source.text.rstrip()), len(self.source.text.rstrip()))
+            self.faults.add("the script has no equation", end, "add one, such as: equation y const x")
         if self.faults.found:
-            raise SimeqError.of([*self.faults.found, *self.notes.data_faults])
+            raise self._failure()
         steps = [*self.steps, *(case for text, case in cases.items() if not self._is_current(text))]
         return Plan(
             tuple(cases.values()), tuple(steps), tuple(self.notes.warnings), tuple(self.notes.data_faults)
         )
+
+    def _failure(self) -> SimeqError:
+        about_data = [
+            fault
+            for fault in self.notes.data_faults
+            if (fault.span.start if fault.span else len(self.source.text)) <= self.sure_until
+        ]
+        error = SimeqError.of([*self.faults.found, *about_data])
+        if len(error.diagnostics) > limits.ERRORS:
+            rest = error.diagnostics[limits.ERRORS].span
+            error.diagnostics[limits.ERRORS :] = [Diagnostic(f"simeq stops at {limits.ERRORS} errors", rest)]
+        return error
+
+    def _attempt(self, statement: tree.Statement) -> None:
+        """Carry out a statement, and keep its failure from causing others."""
+        try:
+            with located(statement.span):
+                self._carry_out(statement)
+        except SimeqError as error:
+            if isinstance(statement, tree.Unreadable):
+                self._pass_over(statement)
+            elif isinstance(statement, tree.Assignment | tree.NamedList):
+                is_consequence = not self.undefined.isdisjoint(re.findall(r"\w+", statement.span.text))
+                is_scalar = isinstance(statement, tree.Assignment) and statement.keyword == "scalar"
+                self._stand_in(statement.target.text, is_scalar)
+                if is_consequence:
+                    return
+            elif isinstance(statement, tree.Transform) or (
+                isinstance(statement, tree.Command) and gretl.may_define_names(statement)
+            ):
+                self.sure_until = min(self.sure_until, statement.span.end)
+            self.faults.found += error.diagnostics
+        if isinstance(statement, _WITH_TERMS):
+            self.scope.note_terms(statement.span.text)
+
+    def _pass_over(self, line: tree.Unreadable) -> None:
+        if line.keyword in _MODEL_KEYWORDS:
+            self._system_being_written(line.span).damaged = True
+        elif line.target:
+            self._stand_in(line.target, line.keyword == "scalar")
+        elif line.keyword not in ("ols", "tsls", "smpl"):
+            self.sure_until = min(self.sure_until, line.span.end)
 
     def _carry_out(self, statement: tree.Statement) -> None:
         if isinstance(statement, tree.Restriction):
@@ -78,19 +125,17 @@ class _Interpreter:
         elif isinstance(statement, tree.Regression):
             self._regression(statement)
         elif isinstance(statement, tree.Assignment):
-            self._assign(statement)
+            definitions.assign(statement, self.scope)
         elif isinstance(statement, tree.NamedList):
             definitions.define_list(statement, self.scope)
         elif isinstance(statement, tree.Transform):
             definitions.transform(statement, self.scope)
         elif isinstance(statement, tree.SampleCondition):
-            definitions.set_condition(statement, self.scope)
+            samples.set_condition(statement, self.scope)
         elif isinstance(statement, tree.Command):
             self._command(statement)
-        elif statement.keyword in _MODEL_KEYWORDS:
-            self._system_being_written(statement.span).damaged = True
-        elif statement.target:
-            self._stand_in(statement.target)
+        else:
+            raise SimeqError(*statement.fault)
 
     def _command(self, command: tree.Command) -> None:
         keyword = command.keyword.text
@@ -103,8 +148,8 @@ class _Interpreter:
             "fcast": self._forecast,
         }
         of_data = {
-            "setobs": definitions.set_dates,
-            "smpl": definitions.set_range,
+            "setobs": samples.set_dates,
+            "smpl": samples.set_range,
             "rename": definitions.rename,
         }
         if keyword in own:
@@ -113,18 +158,14 @@ class _Interpreter:
             of_data[keyword](command, self.scope)
         elif warning := gretl.skipped(command):
             self.scope.warn(*warning)
+            self.scope.note_terms(command.span.text)
 
-    def _assign(self, statement: tree.Assignment) -> None:
-        try:
-            definitions.assign(statement, self.scope)
-        except SimeqError:
-            self._stand_in(statement.target.text)
-            raise
-
-    def _stand_in(self, name: str) -> None:
-        """Keep a failed definition from causing an error at each of its uses."""
-        if name not in self.scope.scalars:
-            self.scope.define(name, self.scope.sample)
+    def _stand_in(self, name: str, is_scalar: bool) -> None:
+        self.undefined.add(name)
+        if is_scalar and name not in self.scope.series:
+            self.scope.scalars[name] = ONE
+        elif not any(name in known for known in (self.scope.series, self.scope.scalars, self.scope.lists)):
+            self.scope.define(name, ONE)
 
     def _open(self, command: tree.Command | None) -> None:
         before = self.scope
@@ -169,19 +210,20 @@ class _Interpreter:
     def _begin_restrictions(self, command: tree.Command) -> None:
         self._check_closed()
         self.restricting, self.restrictions = command, []
-        definitions.check_options("restrict", command.options, ["verbose", "silent", "wald", "full"])
+        definitions.check_options("restrict", command.options, _RESTRICT_OPTIONS)
 
     def _end(self, command: tree.Command) -> None:
         words = [word.text for word in command.words]
         if words == ["restrict"] and self.restricting:
             opening, self.restricting = self.restricting, None
-            definitions.check_options("restrict", command.options, ["verbose", "silent", "wald", "full"])
+            definitions.check_options("restrict", command.options, _RESTRICT_OPTIONS)
             self._end_restrictions(opening, {*opening.options, *command.options})
         elif words == ["system"] and self.block:
             text, self.block = self.block, None
             text.options.update(command.options)
             if text.method:
-                self._add_estimate(text, None, {}, "system", text.span)
+                given, text.options = text.options, {}  # they are this estimate's, not later ones'
+                self._add_estimate(text, None, given, "system", text.span)
         else:
             hint = "`end system` closes a system, and `end restrict` a block of restrictions"
             raise SimeqError("this closes nothing", command.span, hint)
@@ -195,14 +237,16 @@ class _Interpreter:
 
     def _end_restrictions(self, opening: tree.Command, options: set[str]) -> None:
         text = self._system_named(opening.words, opening.span)
+        if text in self.regressions and text not in self.estimated:
+            return  # its own fault has been reported
         if text in self.regressions:
             original = self.estimated[text]
-            text.restrictions = self.restrictions
+            imposed, text.restrictions = text.restrictions, self.restrictions
             case = self._case(
                 text, original.scope, dict(original.options), original.gretl_robust, opening.span
             )
             self.steps.append(case)
-            text.restrictions = text.restrictions if "full" in options else []
+            text.restrictions = text.restrictions if "full" in options else imposed
             self.estimated[text] = case if "full" in options else original
         elif opening.words or text in self.estimated:
             if text.restrictions and not self._is_current(text):
@@ -237,9 +281,10 @@ class _Interpreter:
     def _estimate(self, command: tree.Command) -> None:
         self._check_closed()
         method, words = gretl.method_in(command.words)
-        self._add_estimate(
-            self._system_named(words, command.span), method, command.options, "estimate", command.span
-        )
+        text = self._system_named(words, command.span)
+        if method is None and text in self.estimated:
+            method = self.estimated[text].options["method"]
+        self._add_estimate(text, method, command.options, "estimate", command.span)
 
     def _regression(self, statement: tree.Regression) -> None:
         if (statement.keyword == "tsls") != (statement.equation.instruments is not None):
@@ -249,52 +294,36 @@ class _Interpreter:
         text.statements.append(statement.equation._replace(label=None))
         text.method = "ols" if statement.keyword == "ols" else "2sls"
         self.regressions.append(text)
+        self.scope.note_terms(statement.span.text)
         self._add_estimate(text, None, statement.options, statement.keyword, statement.span)
+        if "liml" in statement.options and statement.options.keys() & {"robust", "cluster"}:
+            message = "these standard errors are robust; gretl gives classical ones with --liml"
+            self.scope.warn(message, statement.span)
 
     def _add_estimate(
         self, text: SystemText, method: str | None, given: tree.Options, command: str, span: Span
     ) -> None:
         self.latest = text
-        options = self._options(text, given, command, method)
+        options = gretl.estimation_options(command, method or text.method, {**text.options, **given})
         case = self._case(text, self.scope, options, "robust" in {*text.options, *given}, span)
         self.estimated[text] = case
         self.steps.append(case)
 
-    def _options(
-        self, text: SystemText, given: tree.Options, command: str, method: str | None
-    ) -> dict[str, Any]:
-        options: dict[str, Any] = {"method": method or text.method}
-        options |= gretl.estimation_options(command, {**text.options, **given})
-        try:
-            Options(**options).checked().for_method(options["method"] or "")
-        except SimeqError as error:
-            raise SimeqError.of(error.diagnostics) from None  # the script's fault, not wrong usage
-        return options
-
     def _forecast(self, command: tree.Command) -> None:
-        flags = command.options
-        definitions.check_options("fcast", flags, ["static", "dynamic", "out-of-sample", "no-stats"])
-        if self.latest not in self.estimated:
+        if self.latest in self.estimated:
+            case, is_regression = self.estimated[self.latest], self.latest in self.regressions
+            self.steps.append(forecast_step(command, case, self.scope, is_regression))
+        elif self.faults.found:  # the estimate may be among them
+            self.sure_until = min(self.sure_until, command.span.end)
+        else:
             raise SimeqError("fcast needs an estimate before it", command.span, "add: estimate method=3sls")
-        case = self.estimated[self.latest]
-        dates = [word.text for word in command.words if word.text[:1].isdigit()]
-        names = tuple(word.text for word in command.words[len(dates) :])
-        if len(dates) not in (0, 2) or not set(names) <= set(case.model.endogenous):
-            message = "fcast takes two dates and the name of an endogenous variable; it cannot save a series"
-            raise SimeqError(message, command.span, "write it as: fcast 1932 1941 --dynamic")
-        first, last = dates or (None, None)
-        dynamic = "dynamic" in flags if flags.keys() & {"static", "dynamic"} else None
-        scope = self.scope.copy()
-        self.steps.append(
-            ForecastStep(case, scope, first, last, dynamic, "out-of-sample" in flags, names, command.span)
-        )
 
     def _final_case(self, text: SystemText) -> Case | None:
         """The system as of its last `estimate`, or of the script's end, under its last restrictions."""
         last = self.estimated.get(text)
         with self.faults.gather(), located(text.span):
             if last is None:
-                options = self._options(text, {}, "system", None)
+                options = gretl.estimation_options("system", text.method, text.options)
                 return self._case(text, text.scope, options, "robust" in text.options, text.span)
             if self._is_current(text):
                 return last

@@ -42,10 +42,10 @@ def resolve_restriction(text: tree.Restriction, equations: Sequence[Equation], s
 
 
 def _coefficient(inside: str, equations: Sequence[Equation]) -> int:
-    parts = re.fullmatch(r"\s*(`[^`]*`|[^,`]*?)\s*,(.*)", inside)
+    parts = re.fullmatch(r"(`[^`]*`\s*|[^,`]*),(.*)", inside.strip())
     if parts is None and len(equations) > 1:
         raise SimeqError("in a system a coefficient needs its equation", hint="write b[EQUATION,TERM]")
-    number = find_equation(parts[1].strip("`"), equations) if parts else 0
+    number = find_equation(parts[1].strip().strip("`"), equations) if parts else 0
     before = sum(len(equation.terms) for equation in equations[:number])
     return before + _term((parts[2] if parts else inside).strip(), equations[number])
 

@@ -17,8 +17,8 @@ from simeq_cli.model.specification import CONST
 from simeq_cli.phrases import did_you_mean, listing
 from simeq_cli.syntax.tree import Word
 
-_CLOCKS = {"t": "time", "time": "time", "obs": "index", "index": "index"}
-_CONSTANTS: dict[str, Series] = {"pi": Constant(math.pi), "NA": MISSING}
+_CLOCKS = {"t": "index", "time": "time", "obs": "index", "index": "index"}
+_CONSTANTS: dict[str, Series] = {"pi": Constant(math.pi), "$pi": Constant(math.pi), "NA": MISSING}
 
 
 class Reference(NamedTuple):
@@ -50,11 +50,16 @@ class Scope:
         self.scalars: dict[str, Series] = {}
         self.lists: dict[str, tuple[Reference, ...]] = {}
         self.numbered = [CONST, *(source.numbered_names if source else ())]
+        self.numbers_known: int | None = None  # how many, once gretl may have numbered series of its own
+        self.transformed: set[str] = set()  # the names that `logs`, `lags` and the like have made
+        self.lag_bases: dict[str, Series] = {}  # what each name meant when a lag of it was last written
+        self.in_subsample: dict[Series, tuple[Series, Span]] = {}  # lags and clocks, with their conditions
         self.dating = Dating(self._detect_timeline)
         self.conditions: Series = ONE  # what `smpl --restrict` leaves
         self.sample: Series = ONE
         self._spellings: dict[str, str] = {}
         self._stand_ins: dict[str, Series] = {}
+        self._clocks: dict[tuple[str, Dating], Series] = {}
 
     def copy(self, apart: bool = False) -> Scope:
         """A snapshot. One that is `apart` keeps its own notes, for text that is not the script's."""
@@ -62,7 +67,8 @@ class Scope:
         if apart:
             twin.notes, twin._stand_ins = Notes(self.notes.words, [], []), {}
         twin.series, twin.scalars, twin.lists = dict(self.series), dict(self.scalars), dict(self.lists)
-        twin.numbered = list(self.numbered)
+        twin.numbered, twin.lag_bases = list(self.numbered), dict(self.lag_bases)
+        twin.in_subsample = dict(self.in_subsample)
         return twin
 
     def define(self, name: str, value: Series, whole_range: bool = False) -> None:
@@ -124,12 +130,35 @@ class Scope:
         return None
 
     def resolve(self, reference: Reference, in_model: bool = False) -> Series:
-        return self.lagged(self.get(reference.word, in_model), reference.lag, reference.word.span)
+        (name, span), series = reference.word, self.get(reference.word, in_model)
+        if reference.lag and self.lag_bases.get(name, series) is not series:
+            message = f"{name} has changed since {reference.name} was written: simeq lags the new {name}"
+            message += ", and gretl would keep the old"
+            self.warn(message, span, "give the changed series a name of its own")
+        return self.lagged(series, reference.lag, span)
 
     def lagged(self, series: Series, lag: int, span: Span) -> Series:
         if abs(lag) > limits.LAG:
             raise SimeqError(f"a lag of {abs(lag)} is past the limit of {limits.LAG}", span)
-        return series if isinstance(series, Constant) else self.dating.lag(series, lag, span)
+        if not lag or isinstance(series, Constant):
+            return series
+        return self.counting_rows(self.dating.lag(series, lag, span), span)
+
+    def counting_rows(self, series: Series, span: Span) -> Series:
+        """Note a lag or a clock made under `smpl --restrict`, where gretl counts only the rows left."""
+        if self.conditions is not ONE:
+            self.in_subsample.setdefault(series, (self.conditions, span))
+        return series
+
+    def note_terms(self, text: str) -> None:
+        """gretl makes a series, with the next number, of each lag, function or `time` in a list of terms."""
+        callees = re.findall(r"\b(\w+)\(", text)
+        self.lag_bases.update({name: self.series[name] for name in callees if name in self.series})
+        if callees or ("time" not in self.series and re.search(r"\btime\b", text)):
+            self.stop_numbering()
+
+    def stop_numbering(self) -> None:
+        self.numbers_known = self.numbers_known or len(self.numbered)
 
     def name_of(self, series: Series) -> str | None:
         known = next((name for name, node in self.series.items() if node is series), series.name)
@@ -166,7 +195,7 @@ class Scope:
             return _CONSTANTS[name]
         clock = Clock(_CLOCKS[name], self.dating, span=word.span)
         clock.name = name
-        return self._stand_ins.setdefault(f"{name} {id(self.dating)}", clock)
+        return self.counting_rows(self._clocks.setdefault((name, self.dating), clock), word.span)
 
     def _detect_timeline(self) -> Timeline:
         if self.source is None:

@@ -108,6 +108,7 @@ class _Builder:
             if term.name in seen:
                 raise SimeqError(f"{term.name} is in this equation twice", term.span)
             seen.add(term.name)
+        terms.sort(key=lambda term: term.name != CONST)  # as in gretl, where b[i,1] is always the constant
         instruments = None if statement.instruments is None else self.variables(statement.instruments)
         name = statement.label or dependent.name
         return Equation(name, dependent.name, tuple(terms), instruments, statement.span)

@@ -128,4 +128,9 @@ def _numbered(number: Literal, scope: Scope) -> str:
     if index >= len(scope.numbered):
         hint = f"the variables are numbered 1 to {len(scope.numbered) - 1}, and 0 is the constant"
         raise SimeqError(f"there is no variable number {index}", number.span, hint)
+    if index >= (scope.numbers_known or index + 1):
+        message = (
+            f"number {index} may be another variable in gretl, which numbers the lags and terms it makes"
+        )
+        raise SimeqError(message, number.span, f"write its name, such as {scope.numbered[index]}")
     return scope.numbered[index]

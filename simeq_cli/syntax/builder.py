@@ -14,6 +14,8 @@ from simeq_cli.syntax.tree import Expression, Literal, Operation, Word
 
 Children = list[Any]
 
+_SHORT_OPTIONS = {"-q": "--quiet", "-r": "--robust", "-o": "--vcv"}
+
 
 class TreeBuilder:
     """`line` is the statement being parsed; tokens count their positions from its start."""
@@ -90,7 +92,7 @@ class TreeBuilder:
     def options(self, children: Children) -> dict[str, Word]:
         found = {}
         for token in children:
-            name, _, value = ("--quiet" if token == "-q" else token).partition("=")
+            name, _, value = (_SHORT_OPTIONS.get(token) or str(token)).partition("=")
             found[name.removeprefix("--")] = Word(unquoted(value), self._span(token))
         return found
 
@@ -139,8 +141,8 @@ class TreeBuilder:
 
     def command(self, children: Children) -> tree.Command:
         saved_as, keyword, *rest = children
-        words = tuple(self._word(token) for token in rest if token.type != "OPTION")
-        options = self.options([token for token in rest if token.type == "OPTION"])
+        words = tuple(self._word(token) for token in rest if not token.type.endswith("OPTION"))
+        options = self.options([token for token in rest if token.type.endswith("OPTION")])
         return tree.Command(
             self._word(keyword), saved_as and self._word(saved_as, "<-"), words, options, self.line
         )

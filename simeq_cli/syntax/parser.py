@@ -7,13 +7,14 @@ import re
 import sys
 import zlib
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import lark
 
 from simeq_cli import limits
-from simeq_cli.errors import Faults, SimeqError, Source, Span
+from simeq_cli.errors import Diagnostic, SimeqError, Source, Span
 from simeq_cli.resources import bundled
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.builder import TreeBuilder, unquoted
@@ -21,21 +22,24 @@ from simeq_cli.syntax.lines import logical_lines, plain_symbols
 from simeq_cli.syntax.slips import explain_slip
 
 _BUILDER = TreeBuilder()
-_FIRST_WORDS = r"(?:(\w+)\s+)?(\w+|`[^`]+`)\s*=|(?:.*?<-\s*)?(\w*)"
+_FIRST_WORDS = r"(?:(\w+)\s+)?(\w+|`[^`]+`)\s*[-+*/]?=|(?:.*?<-\s*)?(\w*)"
 
 
-def parse_script(source: Source, faults: Faults) -> list[tree.Statement]:
-    """The statements in order. A line that cannot be read goes to `faults`, and leaves a marker."""
+def parse_script(source: Source) -> list[tree.Statement]:
+    """The statements in order. A line that cannot be read is a statement too, and holds its error."""
+    lines = list(islice(logical_lines(source), limits.STATEMENTS + 1))
+    if len(lines) > limits.STATEMENTS:
+        place = Span(source, lines[-1][0], lines[-1][0] + len(lines[-1][1]))
+        raise SimeqError(f"the script has more than {limits.STATEMENTS:,} statements, the limit", place)
     statements: list[tree.Statement] = []
     restricting = False
-    for offset, text in logical_lines(source):
+    for offset, text in lines:
         line = Span(source, offset, offset + len(text))
         restricting = restricting and not re.match(r"(end|estimate|equation|restrict)\b", text)
         try:
             statement = _parse(text, line, "restriction" if restricting else "statement")
         except SimeqError as error:
-            faults.found.extend(error.diagnostics)
-            statement = _unreadable(text, line)
+            statement = _unreadable(text, error.diagnostics[0], line)
         statements.append(statement)
         restricting = restricting or _keyword(statement) == "restrict"
     return statements
@@ -57,10 +61,10 @@ def _keyword(statement: tree.Statement) -> str | None:
     return statement.keyword if isinstance(statement, tree.Unreadable) else None
 
 
-def _unreadable(text: str, line: Span) -> tree.Unreadable:
+def _unreadable(text: str, fault: Diagnostic, line: Span) -> tree.Unreadable:
     match = re.match(_FIRST_WORDS, text[:1000])
     assert match is not None
-    return tree.Unreadable(match[1] or match[3] or "", match[2] and unquoted(match[2]), line)
+    return tree.Unreadable(match[1] or match[3] or "", match[2] and unquoted(match[2]), fault, line)
 
 
 def _parse_whole(source: Source, rule: str) -> Any:
@@ -68,6 +72,9 @@ def _parse_whole(source: Source, rule: str) -> Any:
 
 
 def _parse(text: str, line: Span, rule: str) -> Any:
+    if len(text) > limits.STATEMENT_CHARACTERS:
+        message = f"this statement is longer than {limits.STATEMENT_CHARACTERS:,} characters, the limit"
+        raise SimeqError(message, line._replace(end=line.start + 1))
     _BUILDER.line = line
     try:
         statement = _parser().parse(text, start=rule)

@@ -27,7 +27,7 @@ def explain_slip(text: str, position: int, line: Span, rule: str) -> SimeqError:
     """The error for a statement that stops making sense at `position`."""
     keyword = text.split()[0] if rule == "statement" else rule
     hint = _FORMS.get(keyword)
-    found = re.match(r"--[\w-]+|[\w.]+|\S?", text[position:])
+    found = re.match(r"--[\w-]+|[$@]?[\w.]+|\S?", text[position:])
     word = found[0] if found else ""
     span = Span(line.source, line.start + position, line.start + position + len(word))
     if not word:
@@ -36,6 +36,9 @@ def explain_slip(text: str, position: int, line: Span, rule: str) -> SimeqError:
         return SimeqError("the line ends too soon", span, hint)
     if word in '"`' and text.count(word) % 2:
         return SimeqError(f"this {word} is never closed", span, f"add the missing {word}")
+    if word[0] in "$@" and word[1:]:
+        hint = "a script cannot use the results of an estimate" if word[0] == "$" else "write the text out"
+        return SimeqError(f"simeq does not support gretl's '{word[:40]}'", span, hint)
     if word == ")":
         hint = "it closes no '('" if text.count("(") < text.count(")") else hint
     elif word == "=" and (keyword == "smpl" or (keyword in ("series", "genr") and "=" in text[:position])):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
-from simeq_cli.errors import Span
+from simeq_cli.errors import Diagnostic, Span
 
 
 class Word(NamedTuple):
@@ -134,10 +134,11 @@ class Scenario(NamedTuple):
 
 
 class Unreadable(NamedTuple):
-    """A line with a syntax error: its first word, and the name that it seems to define."""
+    """A line with a syntax error: its first word, the name that it seems to define, and the error."""
 
     keyword: str
     target: str | None
+    fault: Diagnostic
     span: Span
 
 
