@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from simeq_cli.arrays import Floats
 RANK = 1e-12
 # The same for residuals and moments, whose covariance matrix has to be inverted.
 COVARIANCE_RANK = 1e-7
+# Cholesky's method can turn an exact dependence into a pivot of 1e-8. Under this, eigenvalues decide.
+DOUBTFUL_PIVOT = 1e-6
 # Past this condition number of the unit-length regressors, the sixth digit may be wrong.
 ILL_CONDITIONED = 1e9
 # An eigenvalue of a difference of covariances, relative to the larger one, that counts as zero.
@@ -23,6 +26,8 @@ IDENTITY_GAP = 1e-6
 CONVERGED = 1e-9
 # Under this, a step that no longer shrinks is rounding error.
 STALLED = 1e-6
+# Log-likelihoods that differ by less than this are the same.
+HIGHER = 1e-6
 
 
 def norms(matrix: Floats) -> Floats:
@@ -106,15 +111,16 @@ def least_squares(regressors: Floats, targets: Floats) -> Floats:
 
 def root(covariance: Floats) -> Floats:
     """A square F with F F' = `covariance`, which is positive semi-definite but for rounding."""
-    try:
-        return np.linalg.cholesky(covariance)
-    except np.linalg.LinAlgError:
-        scale = np.sqrt(np.maximum(np.diag(covariance), 0))
-        scale[scale == 0] = 1
-        values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
-        values[values < values.max() * len(values) * np.finfo(float).eps] = 0
-        factor: Floats = scale[:, None] * vectors * np.sqrt(values)
-        return factor
+    scale = np.sqrt(np.maximum(np.diag(covariance), 0))
+    with suppress(np.linalg.LinAlgError):
+        lower = np.linalg.cholesky(covariance)
+        if (np.diag(lower) > DOUBTFUL_PIVOT * scale).all():
+            return lower
+    divisors = np.where(scale > 0, scale, 1)
+    values, vectors = np.linalg.eigh(covariance / np.outer(divisors, divisors))
+    values[values < values.max() * len(values) * np.finfo(float).eps] = 0
+    factor: Floats = scale[:, None] * vectors * np.sqrt(values)
+    return factor
 
 
 def wald(deviations: Floats, factor: Floats) -> float | None:

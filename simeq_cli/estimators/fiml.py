@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Floats
-from simeq_cli.errors import SimeqError
+from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.estimators import gls, kclass
 from simeq_cli.estimators.coordinates import Coordinates
 from simeq_cli.estimators.fit import Fit, gaussian_log_likelihood
@@ -19,6 +21,7 @@ from simeq_cli.estimators.robust import Scores
 from simeq_cli.model.structure import structural_matrix, term_matrix
 
 _MOST_ITERATIONS = 200
+_SCATTERED_STARTS = 12
 _TRUSTED = 1e-2  # a Newton step under this many standard errors gains too little to be checked
 
 
@@ -85,7 +88,7 @@ class _Likelihood:
         return self.at(point.position + along / (1 + self.members @ (self.members.T @ (tilt * along))))
 
     def derivatives(self, point: _Point, tilt: Floats) -> tuple[Floats, Floats]:
-        """The gradient, and the Hessian with its sign changed."""
+        """The gradient, and the Hessian with its sign changed, before any ties."""
         coordinates, nobs, residuals = self.coordinates, self.nobs, point.residuals
         leaning = self.members * tilt[:, None]
         feedback = self.feedback(point)[:, : residuals.shape[1]] - leaning
@@ -104,61 +107,101 @@ class _Likelihood:
             + coordinates.spread(weights) * (overlaps - pulls @ crossed.T / nobs)
             - pulls_by_column * pulls_by_column.T / nobs
         )
-        return coordinates.reduce(gradient), coordinates.reduce_both(curvature)
+        return gradient, curvature
 
     def feedback(self, point: _Point) -> Floats:
         """Columns × relations: each column's response to each relation's error."""
         return np.linalg.solve(point.b.T, self.loadings.T).T
 
 
+class _Climb(NamedTuple):
+    likelihood: _Likelihood
+    point: _Point
+    iterations: int
+    converged: bool
+
+
 def fit_fiml(problem: Problem) -> Fit:
-    for start in _starts(problem):
-        likelihood = _Likelihood(problem, start)
-        try:
-            found = _maximise(likelihood)
-            if found is not None:
-                return _fit_at(likelihood, *found)
-        except np.linalg.LinAlgError:
-            continue
+    best, highest = None, -np.inf
+    for climb, is_past_usual in _climbs(problem):
+        highest = max(highest, climb.point.height)
+        if climb.converged and (best is None or climb.point.height > best.point.height + linalg.HIGHER):
+            best = climb
+        # A diagonal Σ often gives several maxima, so there every usual start is tried.
+        may_stop = is_past_usual or problem.options.sigma == "full"
+        if may_stop and best and highest <= best.point.height + linalg.HIGHER:
+            break
     rows, needed = problem.sample.nobs, len(problem.model.predetermined) + len(problem.designs)
+    is_short = rows - problem.sample.absorbed < needed and problem.has_endogenous_regressors
     hint = "the instruments may be too weak, or the model misspecified; try 3sls or liml"
-    if rows < needed:
-        hint = (
-            f"with fewer than {needed} rows (predetermined variables plus equations) it may have no maximum"
+    if is_short:
+        hint = f"with fewer than {needed} rows (predetermined variables plus equations) it may be unbounded"
+    if best is None:
+        raise SimeqError("FIML did not converge: no maximum of the likelihood was found", hint=hint)
+    if highest > best.point.height + linalg.HIGHER or (is_short and not best.likelihood.diagonal):
+        problem.warnings.append(
+            Diagnostic("FIML's estimates may be only a local maximum of the likelihood", hint=hint)
         )
-    raise SimeqError("FIML did not converge: no maximum of the likelihood was found", hint=hint)
+    return _fit_at(best.likelihood, best.point, best.iterations)
 
 
-def _starts(problem: Problem) -> Iterator[Floats]:
+def _climbs(problem: Problem) -> Iterator[tuple[_Climb, bool]]:
+    """From the usual starts and then from scattered ones, each with whether the usual ones are used up."""
+    usual = [partial(gls.fit_unweighted, problem, instrumented=False)]
     verdicts = problem.admission.identification.equations
     if problem.options.sigma == "full" or all(verdict.identified_alone for verdict in verdicts):
-        yield gls.fit_weighted(problem, instrumented=True).free
-        if problem.ties is None:
-            yield kclass.fit_each(problem, "liml").free
-    yield gls.fit_unweighted(problem, instrumented=False).free
+        limited = [partial(kclass.fit_each, problem, "liml")] if problem.ties is None else []
+        usual = [partial(gls.fit_weighted, problem, instrumented=True), *limited, *usual]
+    first = usual[0]()
+    yield _maximise(_Likelihood(problem, first.free)), len(usual) == 1
+    # With weak instruments a path can end where two equations merge, with the maximum on the far side.
+    noise = np.random.default_rng(0).normal(size=(_SCATTERED_STARTS, first.classical.shape[1]))
+    for number in range(1, len(usual) + len(noise)):
+        with suppress(SimeqError):
+            start = (
+                usual[number]().free
+                if number < len(usual)
+                else first.free + 3 * first.classical @ noise[number - len(usual)]
+            )
+            yield _maximise(_Likelihood(problem, start)), number >= len(usual) - 1
 
 
-def _maximise(likelihood: _Likelihood) -> tuple[_Point, int] | None:
+def _maximise(likelihood: _Likelihood) -> _Climb:
     point, previous = likelihood.at(np.zeros(len(likelihood.members))), np.inf
-    for count in range(1, _MOST_ITERATIONS + 1):
-        progress.advance("FIML", count)
-        if not np.isfinite(point.height) or likelihood.problem.singular_residuals(
-            point.residuals * likelihood.scales, likelihood.diagonal
-        ):
-            return None
-        tilt = likelihood.tilt(point)
-        gradient, curvature = likelihood.derivatives(point, tilt)
-        step, is_concave = _ascent(gradient, curvature)
-        size = float(np.sqrt(abs(step @ gradient)))
-        if is_concave and has_converged(size, previous):
-            return likelihood.moved(point, tilt, step), count
+    with suppress(np.linalg.LinAlgError):
+        for count in range(1, _MOST_ITERATIONS + 1):
+            progress.advance("FIML", count)
+            residuals = point.residuals * likelihood.scales
+            if not np.isfinite(point.height) or likelihood.problem.singular_residuals(
+                residuals, likelihood.diagonal
+            ):
+                break
+            tilt = likelihood.tilt(point)
+            gradient, curvature = likelihood.derivatives(point, tilt)
+            gradient = likelihood.coordinates.reduce(gradient)
+            step, is_concave = _ascent(gradient, likelihood.coordinates.reduce_both(curvature))
+            size = float(np.sqrt(abs(step @ gradient)))
+            if is_concave and size < _TRUSTED:
+                point = likelihood.moved(point, tilt, step)
+                if has_converged(size, previous):
+                    return _Climb(likelihood, point, count, True)
+            elif higher := _line_search(likelihood, point, tilt, step, float(step @ gradient)):
+                point = higher
+            else:
+                break
+            previous = size
+    return _Climb(likelihood, point, count, False)
+
+
+def _line_search(
+    likelihood: _Likelihood, point: _Point, tilt: Floats, step: Floats, slope: float
+) -> _Point | None:
+    """Halve the step until it gains a tenth of what the slope promises."""
+    while slope > linalg.RANK:
         trial = likelihood.moved(point, tilt, step)
-        while not (is_concave and size < _TRUSTED) and not trial.height > point.height + step @ gradient / 10:
-            step = step / 2
-            if not step @ gradient > linalg.RANK:
-                return None
-            trial = likelihood.moved(point, tilt, step)
-        point, previous = trial, size
+        if trial.height > point.height + slope / 10:
+            return trial
+        step, slope = step / 2, slope / 2
     return None
 
 
@@ -178,17 +221,19 @@ def _fit_at(likelihood: _Likelihood, point: _Point, iterations: int) -> Fit:
     count, residuals = len(scales), point.residuals
     sigma = gls.error_covariance(problem, residuals * scales)
     weights = np.linalg.inv(sigma / np.outer(scales, scales))
-    feedback = likelihood.feedback(point)
     if likelihood.diagonal:
         # The zeros in Σ carry information that Ẑ'(Σ⁻¹⊗I)Ẑ leaves out, so the Hessian is used.
-        left = coordinates.left - residuals @ (feedback[:, :count] * likelihood.members).T
-        shrink = np.sqrt(problem.divisors().mean() / likelihood.nobs)
-        information = likelihood.derivatives(point, np.zeros(len(feedback)))[1] * shrink**2
+        # Concentrating out a variance takes from each regressor its part along its own residual.
+        own = residuals[:, coordinates.owner] / linalg.norms(residuals)[coordinates.owner]
+        left = coordinates.left - own * (own * coordinates.left).sum(axis=0)
+        shrink = np.sqrt(problem.divisors() / likelihood.nobs)[coordinates.owner]
+        information = likelihood.derivatives(point, np.zeros(len(shrink)))[1] * np.outer(shrink, shrink)
     else:
         gaps = problem.sample.vectors(problem.model.variables) @ likelihood.structure[count:].T
-        left = coordinates.left - np.hstack([residuals, gaps]) @ feedback.T  # Ẑ from the derived reduced form
-        information = coordinates.reduce_both(left.T @ left * coordinates.spread(weights))
-    root = linalg.invert_triangle(np.linalg.cholesky(information).T)
+        # Ẑ, from the derived reduced form.
+        left = coordinates.left - np.hstack([residuals, gaps]) @ likelihood.feedback(point).T
+        information = left.T @ left * coordinates.spread(weights)
+    root = linalg.invert_triangle(np.linalg.cholesky(coordinates.reduce_both(information)).T)
     return Fit(
         likelihood.start + coordinates.mapping @ coordinates.reduce(point.position),
         coordinates.mapping @ root,

@@ -83,6 +83,10 @@ class Problem:
     def shares_instruments(self) -> bool:
         return len({frozenset(self.model.instruments_of[design.number]) for design in self.designs}) == 1
 
+    @property
+    def has_endogenous_regressors(self) -> bool:
+        return any(self.model.instrumented(design.number) for design in self.designs)
+
     def residual_df(self, design: Design) -> int:
         return self.sample.nobs - self.sample.absorbed - design.size
 
@@ -179,8 +183,10 @@ class Problem:
                 span,
                 "drop one of them" if found[:-1] else "drop it, or widen the sample",
             )
-        if (condition := linalg.condition_number(upper)) > linalg.ILL_CONDITIONED:
-            digits = max(1, round(16 - np.log10(condition)))
+        condition = linalg.condition_number(upper)
+        loss = condition if self.sample.rows else condition**2  # cross-products have squared it already
+        if loss > linalg.ILL_CONDITIONED:
+            digits = max(1, round(16 - np.log10(loss)))
             message = (
                 f"the regressors of equation {equation.name} are nearly collinear (condition number"
                 f" {condition:.0e}), so its estimates may be right to only {digits} digits"

@@ -47,18 +47,21 @@ _OF_AN_EQUATION: dict[str, Callable[[Canonical], Statistic | dict[str, Statistic
 _OF_RESIDUALS = (residual_tests.autocorrelation, residual_tests.heteroskedasticity, residual_tests.normality)
 _ONLY_ROBUST = ("hansen_j", "kleibergen_paap", "effective_f")
 _WALD = ("wald", "wald_f", "restrictions", "restrictions_f")
-_ROBUST = (*_ONLY_ROBUST, *_WALD, "wu_hausman", "first_stage_f", "sanderson_windmeijer", "heteroskedasticity")
+_ROBUST = (*_ONLY_ROBUST, *_WALD, "wu_hausman", "first_stage_f", "sanderson_windmeijer")
 
 
 class Battery:
     def __init__(self, problem: Problem) -> None:
         self.is_robust = problem.robustness is not None
+        self._robust_keys: Sequence[str] = _ROBUST
+        if problem.robustness and not (problem.robustness.lags or problem.robustness.groups):
+            self._robust_keys = (*_ROBUST, "heteroskedasticity")  # it needs only independent rows
         self.found: dict[str, Any] = {}
         self.skipped: dict[str, str] = {}
 
     def run(self, key: str, test: Callable[[], Statistic | Mapping[str, Statistic]]) -> None:
         result = self.attempt(key, test)
-        if isinstance(result, Statistic) and self.is_robust and key not in _ROBUST:
+        if isinstance(result, Statistic) and self.is_robust and key not in self._robust_keys:
             result = result._replace(not_robust=True)
         if result is not None:
             self.found[key] = result
@@ -136,6 +139,8 @@ class SystemBattery(Battery):
     def run_every(self) -> None:
         """Each test takes the estimator that its distribution rests on, whichever is printed."""
         self._run_own()
+        if self.problem.has_endogenous_regressors:
+            self.run("breusch_pagan_iv", lambda: system_tests.breusch_pagan_iv(*self._of_system("2sls")[:2]))
         if self.method not in ("sur", "3sls"):
             self.run("hansen_sargan", lambda: system_tests.moment_criterion(*self._of_system("3sls")[:2]))
         if self.is_robust and self.method != "gmm":

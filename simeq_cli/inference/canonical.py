@@ -67,6 +67,11 @@ class Canonical:
         """LIML's root less one."""
         return self.finite(smallest_ratio(self.partialled, self.instruments)[0])
 
+    def excluded_beyond(self, fitted: Floats) -> Floats:
+        """An orthonormal basis of what the excluded instruments span at right angles to `fitted`."""
+        complete: Floats = np.linalg.qr(self.excluded_basis.T @ fitted, mode="complete")[0]
+        return self.excluded_basis @ complete[:, fitted.shape[1] :]
+
     def need_surplus(self) -> None:
         if not self.surplus:
             raise NotApplicable("the equation has no over-identifying restriction")
@@ -92,8 +97,13 @@ class Canonical:
         groups = robustness.groups
         return fisher(wald / df / robustness.correction(parameters), df, groups - 1 if groups else spare)
 
-    def relevance(self, explained: Floats, unexplained: Floats, df: int) -> Statistic:
-        """The F test that the excluded instruments do not explain a vector, given as its two parts."""
+    def relevance(self, explained: Floats, unexplained: Floats, others: Floats | None = None) -> Statistic:
+        """The F test that the excluded instruments explain nothing of a vector, given as its two parts.
+
+        The directions that the fitted values of `others` take up are not tested.
+        """
+        df = self.excluded - (0 if others is None else others.shape[1])
         if self.problem.robustness is None:
             return fisher(ratio(explained, unexplained) * self.spare_rows / df, df, self.spare_rows)
-        return self.f_test(self.excluded_basis, explained, unexplained, df, self.instruments.rank)
+        directions = self.excluded_basis if others is None else self.excluded_beyond(others)
+        return self.f_test(directions, explained, unexplained, df, self.instruments.rank)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy import special
 
 from simeq_cli import linalg
+from simeq_cli.arrays import Floats
 from simeq_cli.inference.canonical import Canonical
 from simeq_cli.inference.statistic import NotApplicable
 
@@ -31,13 +33,11 @@ def clr(form: Canonical) -> dict[str, Intervals]:
     elif clr_p_value(high, largest - high, form.excluded) >= size:
         return {name: [(-math.inf, math.inf)]}
     else:
-        while high - low > 1e-10 * high:
+        high = min(high, float(special.chdtri(form.excluded, size)))  # the critical value at no strength
+        while high - low > linalg.CONVERGED * high:
             middle = (low + high) / 2
-            low, high = (
-                (middle, high)
-                if clr_p_value(middle, largest - middle, form.excluded) >= size
-                else (low, middle)
-            )
+            is_accepted = clr_p_value(middle, largest - middle, form.excluded) >= size
+            low, high = (middle, high) if is_accepted else (low, middle)
     return {name: _within(form, (smallest + high) / form.spare_rows)}
 
 
@@ -45,13 +45,21 @@ def clr_p_value(statistic: float, strength: float, instruments: int) -> float:
     """Given the instruments' strength under the null: Andrews, Moreira and Stock's (2007) integral."""
     if statistic <= 0:
         return 1.0
-    # The integrand is smooth and even at 0, and is flat at π/2, so the midpoint rule converges fast.
-    angles = (np.arange(2000) + 0.5) * np.pi / 4000
-    weights = np.cos(angles) ** (instruments - 2)
+    angles, weights = _quadrature(1 + instruments // 50)  # more instruments make the tails steeper
+    weights = weights * np.cos(angles) ** (instruments - 2)
     tails = special.chdtrc(
         instruments, (strength + statistic) / (1 + strength * np.sin(angles) ** 2 / statistic)
     )
     return float(weights @ tails / weights.sum())
+
+
+@cache
+def _quadrature(panels: int) -> tuple[Floats, Floats]:
+    """Gauss and Legendre's nodes on equal panels of a quarter turn, with their weights."""
+    nodes, weights = np.polynomial.legendre.leggauss(128)
+    return np.add.outer(np.arange(panels), (nodes + 1) / 2).ravel() * np.pi / 2 / panels, np.tile(
+        weights, panels
+    )
 
 
 def _regressor(form: Canonical) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from simeq_cli.estimators.robust import Scores
 from simeq_cli.inference.canonical import Canonical
-from simeq_cli.inference.statistic import Statistic, chi_square, fisher, quadratic_form, ratio
+from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square, fisher, quadratic_form, ratio
 
 
 def sargan(form: Canonical) -> Statistic:
@@ -35,8 +35,10 @@ def anderson_rubin_overid(form: Canonical) -> Statistic:
 def hansen_j(form: Canonical) -> Statistic:
     """The robust Sargan test, in the score form that equals two-step GMM's J."""
     form.need_surplus()
-    assert form.problem.robustness is not None
-    used = np.linalg.qr(form.excluded_basis.T @ form.explained[:, :-1], mode="complete")[0]
-    spare = form.excluded_basis @ used[:, form.endogenous :]
-    root = form.problem.robustness.root(Scores.of_one(spare, form.residual))
+    robustness = form.problem.robustness
+    assert robustness is not None
+    if robustness.groups and robustness.groups <= form.surplus:  # where they are equal, J is that number
+        raise NotApplicable("it needs more clusters than over-identifying restrictions")
+    spare = form.excluded_beyond(form.explained[:, :-1])
+    root = robustness.root(Scores.of_one(spare, form.residual))
     return chi_square(quadratic_form(spare.T @ form.residual, root), form.surplus)

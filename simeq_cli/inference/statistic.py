@@ -36,6 +36,7 @@ CATALOGUE = {
     "heteroskedasticity": ("Pagan-Hall", "constant variance"),
     "normality": ("Doornik-Hansen", "normal errors"),
     "breusch_pagan": ("Breusch-Pagan", "uncorrelated errors"),
+    "breusch_pagan_iv": ("Breusch-Pagan, for IV", "uncorrelated errors"),
     "wald": ("Wald", "hypotheses hold"),
     "wald_f": ("Wald, as an F", "hypotheses hold"),
     "restrictions": ("Restrictions, Wald", _RESTRICTED),

@@ -53,10 +53,11 @@ def summarise(
         if own not in ("ols", "sur") and (weakness := battery.weakness()):
             weak[design.equation.name] = weakness
         part = slice(ends[position], ends[position + 1])
+        is_exact = problem.fits_exactly(design, residuals[:, position])  # ratios would be of rounding errors
         heading = _heading(problem, design.number, own)
         equations[design.number] = _with_fit(heading, problem, design, residuals[:, position])._replace(
-            coefficients=_coefficients(problem, design, fitted.coefficients[part], errors[part]),
-            durbin_watson=durbin_watson[position],
+            coefficients=_coefficients(problem, design, fitted.coefficients[part], errors[part], is_exact),
+            durbin_watson=None if is_exact else durbin_watson[position],
             kappa=fit.kappas[position] if own in ("liml", "fuller", "kclass") else None,
             tests=battery.found,
             not_applicable=battery.skipped,
@@ -111,7 +112,7 @@ def _heading(problem: Problem, number: int, method: str) -> EquationEstimate:
 
 
 def _coefficients(
-    problem: Problem, design: Design, estimates: Floats, errors: Floats
+    problem: Problem, design: Design, estimates: Floats, errors: Floats, is_exact: bool
 ) -> tuple[Coefficient, ...]:
     groups = problem.robustness and problem.robustness.groups
     df = groups - 1 if groups else problem.residual_df(design)
@@ -121,20 +122,12 @@ def _coefficients(
         p_values, critical = 2 * special.stdtr(df, -np.abs(ratios)), -float(special.stdtrit(df, tail))
     else:
         p_values, critical = 2 * special.ndtr(-np.abs(ratios)), -float(special.ndtri(tail))
-    columns = zip(
-        design.equation.terms,
-        estimates.tolist(),
-        errors.tolist(),
-        ratios.tolist(),
-        p_values.tolist(),
-        strict=True,
-    )
-    return tuple(
-        Coefficient(
-            term.name, b, se, ratio if se else None, p if se else None, b - critical * se, b + critical * se
-        )
-        for term, b, se, ratio, p in columns
-    )
+    figures = np.column_stack([estimates, errors, ratios, p_values]).tolist()
+    found = []
+    for term, (b, se, ratio, p) in zip(design.equation.terms, figures, strict=True):
+        ratio, p = (ratio, p) if se and not is_exact else (None, None)
+        found.append(Coefficient(term.name, b, se, ratio, p, b - critical * se, b + critical * se))
+    return tuple(found)
 
 
 def _with_fit(

@@ -5,10 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from simeq_cli import linalg
+from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
 from simeq_cli.estimators.fit import Fit, gaussian_log_likelihood
 from simeq_cli.estimators.problem import Problem
 from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square
+
+_ENDOGENOUS_CAVEAT = (
+    "with endogenous regressors it rejects too often; `simeq test` gives a form that is valid"
+)
+_SUR_CAVEAT = "it is not valid after SUR with endogenous regressors; use --method 3sls"
 
 
 def need_several(problem: Problem) -> None:
@@ -17,13 +23,32 @@ def need_several(problem: Problem) -> None:
 
 
 def breusch_pagan(problem: Problem, fit: Fit) -> Statistic:
-    need_several(problem)
-    residuals = problem.residuals(fit.free)
-    if fault := problem.singular_residuals(residuals, diagonal=True):
-        raise SimeqError(*fault)
-    standard = residuals / linalg.norms(residuals)
-    correlations = (standard.T @ standard)[np.triu_indices(len(problem.designs), 1)]
-    return chi_square(problem.sample.nobs * linalg.sum_of_squares(correlations), len(correlations))
+    correlations = _correlations(problem, problem.residuals(fit.free))
+    pairs = correlations[np.triu_indices(len(correlations), 1)]
+    test = chi_square(problem.sample.nobs * linalg.sum_of_squares(pairs), len(pairs))
+    return (
+        test._replace(details={"caveat": _ENDOGENOUS_CAVEAT}) if problem.has_endogenous_regressors else test
+    )
+
+
+def breusch_pagan_iv(problem: Problem, fit: Fit) -> Statistic:
+    """The 2SLS residuals' correlations r, against a variance that allows for the error in the coefficients.
+
+    That variance is I/T + G V G', with G = ∂r/∂θ. Woodbury's identity keeps the matrices the size of V.
+    """
+    residuals, nobs, owner = problem.residuals(fit.free), problem.sample.nobs, problem.owner
+    correlations, lengths = _correlations(problem, residuals), linalg.norms(residuals)
+    regressors = np.hstack([design.regressors for design in problem.designs]) / lengths[owner]
+    slopes = regressors.T @ (
+        residuals / lengths
+    )  # of each coefficient, on its equation's pair with each other
+    slopes[np.arange(len(owner)), owner] = 0
+    gram = slopes[:, owner] * slopes[:, owner].T + np.equal.outer(owner, owner) * (slopes @ slopes.T)
+    root = fit.classical * np.sqrt(nobs)
+    along = root.T @ (slopes * correlations[owner]).sum(axis=1)
+    excused = along @ np.linalg.solve(np.eye(len(along)) + root.T @ gram @ root, along)
+    pairs = correlations[np.triu_indices(len(correlations), 1)]
+    return chi_square(nobs * (linalg.sum_of_squares(pairs) - float(excused)), len(pairs))
 
 
 def moment_criterion(problem: Problem, fit: Fit) -> Statistic:
@@ -39,7 +64,9 @@ def moment_criterion(problem: Problem, fit: Fit) -> Statistic:
     whitened = np.linalg.solve(
         np.linalg.cholesky(fit.sigma / np.outer(scales, scales)), (explained / scales).T
     )
-    return chi_square(linalg.sum_of_squares(whitened), surplus)
+    test = chi_square(linalg.sum_of_squares(whitened), surplus)
+    is_inconsistent = problem.options.method == "sur" and problem.has_endogenous_regressors
+    return test._replace(details={"caveat": _SUR_CAVEAT}) if is_inconsistent else test
 
 
 def lr_overid(problem: Problem, fit: Fit) -> Statistic:
@@ -59,7 +86,6 @@ def lr_overid(problem: Problem, fit: Fit) -> Statistic:
 
 def hausman(problem: Problem, limited: Fit, full: Fit) -> Statistic:
     """2SLS against 3SLS. Both covariances rest on the same Σ, so their difference is semi-definite."""
-    need_several(problem)
     surplus = _surplus(problem)
     constraints = problem.model.constraints
     stacked = [c for design in problem.designs for c in constraints.free_within(design.number)]
@@ -74,6 +100,14 @@ def hausman(problem: Problem, limited: Fit, full: Fit) -> Statistic:
         raise NotApplicable("2SLS and 3SLS coincide")
     test = chi_square(np.sum((directions[:, counted].T @ contrast) ** 2 / gains[counted]), len(counted))
     return test._replace(null="3SLS is consistent")
+
+
+def _correlations(problem: Problem, residuals: Floats) -> Floats:
+    need_several(problem)
+    if fault := problem.singular_residuals(residuals, diagonal=True):
+        raise SimeqError(*fault)
+    standard = residuals / linalg.norms(residuals)
+    return standard.T @ standard
 
 
 def _surplus(problem: Problem, further: int = 0) -> int:

@@ -20,7 +20,7 @@ def first_stage_f(form: Canonical) -> dict[str, Statistic]:
     for column in form.instrumented:
         explained, unexplained = form.parts(form.design.regressors[:, column])
         share = float(explained @ explained / (explained @ explained + unexplained @ unexplained))
-        test = form.relevance(explained, unexplained, form.excluded)
+        test = form.relevance(explained, unexplained)
         found[form.design.names[column]] = test._replace(details={"partial_r_squared": share})
     return found
 
@@ -31,11 +31,9 @@ def sanderson_windmeijer(form: Canonical) -> dict[str, Statistic]:
     found = {}
     explained, unexplained = form.explained[:, :-1], form.unexplained[:, :-1]
     for position, column in enumerate(form.columns):
-        on_others = linalg.least_squares(np.delete(explained, position, axis=1), explained[:, position])
-        weights = np.insert(-on_others, position, 1)
-        found[form.design.names[column]] = form.relevance(
-            explained @ weights, unexplained @ weights, form.surplus + 1
-        )
+        others = np.delete(explained, position, axis=1)
+        weights = np.insert(-linalg.least_squares(others, explained[:, position]), position, 1)
+        found[form.design.names[column]] = form.relevance(explained @ weights, unexplained @ weights, others)
     return found
 
 
