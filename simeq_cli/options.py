@@ -35,7 +35,7 @@ _ALIASES = {
     "mvic": "fiml",
 }
 CHOICES = {"dist": ("t", "z"), "cov": ("classical", "robust", "hac"), "sigma": ("full", "diagonal")}
-SYSTEM_METHODS = ("sur", "3sls", "fiml", "gmm")
+FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
 ITERATED_METHODS = ("sur", "3sls", "gmm")
 
 

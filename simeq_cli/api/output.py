@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
 
 from simeq_cli.errors import OptionError
+from simeq_cli.options import FORMATS
 
 if TYPE_CHECKING:
     from simeq_cli.dynamics.forecast import Forecast
@@ -17,10 +18,13 @@ if TYPE_CHECKING:
     from simeq_cli.model.identification import Identification
     from simeq_cli.report.document import Document
     from simeq_cli.report.views.batch import Batch
+    from simeq_cli.report.views.catalogue import Catalogue
+    from simeq_cli.report.views.checks import Checks
 
-Result: TypeAlias = "Estimate | Identification | Comparison | ReducedForm | Multipliers | Forecast | Batch"
-
-FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
+Result: TypeAlias = (
+    "Estimate | Identification | Comparison | ReducedForm | Multipliers | Forecast"
+    " | Batch | Catalogue | Checks"
+)
 
 
 class _View(Protocol):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from simeq_cli import progress
@@ -16,6 +16,7 @@ from simeq_cli.inference.summary import summarise
 from simeq_cli.model.identification import Identification, identify
 from simeq_cli.model.resolver import Model
 from simeq_cli.options import Options, method_named, short_name
+from simeq_cli.phrases import listing
 from simeq_cli.script.plan import NO_DATA, Case, Plan
 from simeq_cli.script.restrictions import resolve_restriction
 from simeq_cli.syntax.parser import parse_restriction
@@ -68,10 +69,12 @@ class System:
                 errors += error.diagnostics
         if not results:
             raise SimeqError.of(errors)
-        warnings = [warning for result in results for warning in result.warnings]
-        warnings += [
-            Diagnostic(f"{short_name(method)} is left out: {why}") for method, why in failures.items()
-        ]
+        said: dict[object, Diagnostic] = {}  # what several methods say of one place is said once
+        for warning in (warning for result in results for warning in result.warnings):
+            said.setdefault(
+                (warning.span, warning.hint) if warning.span and warning.hint else warning, warning
+            )
+        warnings = [*said.values(), *map(Diagnostic, left_out(failures))]
         warnings += map(Diagnostic, self.options(chosen[0], options).unused_by(chosen))
         return Comparison(tuple(results), chosen, failures, distinct(warnings))
 
@@ -169,6 +172,15 @@ class System:
             unused.append("--lags has no effect without --cov hac")
         warnings = [*self.plan.warnings, *data_warnings, *estimate.warnings, *map(Diagnostic, unused)]
         return estimate._replace(warnings=distinct(warnings))
+
+
+def left_out(failures: Mapping[str, str]) -> list[str]:
+    by_reason: dict[str, list[str]] = {}
+    for method, reason in failures.items():
+        by_reason.setdefault(reason, []).append(short_name(method))
+    return [
+        f"{listing(names)} {'are' if names[1:] else 'is'} left out: {why}" for why, names in by_reason.items()
+    ]
 
 
 def as_list(given: Sequence[str] | str) -> list[str]:

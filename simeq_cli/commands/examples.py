@@ -49,7 +49,7 @@ def list_(**given: Any) -> None:
     """
     from simeq_cli.report.views.catalogue import Catalogue
 
-    catalogue: Any = Catalogue(all_examples())
+    catalogue = Catalogue(all_examples())
     Job(given).deliver(catalogue)
 
 
@@ -106,7 +106,7 @@ def check(names: tuple[str, ...], quiet: bool, **given: Any) -> None:
         progress.advance("checking", done, len(targets))
         scripts.append(check_script(target, partial(prepare, inputs)))
     job.protect(inputs)
-    checks: Any = Checks(scripts, warnings, job.digits, quiet)
+    checks = Checks(scripts, warnings, job.digits, quiet)
     job.deliver(checks)
     console.complain((error for script in scripts for error in script.errors), "error")
     if not all(script.passed for script in scripts):

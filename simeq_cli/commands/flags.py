@@ -10,14 +10,13 @@ import click
 from click.shell_completion import CompletionItem
 
 from simeq_cli.errors import SimeqError
-from simeq_cli.options import CHOICES, METHODS, method_named
+from simeq_cli.options import CHOICES, FORMATS, METHODS, method_named
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Decorator = Callable[[Any], Any]
 
 INPUT = click.Path(allow_dash=True, readable=False)
 OUTPUT = click.Path(path_type=Path, readable=False)
-FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
 
 
 class Methods(click.ParamType):  # type: ignore[type-arg]

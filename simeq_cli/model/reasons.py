@@ -58,7 +58,7 @@ def failure(
             f" {listing(model.instrumented(number))} independently of its other regressors"
         )
     if rivals and not mixture[len(system.kept) :].any() and not short_of_instruments:
-        reason += f"; mixed with {mimics}, it would keep the same form"
+        reason += f"; no data can tell it from a mixture of itself and {mimics}"
 
     missing = changes.shape[1]
     variables = "a predetermined variable" if missing == 1 else f"{missing} predetermined variables"
@@ -89,11 +89,10 @@ def _excluded(model: Model, number: int) -> list[str]:
 
 
 def _counts_in_words(model: Model, number: int, counts: Counts) -> str:
-    if not counts.endogenous:
-        return "it has no endogenous regressor"
-    has = (
-        f"it has {counted(counts.endogenous, 'endogenous regressor')} ({listing(model.instrumented(number))})"
-    )
+    has = "it has no endogenous regressor"
+    if counts.endogenous:
+        names = listing(model.instrumented(number))
+        has = f"it has {counted(counts.endogenous, 'endogenous regressor')} ({names})"
     excluded = _excluded(model, number)
     leaves = counted(counts.excluded, "instrument") if counts.excluded else "no instrument"
     if excluded and len(excluded) == counts.excluded:

@@ -138,7 +138,7 @@ def test_a_rank_failure_names_the_equation_that_it_cannot_be_told_from():
         "equation y1 const y2 x1\nequation y2 const y1 x1\nequation y3 const y1 x2 x3"
     ).equations[0]
     assert "rank condition fails" in verdict.reason
-    assert "mixed with equation y2" in verdict.reason
+    assert "a mixture of itself and equation y2" in verdict.reason
     assert "add to equation y2 a predetermined variable" in verdict.cure
 
 
