@@ -44,6 +44,11 @@ def covariance_root(problem: Problem, fit: Fit) -> Floats:
             factors = np.sqrt([robustness.correction(design.size) for design in problem.designs])
             influence = influence * factors[fit.scores.owner]
         root = influence @ robustness.root(fit.scores)
+    return for_every_coefficient(problem, root)
+
+
+def for_every_coefficient(problem: Problem, root: Floats) -> Floats:
+    """The root of a covariance of θ, as that of the coefficients."""
     parts = zip(problem.designs, problem.split(root), strict=True)
     return np.vstack([design.coefficients.basis @ part for design, part in parts])
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from scipy import special
 
 from simeq_cli import linalg
-from simeq_cli.arrays import Floats
+from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data.sample import Sample
 from simeq_cli.errors import Diagnostic
+from simeq_cli.estimators.fit import for_every_coefficient
 from simeq_cli.estimators.problem import Design, Problem
 from simeq_cli.estimators.study import Fitted, Study
 from simeq_cli.inference.battery import EquationBattery, SystemBattery, likelihood_ratio
@@ -42,7 +44,7 @@ def summarise(
     equations = {number: _heading(problem, number, method) for number in problem.admission.chosen}
     ends = np.cumsum([0, *(len(design.equation.terms) for design in problem.designs)])
     errors, durbin_watson = np.linalg.norm(fitted.root, axis=1), _durbin_watson(sample, residuals)
-    weak = {}
+    vanishing, weak = _vanishing(fitted, errors), {}
     for position, design in enumerate(problem.designs):
         own = fit.methods[position] if fit.methods else method
         battery = EquationBattery(problem, design)
@@ -56,7 +58,9 @@ def summarise(
         is_exact = problem.fits_exactly(design, residuals[:, position])  # ratios would be of rounding errors
         heading = _heading(problem, design.number, own)
         equations[design.number] = _with_fit(heading, problem, design, residuals[:, position])._replace(
-            coefficients=_coefficients(problem, design, fitted.coefficients[part], errors[part], is_exact),
+            coefficients=_coefficients(
+                problem, design, fitted.coefficients[part], errors[part], vanishing[part] | is_exact
+            ),
             durbin_watson=None if is_exact else durbin_watson[position],
             kappa=fit.kappas[position] if own in ("liml", "fuller", "kclass") else None,
             tests=battery.found,
@@ -81,7 +85,7 @@ def summarise(
         tests=system.found,
         not_applicable=system.skipped,
         options=options,
-        warnings=(*problem.warnings, *([singular] if singular else []), *_doubts(problem, weak)),
+        warnings=(*problem.warnings, *([singular] if singular else []), *_doubts(problem, weak, vanishing)),
         every_test=every_test,
         fitted=fitted,
     )
@@ -112,7 +116,7 @@ def _heading(problem: Problem, number: int, method: str) -> EquationEstimate:
 
 
 def _coefficients(
-    problem: Problem, design: Design, estimates: Floats, errors: Floats, is_exact: bool
+    problem: Problem, design: Design, estimates: Floats, errors: Floats, are_noise: Flags
 ) -> tuple[Coefficient, ...]:
     groups = problem.robustness and problem.robustness.groups
     df = groups - 1 if groups else problem.residual_df(design)
@@ -124,8 +128,8 @@ def _coefficients(
         p_values, critical = 2 * special.ndtr(-np.abs(ratios)), -float(special.ndtri(tail))
     figures = np.column_stack([estimates, errors, ratios, p_values]).tolist()
     found = []
-    for term, (b, se, ratio, p) in zip(design.equation.terms, figures, strict=True):
-        ratio, p = (ratio, p) if se and not is_exact else (None, None)
+    for term, (b, se, ratio, p), is_noise in zip(design.equation.terms, figures, are_noise, strict=True):
+        ratio, p = (ratio, p) if se and not is_noise else (None, None)
         found.append(Coefficient(term.name, b, se, ratio, p, b - critical * se, b + critical * se))
     return tuple(found)
 
@@ -173,7 +177,16 @@ def _durbin_watson(sample: Sample, residuals: Floats) -> list[float | None]:
     ]
 
 
-def _doubts(problem: Problem, weak: dict[str, tuple[str, float]]) -> list[Diagnostic]:
+def _vanishing(fitted: Fitted, errors: Floats) -> Flags:
+    """The robust errors that are zero but for rounding, as where a dummy picks out one row or cluster."""
+    if fitted.problem.robustness is None:
+        return np.zeros(len(errors), dtype=bool)
+    classical = np.linalg.norm(for_every_coefficient(fitted.problem, fitted.fit.classical), axis=1)
+    found: Flags = errors < linalg.COVARIANCE_RANK * classical
+    return found
+
+
+def _doubts(problem: Problem, weak: dict[str, tuple[str, float]], vanishing: Flags) -> list[Diagnostic]:
     found = []
     if weak:
         measures = listing(
@@ -187,4 +200,9 @@ def _doubts(problem: Problem, weak: dict[str, tuple[str, float]]) -> list[Diagno
     groups = problem.robustness and problem.robustness.groups
     if groups and groups < _FEW_CLUSTERS:
         found.append(Diagnostic(f"there are only {groups} clusters, so the standard errors may be too small"))
+    if vanishing.any():
+        names = [f"{t.name} in {d.equation.name}" for d in problem.designs for t in d.equation.terms]
+        listed = listing(compress(names, vanishing), most=6)
+        message = f"the robust standard error is zero, and means nothing, for {listed}"
+        found.append(Diagnostic(message, hint="such a coefficient rests on a single row or cluster"))
     return found
