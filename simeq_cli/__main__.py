@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import sys
 
 
 def main() -> None:
@@ -12,10 +13,15 @@ def main() -> None:
         os.environ["OPENBLAS_NUM_THREADS"] = "1"
     # Imports make many objects and no garbage; collecting among them only delays the start.
     gc.set_threshold(200_000, 20, 20)
-    from simeq_cli.commands.main import run_command_line
-
+    # Once glibc has freed a block this large, it reuses smaller ones and does not ask for fresh pages.
+    bytes(16 << 20)
     try:
+        from simeq_cli.commands.main import run_command_line
+
         run_command_line()
+    except KeyboardInterrupt:  # before a command has begun
+        print("interrupted", file=sys.stderr)
+        sys.exit(130)
     finally:
         gc.freeze()
 

@@ -3,7 +3,7 @@
 import io
 import math
 
-from simeq_cli.data.readers import table_from_bytes
+from simeq_cli.data.readers import bulk, delimited, table_from_bytes
 from simeq_cli.data.table import ReadOptions
 
 
@@ -18,6 +18,14 @@ def column(table, name):
 
 def columns(table, names=None):
     return {name: column(table, name) for name in names or table.names}
+
+
+def use_parser(monkeypatch, parser, piece_bytes):
+    monkeypatch.setattr(delimited, "PIECE_BYTES", piece_bytes)
+    monkeypatch.setattr(delimited, "BULK_FROM_BYTES", 10**9 if parser == "splitter" else 0)
+    monkeypatch.setattr(bulk, "_PART_BYTES", 30)
+    monkeypatch.setattr(bulk, "POLARS_FROM_BYTES", 0 if parser == "polars" else 10**9)
+    monkeypatch.setattr(bulk, "POLARS_AS_SECOND_FROM_BYTES", 0 if parser == "polars" else 10**9)
 
 
 def workbook(edit=lambda book: None, **sheets):

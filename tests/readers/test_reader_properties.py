@@ -5,9 +5,9 @@ import random
 from contextlib import suppress
 
 import pytest
-from readers.reading import column, read, workbook
+from readers.reading import column, read, use_parser, workbook
 
-from simeq_cli.data.readers import bulk, delimited, moments_from_bytes
+from simeq_cli.data.readers import delimited, moments_from_bytes
 from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
 
@@ -55,13 +55,6 @@ ODD_LINES = [
     "Total{0}1{0}2",
     "1{0}2",
 ]
-
-
-def use_parser(monkeypatch, parser, piece_bytes):
-    monkeypatch.setattr(delimited, "PIECE_BYTES", piece_bytes)
-    monkeypatch.setattr(delimited, "BULK_FROM_BYTES", 10**9 if parser == "splitter" else 0)
-    monkeypatch.setattr(bulk, "POLARS_FROM_BYTES", 0 if parser == "polars" else 10**9)
-    monkeypatch.setattr(bulk, "POLARS_AS_SECOND_FROM_BYTES", 0 if parser == "polars" else 10**9)
 
 
 def untidy_file(rng):

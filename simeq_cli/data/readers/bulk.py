@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +17,7 @@ from simeq_cli.arrays import Floats
 from simeq_cli.data.readers.cells import MISSING, Notation
 from simeq_cli.data.readers.decimals import short_decimals
 from simeq_cli.data.readers.grid import Batch
-from simeq_cli.data.readers.pieces import count
+from simeq_cli.data.readers.pieces import count, parts_of
 from simeq_cli.data.threads import mapped_ahead
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # Importing polars takes about as long as NumPy needs for the first size, or the splitter for the second.
 POLARS_FROM_BYTES = 16_000_000
 POLARS_AS_SECOND_FROM_BYTES = 2_000_000
+_PART_BYTES = 1 << 17
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _COMMENT = re.compile(rb"#(?!N/A)")
 _NEWLINE, _QUOTE = b'\n"'
@@ -65,13 +67,17 @@ class BulkParser:
         self._untidy: frozenset[int] = frozenset()
 
     def attempts(self, pieces: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes, Batch | None]]:
-        """Each piece, in order, with its batch unless it is declined."""
-
-        def attempt(numbered: tuple[int, bytes]) -> tuple[int, bytes, Batch | None]:
-            return *numbered, self._parse(*numbered)
-
+        """The text in order, each stretch with its batch unless it is declined."""
         # Polars lets go of the interpreter, so pieces are parsed while others are read and stored.
-        return map(attempt, pieces) if self._with_numpy in self._parsers else mapped_ahead(attempt, pieces)
+        threaded = self._with_numpy not in self._parsers
+        return chain.from_iterable((mapped_ahead if threaded else map)(self._attempt, pieces))
+
+    def _attempt(self, numbered: tuple[int, bytes]) -> list[tuple[int, bytes, Batch | None]]:
+        """A declined piece is tried again in parts, so that one odd line sends few others to the splitter."""
+        batch = self._parse(*numbered)
+        if batch is not None or len(numbered[1]) < 2 * _PART_BYTES:
+            return [(*numbered, batch)]
+        return [(*part, self._parse(*part)) for part in parts_of(*numbered, _PART_BYTES)]
 
     def _parse(self, first_line: int, piece: bytes) -> Batch | None:
         rows = count(piece, b"\n")

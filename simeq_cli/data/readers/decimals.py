@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
+from simeq_cli.data.readers.pieces import parts_of
 
 _NEWLINE, _POINT, _MINUS = b"\n.-"
 _STRETCH_BYTES = 1 << 17  # its arrays stay in the processor's cache
@@ -22,14 +23,10 @@ _LAST_DIGITS = np.array([int.from_bytes(bytes(8 - n) + b"\x0f" * n, "little") fo
 def short_decimals(piece: bytes, delimiter: bytes, rows: int, width: int) -> Floats | None:
     """The table, with NaN for empty cells; None unless all rows are full, and all else is such decimals."""
     table = np.empty((width, rows))
-    start = row = 0
-    while start < len(piece):
-        stop = piece.find(b"\n", start + _STRETCH_BYTES) + 1 or len(piece)
-        if (cells := _stretch(piece[start:stop], delimiter, width)) is None:
+    for row, lines in parts_of(0, piece, _STRETCH_BYTES):
+        if (cells := _stretch(lines, delimiter, width)) is None:
             return None
-        found = cells.reshape(-1, width)
-        table[:, row : row + len(found)] = found.T
-        start, row = stop, row + len(found)
+        table[:, row : row + len(cells) // width] = cells.reshape(-1, width).T
     return table.T
 
 

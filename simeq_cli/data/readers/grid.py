@@ -113,7 +113,7 @@ class GridTable(Table):
         super().__init__(grid.source, list(self._positions))
         self.warnings += grid.warnings
         self._head = list(self._rows(record for record in grid.head if record[0] >= self._layout.start))
-        self._previewed: list[list[str]] = []
+        self._previews: dict[int, list[str]] = {}
         self._notation = notation or self._find_notation()
         self._numbers: dict[int, Floats | Diagnostic] = {}
         self._unit_warnings: dict[int, Diagnostic] = {}
@@ -155,10 +155,10 @@ class GridTable(Table):
         return self._texts[first]
 
     def preview(self, name: str, rows: int) -> Sequence[str]:
-        if len(self._previewed) < rows:
-            self._previewed = list(islice(self._rows(), rows))
         position = self._positions[name][0]
-        return _as_texts([[cells[position] for cells in self._previewed[:rows]]])
+        if len(self._previews.get(position, ())) < rows:
+            self._previews[position] = _as_texts([[cells[position] for cells in islice(self._rows(), rows)]])
+        return self._previews.get(position, [])[:rows]
 
     def place(self, row: int) -> str:
         row = min(row, self.size - 1)

@@ -26,6 +26,15 @@ def text_pieces(blocks: Iterable[bytes], source: str, codec: str | None) -> Iter
         line += count(piece, b"\n")
 
 
+def parts_of(line: int, piece: bytes, size: int) -> Iterator[tuple[int, bytes]]:
+    """A piece as smaller ones, of `size` bytes and up to the end of a line."""
+    start = 0
+    while start < len(piece):
+        part = piece[start : piece.find(b"\n", start + size) + 1 or len(piece)]
+        yield line, part
+        line, start = line + count(part, b"\n"), start + len(part)
+
+
 def count(piece: bytes, character: bytes) -> int:
     """`bytes.count`, several times faster."""
     text, step = np.frombuffer(piece, np.uint8), 1 << 17  # each stretch stays in the cache
