@@ -15,8 +15,8 @@ from simeq_cli.data.threads import mapped_ahead
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError
 
-_BLOCK_CELLS = 64_000  # a block that stays in the processor's cache
-_BLOCKS_IN_A_STRETCH = 16  # fixed, so that rounding does not depend on the number of processors
+_BLOCK_CELLS = 32_000  # a block that stays in the processor's cache
+_STRETCH_CELLS = 800_000  # one thread's task; fixed, so that rounding does not depend on the processors
 
 
 class Rows(NamedTuple):
@@ -54,15 +54,13 @@ class Sample:
         spaced = rows.positions[:: max(1, sample.nobs // 256)]
         mantissas, exponents = np.frexp([0.0, *(column[spaced].mean() for column in rows.columns[1:])])
         sample._shift = np.ldexp(np.round(mantissas * 2**20), exponents - 20)
-        parts = sample._parts()
-        stretches = [
-            parts[at : at + _BLOCKS_IN_A_STRETCH] for at in range(0, len(parts), _BLOCKS_IN_A_STRETCH)
-        ]
+        height = _block_height(width)
+        stretches = sample._parts(height * max(1, _STRETCH_CELLS // (height * width)))
         triangles = (mapped_ahead if len(stretches) > 1 else map)(sample._triangle, stretches)
         factor: Floats = np.zeros((width, width))
         for stretch, triangle in zip(stretches, triangles, strict=True):
-            factor = linalg.triangle(np.vstack([factor, triangle])) if stretch[0].start else triangle
-            progress.advance("factoring the sample", stretch[-1].stop, sample.nobs)
+            factor = linalg.triangle(np.vstack([factor, triangle])) if stretch.start else triangle
+            progress.advance("factoring the sample", stretch.stop, sample.nobs)
         sample._shifted_factor = factor
         sample.factor = factor + np.outer(factor[:, 0], sample._shift)
         return sample
@@ -88,7 +86,8 @@ class Sample:
         kept, solver = self._way_back
         weights = np.zeros((len(self.names), vectors.shape[1]))
         weights[kept] = solver @ vectors
-        for part in self._parts(overlap, vectors.shape[1]):
+        height = max(2 * _BLOCK_CELLS // max(weights.shape), 8 * len(weights), 4 * overlap, 256)
+        for part in self._parts(height):
             progress.advance("going through the rows", part.stop, self.nobs)
             block = self._block(slice(max(part.start - overlap, 0), part.stop))
             yield part, (weights.T @ block.T).T  # each column in one piece, which is how they are used
@@ -121,28 +120,32 @@ class Sample:
         basis, upper = np.linalg.qr(self._shifted_factor[:, kept])
         return kept, np.linalg.solve(upper, basis.T)
 
-    def _triangle(self, parts: list[slice]) -> Floats:
+    def _triangle(self, stretch: slice) -> Floats:
         # A thread has error settings of its own. Values too large are found afterwards, in the factor.
         with np.errstate(over="ignore", invalid="ignore"):
-            factor = linalg.triangle(self._block(parts[0]))
-            for part in parts[1:]:
-                stacked = self._block(part, headroom=len(factor))
-                stacked[: len(factor)] = factor
-                factor = linalg.triangle(stacked)
-        return factor
+            rows, width = self._block(stretch), len(self.names)
+            height = _block_height(width)
+            if len(rows) < 2 * height:
+                return linalg.triangle(rows)
+            # NumPy lets go of the interpreter for a large stack of matrices, but not for one matrix.
+            whole = len(rows) - len(rows) % height
+            triangles = np.linalg.qr(rows[:whole].reshape(-1, height, width), mode="r")
+            return linalg.triangle(np.vstack([*triangles, rows[whole:]]))
 
-    def _parts(self, overlap: int = 0, width: int = 0) -> list[slice]:
-        columns = len(self.need_rows("this").columns)
-        size = max(_BLOCK_CELLS // max(columns, width), 8 * columns, 4 * overlap, 256)
+    def _parts(self, size: int) -> list[slice]:
         return [slice(start, min(start + size, self.nobs)) for start in range(0, self.nobs, size)]
 
-    def _block(self, part: slice, headroom: int = 0) -> Floats:
-        """Some rows of the shifted columns, under `headroom` rows left unset."""
+    def _block(self, part: slice) -> Floats:
+        """Some rows of the shifted columns."""
         columns, index, _, _ = self.need_rows("this")
         chosen = index[part]
         is_run = bool((chosen[1:] - chosen[:-1] == 1).all())
         taken = slice(chosen[0], chosen[-1] + 1) if is_run else chosen
-        block = np.empty((len(columns), headroom + len(chosen)))
-        for row, column, shift in zip(block[:, headroom:], columns, self._shift.tolist(), strict=True):
+        block = np.empty((len(columns), len(chosen)))
+        for row, column, shift in zip(block, columns, self._shift.tolist(), strict=True):
             np.subtract(column[taken], shift, out=row)
         return block.T
+
+
+def _block_height(width: int) -> int:
+    return max(_BLOCK_CELLS // width, 8 * width)

@@ -16,6 +16,7 @@ MANY = 10_000  # rows, for several stretches of blocks
 @pytest.fixture(autouse=True)
 def smallest_blocks(monkeypatch):
     monkeypatch.setattr(blockwise, "_BLOCK_CELLS", 1)
+    monkeypatch.setattr(blockwise, "_STRETCH_CELLS", 4 * 4096)
 
 
 def table_of(rows):
@@ -35,7 +36,7 @@ def assert_same_products(factor, table):
     assert np.abs((factor.T @ factor - table.T @ table) / np.outer(lengths, lengths)).max() < 1e-13
 
 
-@pytest.mark.parametrize("rows", [1, 3, 4, 256, 257, 4096, 4097, MANY])
+@pytest.mark.parametrize("rows", [1, 3, 4, 63, 64, 65, 4096, 4097, MANY])
 def test_the_factor_has_the_inner_products_of_the_rows(rows):
     table = table_of(rows)
     assert_same_products(sample_of(table).factor, table)
