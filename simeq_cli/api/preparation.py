@@ -17,12 +17,10 @@ from simeq_cli.data.source import CrossProducts, DataSource
 from simeq_cli.errors import Diagnostic, SimeqError, Source, Span
 from simeq_cli.model.gaps import identity_gaps
 from simeq_cli.model.specification import CONST
-from simeq_cli.script.plan import Case
+from simeq_cli.script.plan import PANEL_UNIT, Case
 from simeq_cli.script.scope import Scope
 from simeq_cli.syntax.builder import unquoted
 from simeq_cli.syntax.tree import Word
-
-PANEL_UNIT = "$unit"
 
 
 def prepare(

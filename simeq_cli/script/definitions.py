@@ -55,13 +55,18 @@ def assign(statement: tree.Assignment, scope: Scope) -> None:
     value = compile_series(statement.value, scope)
     keyword = statement.keyword
     if keyword == "scalar" or (keyword != "series" and name not in scope.series and is_scalar(value)):
-        if not is_scalar(value) or name in scope.series:
-            raise SimeqError(f"{name} is a series, not a scalar", statement.span, "define it with `series`")
+        if name in scope.series or name in scope.lists:
+            raise SimeqError(
+                f"{name} is already a series or a list", statement.target.span, "choose another name"
+            )
+        if not is_scalar(value):
+            message = "a scalar is one number, and this has a value for each row"
+            raise SimeqError(message, statement.value.span, "define it with `series`")
         scope.scalars[name] = value
     elif name in scope.scalars or name in scope.lists:
-        raise SimeqError(
-            f"{name} is already a scalar or a list", statement.target.span, "choose another name"
-        )
+        kind = "list" if name in scope.lists else "scalar"
+        hint = f"choose another name, or define {name} with `series` from the start"
+        raise SimeqError(f"{name} is a {kind}, and cannot become a series", statement.target.span, hint)
     else:
         scope.define(name, value)
 
@@ -77,8 +82,8 @@ def define_list(statement: tree.NamedList, scope: Scope) -> None:
     _check_target(statement.target)
     if name in scope.series or name in scope.scalars:
         raise SimeqError(f"{name} is already a variable", statement.target.span, "choose another name")
-    is_null = isinstance(first, tree.Word) and first.text == "null"
-    members = [] if is_null else all_references(statement.terms, scope)
+    is_null = isinstance(first, tree.Word) and first.text == "null" and "null" not in scope.series
+    members = all_references(statement.terms[is_null:], scope)
     for member in members:
         scope.resolve(member)
     if statement.operator != "=" and (name not in scope.lists or statement.operator not in ("+=", "-=")):
@@ -129,7 +134,7 @@ def rename(command: tree.Command, scope: Scope) -> None:
         old = all_references((tree.Literal("number", *old),), scope)[0].word
     _check_target(new)
     if new.text in scope.series and new.text != old.text:
-        raise SimeqError(f"there is already a series named {new.text}", new.span)
+        raise SimeqError(f"there is already a series named {new.text}", new.span, "choose another name")
     series, known = scope.get(old), scope.spelling(old.text)
     scope.series.pop(known or old.text, None)
     scope.series[new.text] = series

@@ -55,7 +55,7 @@ def in_force(statements: list[tree.Statement]) -> Iterator[tree.Statement]:
 
 def may_define_names(command: tree.Command) -> bool:
     """Whether later lines may use names that gretl would have made in this command."""
-    return command.keyword.text in (*_BLOCKS, *_DEFINING, "fcast")
+    return command.keyword.text in (*_BLOCKS, *_DEFINING, "fcast", "open", "rename")
 
 
 def skipped(command: tree.Command) -> Diagnostic | None:
@@ -63,7 +63,10 @@ def skipped(command: tree.Command) -> Diagnostic | None:
     name, span = command.keyword
     if name == "set" and command.words and command.words[0].text in _HARMLESS_SETTINGS:
         return None
-    if name in _DISPLAYING:
+    if command.words and command.words[0].text.startswith("[") and "=" in command.span.text:
+        hint = f"write it as: series {name} = obs == obsnum(1931) ? value : {name}"
+        raise SimeqError("simeq cannot set a single observation", command.span, hint)
+    if name in _DISPLAYING or name == "list":
         return Diagnostic(f"simeq skips gretl's '{name}', which changes no estimate", span)
     if name.startswith("!"):
         raise SimeqError("a script cannot run shell commands", span)

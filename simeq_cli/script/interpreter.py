@@ -13,7 +13,7 @@ from simeq_cli.phrases import did_you_mean
 from simeq_cli.script import definitions, gretl, samples
 from simeq_cli.script.forecasts import forecast_step
 from simeq_cli.script.opening import Opener, check_open
-from simeq_cli.script.plan import NO_DATA, Case, ForecastStep, Plan
+from simeq_cli.script.plan import NO_DATA, PANEL_UNIT, Case, ForecastStep, Plan
 from simeq_cli.script.scope import Notes, Scope
 from simeq_cli.script.systems import SystemText, specify
 from simeq_cli.syntax import tree
@@ -305,6 +305,8 @@ class _Interpreter:
     ) -> None:
         self.latest = text
         options = gretl.estimation_options(command, method or text.method, {**text.options, **given})
+        if "cluster" in given and options["cluster"] != PANEL_UNIT:
+            self.scope.get(given["cluster"], in_model=True)  # notes an unknown name at its place
         case = self._case(text, self.scope, options, "robust" in {*text.options, *given}, span)
         self.estimated[text] = case
         self.steps.append(case)

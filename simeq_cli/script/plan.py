@@ -11,6 +11,7 @@ from simeq_cli.model.resolver import Model
 from simeq_cli.script.scope import Scope
 
 NO_DATA = "the script opens no data"
+PANEL_UNIT = "$unit"  # as a cluster variable
 
 
 class Case(NamedTuple):

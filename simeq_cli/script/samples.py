@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from simeq_cli.data.dating import declare_timeline, panel_timeline
-from simeq_cli.data.series import ONE, Constant, Dating, Window
+from simeq_cli.data.series import ONE, Column, Constant, Dating, Window, walk
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError
 from simeq_cli.script.definitions import check_options
@@ -33,6 +33,8 @@ def set_dates(command: tree.Command, scope: Scope) -> None:
     if source is None:
         return
     columns = [scope.get(word) for word in words] if is_panel else []
+    if any(isinstance(node, Column) and node.name not in source.names for node in walk(columns)):
+        return  # the unknown name has been noted
     structure = next((name for name in command.options if name in _STRUCTURES), None)
 
     def build() -> Timeline:

@@ -167,6 +167,8 @@ class Scope:
     def unknown(self, word: Word) -> Diagnostic:
         alike = self._alike(word.text)
         hint = f"did you mean {listing(map(repr, alike), last='or')}?" if alike else None
+        if re.search(rf"(?m)^[ \t]*identity +{re.escape(word.text)} *=", word.span.source.text):
+            hint = f"an identity defines {word.text} only for its system; before this line, use `series`"
         hint = hint or did_you_mean(word.text, [*self.series, *self.scalars, *self.lists, CONST])
         if hint is None and self.source is not None:
             hint = f"{self.source.name} has {listing(self.source.names, most=20)}"

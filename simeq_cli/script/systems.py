@@ -104,7 +104,8 @@ class _Builder:
         seen = set()
         for term in terms:
             if term.weights.keys() == {dependent.name}:
-                raise SimeqError(f"{dependent.name} is on both sides of its equation", term.span)
+                hint = f"its value one period earlier is {dependent.name}(-1)"
+                raise SimeqError(f"{dependent.name} is on both sides of its equation", term.span, hint)
             if term.name in seen:
                 raise SimeqError(f"{term.name} is in this equation twice", term.span)
             seen.add(term.name)
@@ -120,8 +121,11 @@ class _Builder:
         except NotLinear as error:
             hint = "an identity is a sum of variables with fixed weights, such as X = C + 0.5*I - T"
             raise SimeqError("this identity is not linear", error.diagnostics[0].span, hint) from None
-        if variable in weights or variable == CONST:
-            raise SimeqError(f"{variable} is on both sides of its identity", statement.span)
+        if variable == CONST:
+            raise SimeqError("const is the constant, and cannot be defined", statement.variable.span)
+        if variable in weights:
+            hint = f"its value one period earlier is {variable}(-1)"
+            raise SimeqError(f"{variable} is on both sides of its identity", statement.span, hint)
         return Identity(variable, weights, statement.span)
 
     def variables(self, terms: tree.Terms) -> dict[str, Span]:

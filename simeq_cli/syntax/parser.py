@@ -7,7 +7,7 @@ import re
 import sys
 import zlib
 from functools import cache
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +75,9 @@ def _parse(text: str, line: Span, rule: str) -> Any:
     if len(text) > limits.STATEMENT_CHARACTERS:
         message = f"this statement is longer than {limits.STATEMENT_CHARACTERS:,} characters, the limit"
         raise SimeqError(message, line._replace(end=line.start + 1))
+    depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", text))
+    if any(depth > limits.NESTING for depth in depths):  # spares the parser a long way to the same refusal
+        raise _too_deep(line)
     _BUILDER.line = line
     try:
         statement = _parser().parse(text, start=rule)
@@ -95,8 +98,12 @@ def _check_nesting(statement: Any, line: Span) -> None:
         ]
         if not level:
             return
+    raise _too_deep(line)
+
+
+def _too_deep(line: Span) -> SimeqError:
     message = f"this expression is nested more than {limits.NESTING} deep"
-    raise SimeqError(message, line, "build it in steps, with `series`")
+    return SimeqError(message, line, "build it in steps, with `series`")
 
 
 @cache

@@ -30,6 +30,8 @@ def explain_slip(text: str, position: int, line: Span, rule: str) -> SimeqError:
     found = re.match(r"--[\w-]+|[$@]?[\w.]+|\S?", text[position:])
     word = found[0] if found else ""
     span = Span(line.source, line.start + position, line.start + position + len(word))
+    if rule == "restriction" and re.search("[<>!=]=|[<>]", text):
+        return SimeqError("a restriction is an equality, written with one '='", line, hint)
     if not word:
         if text.count("(") > text.count(")"):
             return SimeqError("a '(' is never closed", span, "add the missing ')'")
