@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from simeq_cli.data.series import walk
 from simeq_cli.errors import SimeqError
 from simeq_cli.phrases import listing
 from simeq_cli.script.definitions import check_options
@@ -28,22 +27,11 @@ def forecast_step(command: tree.Command, case: Case, scope: Scope, is_regression
         if name not in case.model.endogenous:
             hint = f"the system explains {listing(case.model.endogenous)}"
             raise SimeqError(f"'{name}' is not an endogenous variable", span, hint)
-    _check_same_data(case, scope)
+    if scope.dating is not case.scope.dating:
+        raise SimeqError("the data or their dates have changed since the estimate", hint="estimate again")
     first, last = dates or (None, None)
     dynamic = "dynamic" in flags if flags.keys() & {"static", "dynamic"} else None
     shown = tuple(name.text for name in names)
     return ForecastStep(
         case, scope.copy(), first, last, dynamic, "out-of-sample" in flags, shown, command.span
     )
-
-
-def _check_same_data(case: Case, scope: Scope) -> None:
-    """gretl forecasts from the data as they now stand, and simeq from those of the estimate."""
-    if scope.dating is not case.scope.dating:
-        raise SimeqError("the data or their dates have changed since the estimate", hint="estimate again")
-    used = set(walk(case.model.specification.series.values()))
-    before = case.scope.series
-    changed = [n for n, now in scope.series.items() if before.get(n) in used and before[n] is not now]
-    if changed:
-        hint = "make the change before the estimate, or use `simeq forecast --scenario`"
-        raise SimeqError(f"the forecast would not see the change to {listing(changed)}", hint=hint)
