@@ -155,14 +155,13 @@ def _climbs(problem: Problem) -> Iterator[tuple[_Climb, bool]]:
     first = usual[0]()
     yield _maximise(_Likelihood(problem, first.free)), len(usual) == 1
     # With weak instruments a path can end where two equations merge, with the maximum on the far side.
-    noise = np.random.default_rng(0).normal(size=(_SCATTERED_STARTS, first.classical.shape[1]))
-    for number in range(1, len(usual) + len(noise)):
+    noise, spread = np.random.default_rng(0), 3 * first.classical
+    for number in range(1, len(usual) + _SCATTERED_STARTS):
         with suppress(SimeqError):
-            start = (
-                usual[number]().free
-                if number < len(usual)
-                else first.free + 3 * first.classical @ noise[number - len(usual)]
-            )
+            if number < len(usual):
+                start = usual[number]().free
+            else:
+                start = first.free + spread @ noise.normal(size=spread.shape[1])
             yield _maximise(_Likelihood(problem, start)), number >= len(usual) - 1
 
 

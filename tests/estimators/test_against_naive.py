@@ -175,6 +175,24 @@ def test_fiml_with_an_identity(sigma):
     assert result.log_likelihood == pytest.approx(stacked.log_likelihood(values, diagonal), rel=1e-12)
 
 
+def test_fiml_where_only_uncorrelated_errors_identify():
+    model = {"y1": {"const": 1, "y2": 0.5, "x1": 1}, "y2": {"const": -1, "y1": -0.4}}
+    data = draw(model, ROWS, correlation=0)
+    stacked = naive.Stacked(model, data)
+    values = stacked.fiml(truth(model), diagonal=True)
+    agree(load(model, data).test("fiml", sigma="diagonal"), values, stacked.diagonal_fiml_vcov(values), 1e-6)
+
+
+@each_instrument_list
+def test_system_hausman_under_ties(instruments):
+    system, stacked = both("across", instruments)
+    limited, full = stacked.k_class(1), stacked.weighted("3sls")
+    contrast, difference = limited.estimates - full.estimates, limited.vcov - full.vcov
+    test = system.test("3sls").tests["hausman"]
+    assert test.statistic == pytest.approx(contrast @ np.linalg.pinv(difference, rcond=1e-10) @ contrast)
+    assert test.df == (np.linalg.matrix_rank(difference, tol=1e-12),)
+
+
 def test_hac_counts_the_periods_in_a_gap():
     years = np.delete(np.arange(1900, 1995), [10, 11, 40, 70, 71])
     result = load(OVER, {"year": years} | DATA).estimate("3sls", cov="hac")

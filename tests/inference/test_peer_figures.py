@@ -41,6 +41,11 @@ def test_gretl_2022c_errors(method, options, expected):
     assert_allclose(std_errors(kmenta().estimate(method, **options))[: len(expected)], expected, rtol=1e-8)
 
 
+def test_gretl_2022c_fiml_errors_to_the_digits_that_it_converges_to():
+    expected = [7.382460714, 0.0900093783, 0.04367389589, 11.40339316]
+    assert_allclose(std_errors(kmenta().estimate("fiml"))[:4], expected, rtol=1e-6)
+
+
 def test_gretl_2022c_on_klein():
     klein = simeq_cli.load(KLEIN)
     tests = klein.test("2sls").equations[0].tests
@@ -72,6 +77,12 @@ def test_systemfit_1_1_28_errors(text, method, options, expected):
     assert_allclose(
         std_errors(kmenta(text).estimate(method, df_corr=True, **options))[:4], expected, rtol=1e-8
     )
+
+
+def test_systemfit_1_1_28_hausman_and_t_test():
+    result = kmenta().test("3sls", df_corr=True, dist="t")
+    assert result.equations[0].coefficient("P").p_value == approx(2.183240e-02)
+    assert result.tests["hausman"].statistic * 17 / 20 == approx(2.5357, abs=5e-5)  # its divisor is T − k
 
 
 def test_tied_2sls_has_the_estimates_of_gretl_2022c_and_systemfit_1_1_28():
@@ -114,6 +125,7 @@ def test_linearmodels_7_1_diagnostics():
     assert tests["hansen_j"].statistic == approx(1.04226153)
     assert first.details["partial_r_squared"] == approx(0.04508949810274954)
     assert first.statistic == approx(15.378229844922288 / 3 * 423 / 428)  # its figure is a χ² with HC0
+    assert tests["wu_hausman"].statistic == approx(43.21507388 * 424 / 428)  # and so is this one
     assert kmenta().estimate("gmm").tests["hansen_j"].statistic == approx(3.516608019)
 
 

@@ -117,3 +117,10 @@ def test_size_and_power(scenario, key):
 
 def test_breusch_pagan_earns_its_caveat_after_2sls():
     assert rates("correlation", False)["breusch_pagan"] > 2 * LEVEL
+
+
+if __name__ == "__main__":  # the longer run behind the figures in docs/methods.md
+    LEVEL, TRUE_DRAWS, FALSE_DRAWS = 0.05, 1000, 50
+    for name, (_, keys) in SCENARIOS.items():
+        for key in keys + ["breusch_pagan"] * (name == "correlation"):
+            print(f"{name:16}{key:28}size {rates(name, False)[key]:.1%}  power {rates(name, True)[key]:.0%}")
