@@ -36,6 +36,7 @@ _ALIASES = {
 }
 CHOICES = {"dist": ("t", "z"), "cov": ("classical", "robust", "hac"), "sigma": ("full", "diagonal")}
 FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
+SYSTEM_METHODS = ("sur", "3sls", "fiml", "gmm")
 ITERATED_METHODS = ("sur", "3sls", "gmm")
 
 

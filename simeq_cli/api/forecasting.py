@@ -14,7 +14,7 @@ from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.series import Dating, walk
 from simeq_cli.dynamics import multipliers as responses
 from simeq_cli.dynamics.feedback import find_feedback, without_feedback
-from simeq_cli.dynamics.forecast import Forecast, Simulator, choose_rows
+from simeq_cli.dynamics.forecast import Forecast, Reach, Simulator, choose_rows
 from simeq_cli.dynamics.scenarios import Change, changed_data
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source
@@ -30,43 +30,56 @@ from simeq_cli.syntax.parser import parse_scenario
 class Request(NamedTuple):
     first: str | None
     last: str | None
-    dynamic: bool | None  # None: static in the estimation sample, dynamic after it
-    scenarios: Sequence[str] = ()
-    endogenous: Sequence[str] = ()
+    dynamic: bool
+    scenarios: Sequence[str]
+    endogenous: Sequence[str]
 
 
 def forecast(system: System, method: str | None, given: dict[str, Any], request: Request) -> Forecast:
-    data = system.source().rows("a forecast")
+    data, dating = system.source().rows("a forecast"), system.case.scope.dating
     changes = _changes(request.scenarios, system.case.scope)
     estimate, solution = solved(system, system.model, method, given)
-    return _forecast(estimate, solution, data, system.case.scope.dating, request, changes)
+    rows = choose_rows(solution, data, dating.timeline, request.first, request.last)
+    return _forecast(
+        estimate, solution, data, dating, Reach.of(rows, request.dynamic), request.endogenous, changes
+    )
 
 
 def scripted_forecast(system: System, step: ForecastStep) -> Forecast:
-    """gretl's `fcast`: by default over the sample in force, and a lone equation's regressors are given."""
+    """gretl's `fcast`, which takes a lone equation's regressors as given."""
     model, scope = system.model, system.case.scope
-    if step.scope.source is not scope.source or step.scope.dating is not scope.dating:
-        raise SimeqError(
-            "the data or their dates have changed since the estimate", hint="estimate again first"
-        )
-    if len(model.equations) == 1 and not model.identities:
+    is_lone = len(model.equations) == 1 and not model.identities
+    if is_lone:
         equation = model.equations[0]._replace(instruments=None)
         model = resolve(model.specification._replace(equations=(equation,), endog=None, instr=None))
-    data, timeline = system.source().rows("a forecast"), scope.dating.timeline
+    data = _as_redefined(system.source().rows("a forecast"), model, scope, step.scope)
     estimate, solution = solved(system, model, None, {})
-    first, last = step.first, step.last
-    if first is None:
-        estimated = timeline.periods[estimate.fitted.problem.sample.need_rows("a forecast").positions]
-        wanted = timeline.periods > estimated.max() if step.out_of_sample else data.flags(step.scope.sample)
-        if not wanted.any():
-            raise SimeqError("there are no rows to forecast", hint="shorten the estimation sample with smpl")
-        periods = timeline.periods[wanted]
-        start = max(periods.min(), estimated.min()) if periods.max() >= estimated.min() else periods.min()
-        first, last = timeline.period_label(start), timeline.period_label(periods.max())
-    request = Request(first, last, step.dynamic, (), step.variables)
-    return _forecast(
-        estimate, solution, _as_redefined(data, model, scope, step.scope), scope.dating, request, []
-    )
+    reach = _scripted_reach(step, solution, data, is_lone)
+    return _forecast(estimate, solution, data, scope.dating, reach, step.variables, [])
+
+
+def _scripted_reach(step: ForecastStep, solution: Solution, data: Dataset, is_lone: bool) -> Reach:
+    """As in gretl, a lone equation is solved on from the end of its sample, whatever the first date, and a
+    system that crosses that end carries on from its last static forecast."""
+    timeline = step.scope.dating.timeline
+    periods = timeline.periods
+    estimated = periods[solution.fitted.problem.sample.need_rows("a forecast").positions]
+    wanted = periods > estimated.max() if step.out_of_sample else data.flags(step.scope.sample)
+    if step.first is not None:
+        wanted = np.isin(
+            np.arange(timeline.size), choose_rows(solution, data, timeline, step.first, step.last)
+        )
+    elif (wanted & (periods >= estimated.min())).any():
+        wanted = wanted & (periods >= estimated.min())  # earlier rows lack their lags
+    if not wanted.any():
+        raise SimeqError("there are no rows to forecast", hint="shorten the estimation sample with smpl")
+    is_later = periods > estimated.max()
+    lead_in = is_later & (periods < periods[wanted].min()) & (is_lone and step.dynamic is not False)
+    if lead_in.any() and not find_feedback(solution.model, data, step.scope.dating).lags:
+        lead_in[:] = False
+    rows = timeline.order[(wanted | lead_in)[timeline.order]]
+    dynamic = is_later[rows] if step.dynamic is None else np.full(len(rows), step.dynamic)
+    return Reach(rows, dynamic, dynamic | (not is_lone), wanted[rows])
 
 
 def _as_redefined(data: Dataset, model: Model, then: Scope, now: Scope) -> Dataset:
@@ -83,21 +96,18 @@ def _forecast(
     solution: Solution,
     data: Dataset,
     dating: Dating,
-    request: Request,
+    reach: Reach,
+    variables: Sequence[str],
     changes: list[Change],
 ) -> Forecast:
     model, timeline = solution.model, dating.timeline
-    shown = chosen(request.endogenous, model.endogenous, "endogenous")
-    rows = choose_rows(solution, data, timeline, request.first, request.last)
-    dynamic = np.full(len(rows), bool(request.dynamic))
-    if request.dynamic is None:
-        sample = estimate.fitted.problem.sample.need_rows("a forecast").positions
-        dynamic = timeline.periods[rows] > timeline.periods[sample].max()
+    shown = chosen(variables, model.endogenous, "endogenous")
+    rows, dynamic = reach.rows[reach.shown], reach.dynamic[reach.shown]
     feedback = find_feedback(model, data, dating) if dynamic.any() else without_feedback(model)
     warnings = [*estimate.warnings, *feedback.warnings]
     if not responses.is_stable(roots := responses.companion_roots(solution, feedback)):
         warnings.append(Diagnostic(f"the model is not stable: a root has modulus {abs(roots[0]):.4g}"))
-    simulator = Simulator(solution, feedback, data, timeline, rows, dynamic)
+    simulator = Simulator(solution, feedback, data, timeline, reach)
     baseline = values = simulator.solve(data)
     if changes:
         values = simulator.solve(changed_data(data, changes, feedback, timeline, rows, warnings))
@@ -118,7 +128,7 @@ def _forecast(
         high,
         simulator.history[rows][:, columns],
         baseline[:, columns] if changes else None,
-        request.scenarios,
+        [change.span.text for change in changes],
         {name: found for name, column in zip(shown, columns, strict=True) if (found := accuracy[column])},
         timeline.kind == "time series",
         distinct([*warnings, *data.warnings]),

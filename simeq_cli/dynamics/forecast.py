@@ -18,7 +18,7 @@ from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.inference.results import Estimate
 from simeq_cli.phrases import listing
 
-_PAST_HINT = "choose the range with --from and --to; past the end of the data, use --dynamic"
+_PAST_HINT = "choose other dates; past the end of the data, use --dynamic"
 
 
 class Accuracy(NamedTuple):
@@ -50,25 +50,32 @@ class Forecast(NamedTuple):
     warnings: tuple[Diagnostic, ...]
 
 
-class Simulator:
-    """Solves `rows`, which are in date order. The `dynamic` ones take earlier solutions as their lags."""
+class Reach(NamedTuple):
+    """The rows to solve, in date order, with a flag of each kind for each."""
 
+    rows: Ints
+    dynamic: Flags  # it takes earlier solutions as its lags
+    feeding: Flags  # its solution serves as a lag
+    shown: Flags
+
+    @classmethod
+    def of(cls, rows: Ints, dynamic: bool) -> Reach:
+        flags = np.full(len(rows), dynamic)
+        return cls(rows, flags, flags, np.ones(len(rows), dtype=bool))
+
+
+class Simulator:
     def __init__(
-        self,
-        solution: Solution,
-        feedback: Feedback,
-        data: Dataset,
-        timeline: Timeline,
-        rows: Ints,
-        dynamic: Flags,
+        self, solution: Solution, feedback: Feedback, data: Dataset, timeline: Timeline, reach: Reach
     ) -> None:
+        rows, dynamic, feeding, self._shown = reach
         self.solution, self.feedback, self.timeline, self.rows = solution, feedback, timeline, rows
         self.model = model = solution.model
         self.history = np.column_stack(
             [data.values(model.specification.series[name]) for name in model.endogenous]
         )
         position = np.full(timeline.size + 1, -1)  # the extra cell answers for a row of −1
-        position[rows[dynamic]] = np.flatnonzero(dynamic)
+        position[rows[feeding]] = np.flatnonzero(feeding)
         self._earlier = {lag: timeline.source_rows(lag)[rows] for lag in feedback.lags}
         self._solved = {
             lag: np.where(dynamic, position[earlier], -1) for lag, earlier in self._earlier.items()
@@ -89,7 +96,7 @@ class Simulator:
                 for lag, carried in self._carried.items():
                     if (source := self._solved[lag][position]) >= 0:
                         values[position] += carried @ values[source]
-        return values
+        return values[self._shown]
 
     def std_errors(self) -> Floats:
         """From the disturbances alone, through the moving-average form."""
@@ -108,13 +115,14 @@ class Simulator:
                 weights[step] = sum(parts, np.zeros_like(weights[step - 1]))
                 variances.append(variances[-1] + np.sum(weights[step] ** 2, axis=1))
                 weights.pop(step - max(self._carried), None)
-        errors: Floats = np.sqrt(variances)[periods - starts]
+        errors: Floats = np.sqrt(variances)[(periods - starts)[self._shown]]
         return errors
 
     def accuracy(self, values: Floats) -> list[Accuracy | None]:
-        actual, before = self.history[self.rows], np.full(values.shape, np.nan)
+        rows = self.rows[self._shown]
+        actual, before = self.history[rows], np.full(values.shape, np.nan)
         if self.timeline.kind != "undated" and not self.timeline.fault:
-            earlier = self.timeline.source_rows(1)[self.rows]
+            earlier = self.timeline.source_rows(1)[rows]
             before = np.where(earlier[:, None] >= 0, self.history[earlier], np.nan)
         with np.errstate(over="ignore", invalid="ignore"):
             return [_accuracy(*columns) for columns in zip(values.T, actual.T, before.T, strict=True)]
@@ -148,7 +156,7 @@ class Simulator:
         for node in reversed(list(walk([series]))):
             for part in node.made_from if node in reach else ():
                 reach.setdefault(part, reach[node] + (node.lag if isinstance(node, Lag) else 0))
-        lag, hint = 0, "fill it in, or choose the range with --from and --to"
+        lag, hint = 0, "fill it in, or choose other dates"
         for node, back in reach.items():
             row = self.timeline.source_rows(back)[self.rows[position]] if back else self.rows[position]
             if not node.name or (row >= 0 and not np.isnan(data.values(node)[row])):

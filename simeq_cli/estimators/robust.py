@@ -40,7 +40,7 @@ class Robustness(NamedTuple):
         sample.need_rows("GMM" if options.method == "gmm" else "a robust covariance")
         lags = None
         if options.cov == "hac":
-            lags = int(0.75 * sample.nobs ** (1 / 3) + 1e-9) if options.lags is None else options.lags
+            lags = int(0.75 * sample.nobs ** (1 / 3)) if options.lags is None else options.lags
             if lags >= sample.nobs:
                 raise SimeqError(f"--lags {lags} needs more rows than the sample's {sample.nobs}")
         if clusters is not None and not clusters.any():

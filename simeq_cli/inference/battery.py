@@ -159,7 +159,7 @@ class SystemBattery(Battery):
             self.found["wald"] = hypotheses.wald(problem, estimates, root, testable)
         except NotApplicable as reason:
             raise SimeqError(f"the hypotheses cannot be tested: {reason}") from None
-        self.run("wald_f", lambda: hypotheses.as_f(problem, self.found["wald"]))
+        self.run("wald_f", lambda: hypotheses.as_f(problem, self.found["wald"], testable))
 
     def run_restrictions(self, imposed: Sequence[Restriction]) -> Fitted | None:
         """Test them against the unrestricted estimate, which is returned if there is one."""

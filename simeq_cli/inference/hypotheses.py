@@ -11,6 +11,7 @@ from simeq_cli.errors import SimeqError
 from simeq_cli.estimators.problem import Problem
 from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square, fisher, quadratic_form
 from simeq_cli.model.specification import Restriction
+from simeq_cli.options import SYSTEM_METHODS
 
 
 def wald(problem: Problem, estimates: Floats, root: Floats, hypotheses: Sequence[Restriction]) -> Statistic:
@@ -33,10 +34,14 @@ def wald(problem: Problem, estimates: Floats, root: Floats, hypotheses: Sequence
     return test._replace(details={"hypotheses": [hypothesis.text for hypothesis in hypotheses]})
 
 
-def as_f(problem: Problem, test: Statistic) -> Statistic:
-    """gretl's form: the statistic over its degrees of freedom, against the system's residual ones."""
+def as_f(problem: Problem, test: Statistic, hypotheses: Sequence[Restriction] = ()) -> Statistic:
+    """gretl's form: the statistic over its degrees of freedom, against the system's residual ones.
+
+    `hypotheses` on one equation that was estimated alone take that equation's, as its t ratios do.
+    """
+    spare = len(problem.designs) * (problem.sample.nobs - problem.sample.absorbed) - problem.free_count
+    touched = {number for h in hypotheses for number in problem.model.constraints.equations_in(h)}
+    if len(touched) == 1 and problem.ties is None and problem.options.method not in SYSTEM_METHODS:
+        spare = next(problem.residual_df(design) for design in problem.designs if design.number in touched)
     groups = problem.robustness and problem.robustness.groups
-    rows = len(problem.designs) * (problem.sample.nobs - problem.sample.absorbed)
-    return fisher(
-        test.statistic / test.df[0], test.df[0], groups - 1 if groups else rows - problem.free_count
-    )
+    return fisher(test.statistic / test.df[0], test.df[0], groups - 1 if groups else spare)

@@ -191,3 +191,27 @@ def test_users_names_stay_text(simeq, folder, command, format):
     assert outcome.status == 0, outcome.err
     assert all(name in outcome.out for name in ESCAPED[format])
     assert format not in ("html", "markdown") or "<b>" not in outcome.out.replace("\\<b", "")
+
+
+def test_a_hypothesis_on_one_equation_by_2sls_agrees_with_its_t_ratio(simeq):
+    record = simeq("test", KLEIN, "--hypothesis", "b[C,P] = 0", "--format", "json").json
+    assert record["tests"]["wald_f"]["df"] == [1, 17]
+    assert record["tests"]["wald_f"]["p_value"] == pytest.approx(
+        record["equations"][0]["coefficients"][1]["p_value"]
+    )
+
+
+def test_a_test_that_may_mislead_says_so(simeq):
+    for command in ("estimate", "compare"):
+        assert "Breusch-Pagan: " in simeq(command, KLEIN).out
+
+
+def test_the_default_hac_lags_are_gretls_where_the_rule_lands_on_a_whole_number(simeq, folder):
+    """0.75 · 64^(1/3) is 3, but gretl 2022c computes a shade less, and takes 2."""
+    np.savetxt(
+        "d.csv", np.random.default_rng(0).normal(size=(64, 2)), delimiter=",", header="y,x", comments=""
+    )
+    record = simeq(
+        "estimate", "-", "-d", "d.csv", "--cov", "hac", "--format", "json", stdin="equation y const x"
+    ).json
+    assert record["conventions"]["lags"] == 2

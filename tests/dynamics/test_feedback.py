@@ -176,3 +176,23 @@ def test_fcast_uses_a_series_that_was_changed_after_the_estimate(tmp_path):
     )
     _, result = simeq_cli.run(script, COLUMNS)
     np.testing.assert_allclose(result.values, paths(klein(), scenarios="G = G + 1"))
+
+
+SYSTEM = "system method=ols\nequation C const P C(-1)\nequation Wp const G C(-1)\nendog C Wp\nend system"
+
+
+@pytest.mark.parametrize(
+    ("model", "dates", "from_gretl_2022c"),
+    [
+        (SYSTEM, "1934 1938", [46.818, 49.010, 50.967, 52.028, 51.702]),
+        (SYSTEM, "1937 1939", [56.185, 54.269, 54.900]),
+        ("ols C const P C(-1)", "1934 1938", [46.818, 49.010, 52.380, 52.900, 52.241]),
+        ("ols C const P C(-1)", "1937 1939", [52.900, 52.241, 53.648]),
+        ("ols C const P C(-1)", "1937 1939 --dynamic", [52.900, 52.241, 53.648]),
+    ],
+)
+def test_fcast_crosses_the_end_of_the_sample_as_gretl_does(model, dates, from_gretl_2022c, tmp_path):
+    script = tmp_path / "ahead.inp"
+    script.write_text(f"smpl 1921 1935\n{model}\nfcast {dates}\n")
+    _, result = simeq_cli.run(script, COLUMNS)
+    np.testing.assert_allclose(result.values[:, 0], from_gretl_2022c, atol=5e-4)

@@ -7,7 +7,7 @@ from places import KLEIN
 import simeq_cli
 from simeq_cli import SimeqError
 from simeq_cli.dynamics.feedback import find_feedback
-from simeq_cli.dynamics.forecast import Simulator
+from simeq_cli.dynamics.forecast import Reach, Simulator
 from simeq_cli.dynamics.solution import Solution
 
 LAGGED = """
@@ -181,7 +181,7 @@ def test_a_dynamic_solution_fed_the_residuals_returns_the_data():
     data, rows = scope.source.content, np.arange(3, 80)
     feedback = find_feedback(system.model, data, scope.dating)
     simulator = Simulator(
-        Solution(system.model, estimate.fitted), feedback, data, scope.dating.timeline, rows, rows >= 0
+        Solution(system.model, estimate.fitted), feedback, data, scope.dating.timeline, Reach.of(rows, True)
     )
     columns = simeq_cli.fitted_values(estimate)
     solved = simulator.solve(data, np.column_stack([columns["a_residual"], columns["b_residual"]]))

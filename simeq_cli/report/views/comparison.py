@@ -10,7 +10,7 @@ from simeq_cli.options import short_name
 from simeq_cli.report.document import Block, Cell, Document, Grid, Heading, Lines, Number
 from simeq_cli.report.views import common, estimate
 from simeq_cli.report.views.records import complete_record
-from simeq_cli.report.views.tests import distribution, each_test, title
+from simeq_cli.report.views.tests import cautions, distribution, each_test, title
 
 Rows = list[list[Cell]]
 
@@ -39,9 +39,7 @@ def document(comparison: Comparison) -> Document:
         blocks.append(_equation(header, equations))
     rows = _figures("Log-likelihood", [result.log_likelihood for result in results])
     if rows := rows + _tests([result.tests for result in results]):
-        blocks.append(
-            Grid(header, rows, "The system", _robustness_note([result.tests for result in results]))
-        )
+        blocks.append(Grid(header, rows, "The system", cautions([result.tests for result in results])))
     tables = [estimate.tidy(result) for result in results]
     return Document(heading, blocks, Grid(tables[0].header, [row for table in tables for row in table.rows]))
 
@@ -72,7 +70,7 @@ def _equation(header: list[str], equations: Sequence[EquationEstimate]) -> Block
     rows += _figures("R-squared", [equation.r_squared for equation in equations])
     rows += _figures("k", [equation.kappa for equation in equations])
     rows += _tests([equation.tests for equation in equations])
-    notes = _robustness_note([equation.tests for equation in equations])
+    notes = cautions([equation.tests for equation in equations])
     if any(equation.identification == "under" for equation in equations):
         notes.append("The equation is not identified, so no consistent estimate of it exists.")
     return Grid(header, rows, heading, notes, breaks=breaks)
@@ -93,8 +91,3 @@ def _tests(columns: Sequence[Tests]) -> Rows:
             pair[0][column] = Number(test.statistic)
             pair[1][column] = "" if test.p_value is None else Number(test.p_value, "p", "[]")
     return [row for pair in found.values() for row in pair if any(cell != "" for cell in row[1:])]
-
-
-def _robustness_note(columns: Sequence[Tests]) -> list[str]:
-    is_marked = any(test.not_robust for tests in columns for _, _, test in each_test(tests))
-    return ["† Not robust: it assumes classical errors."] * is_marked

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from simeq_cli.inference.confidence_sets import Intervals
@@ -53,8 +53,7 @@ def test_blocks(tests: Tests, skipped: Mapping[str, str], heading: str, in_full:
             notes.append(f"Stock-Yogo, {_STOCK_YOGO[table]}: {bounds}")
     if shares and in_full:
         notes.insert(0, f"Partial R² of the first stage: {', '.join(shares)}")
-    if any(test.not_robust for _, _, test in each_test(tests)):
-        notes.append("† Not robust: it assumes classical errors.")
+    notes += cautions([tests])
     by_reason: dict[str, list[str]] = {}
     for key, reason in skipped.items():
         by_reason.setdefault(reason, []).append(title(key).partition(",")[0])
@@ -64,6 +63,14 @@ def test_blocks(tests: Tests, skipped: Mapping[str, str], heading: str, in_full:
     if not rows:
         return [Lines(notes)] if notes else []
     return [Grid(["test", "null hypothesis", "statistic", "dist.", "p-value"], rows, heading, notes)]
+
+
+def cautions(groups: Sequence[Tests]) -> list[str]:
+    """The notes on tests whose p-values may mislead."""
+    found = [(key, test) for tests in groups for key, _, test in each_test(tests)]
+    notes = [f"{title(key)}: {test.details['caveat']}." for key, test in found if "caveat" in test.details]
+    notes += ["† Not robust: it assumes classical errors." for _, test in found if test.not_robust]
+    return list(dict.fromkeys(notes))
 
 
 def set_blocks(estimate: Estimate, equation: EquationEstimate) -> list[Block]:
