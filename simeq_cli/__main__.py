@@ -11,6 +11,8 @@ def main() -> None:
     # The blocks that simeq factors are narrow, and one thread is faster on them than several.
     if not any(name.endswith("_NUM_THREADS") for name in os.environ):
         os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Huge pages round each long column up by megabytes, and gain no time here.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     # Imports make many objects and no garbage; collecting among them only delays the start.
     gc.set_threshold(200_000, 20, 20)
     # Once glibc has freed a block this large, it reuses smaller ones and does not ask for fresh pages.
