@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import codecs
+from typing import BinaryIO
 
-from simeq_cli.errors import SimeqError
+from simeq_cli import limits
+from simeq_cli.errors import SimeqError, Source
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -22,6 +24,14 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> str:
     codec = detect_encoding(raw, encoding)
     text = decode_piece(raw, name, codec).lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     return composed(unix_lines(text))
+
+
+def read_source(file: BinaryIO, name: str) -> Source:
+    """A script, or another text that a user writes, up to the limit on its size."""
+    raw = file.read(limits.SCRIPT_BYTES + 1)
+    if len(raw) > limits.SCRIPT_BYTES:
+        raise SimeqError(f"{name} is larger than {limits.SCRIPT_BYTES:,} bytes, the limit of a script")
+    return Source(name, decode(raw, name))
 
 
 def detect_encoding(head: bytes, encoding: str | None = None) -> str | None:

@@ -7,10 +7,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
-from simeq_cli import limits
 from simeq_cli.api.system import System
 from simeq_cli.data.table import ReadOptions
-from simeq_cli.decoding import composed, decode, unix_lines
+from simeq_cli.decoding import composed, read_source, unix_lines
 from simeq_cli.errors import SimeqError, Source, located
 from simeq_cli.phrases import did_you_mean, listing
 from simeq_cli.script.interpreter import plan_script
@@ -46,7 +45,7 @@ def run(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Iterat
 
 def plan_of(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Plan:
     if not isinstance(script, str | os.PathLike):
-        return plan_script(_read(script, "<stdin>"), _opener(Path(), data, **reading))
+        return plan_script(read_source(script, "<stdin>"), _opener(Path(), data, **reading))
     path = Path(script)
     if path.suffix.lower() in _DATA_SUFFIXES:
         raise SimeqError(
@@ -54,7 +53,7 @@ def plan_of(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Pl
         )
     try:
         with path.open("rb") as file:
-            source = _read(file, str(path))
+            source = read_source(file, str(path))
     except FileNotFoundError:
         near = did_you_mean(path.name, (other.name for other in path.parent.glob("*.[si][yn][sp]")))
         raise SimeqError(f"cannot find the script '{path}'", hint=near) from None
@@ -72,13 +71,6 @@ def carry_out(plan: Plan) -> Iterator[Estimate | Forecast]:
                 from simeq_cli.api.forecasting import scripted_forecast
 
                 yield scripted_forecast(System(step.case, plan), step)
-
-
-def _read(file: BinaryIO, name: str) -> Source:
-    raw = file.read(limits.SCRIPT_BYTES + 1)
-    if len(raw) > limits.SCRIPT_BYTES:
-        raise SimeqError(f"{name} is larger than {limits.SCRIPT_BYTES:,} bytes, the limit of a script")
-    return Source(name, decode(raw, name))
 
 
 def _opener(folder: Path, data: Any, data_dirs: Sequence[Location] = (), **options: Any) -> Opener:

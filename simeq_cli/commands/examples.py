@@ -15,11 +15,6 @@ from simeq_cli.commands.job import Job
 from simeq_cli.textbook.catalogue import EXPECTED, all_examples, copy_example, example_named
 
 
-class _InOrder(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
-
-
 def _names(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[CompletionItem]:
     return [CompletionItem(e.name, help=e.title) for e in all_examples() if e.name.startswith(incomplete)]
 
@@ -28,7 +23,7 @@ def _names_or_files(ctx: click.Context, param: click.Parameter, incomplete: str)
     return _names(ctx, param, incomplete) or [CompletionItem(incomplete, type="file")]
 
 
-@click.group(cls=_InOrder, short_help="List, show, copy and check the textbook examples.")
+@click.group(cls=flags.OrderedGroup, short_help="List, show, copy and check the textbook examples.")
 def examples() -> None:
     """The models of the textbooks, each with its data and its published figures.
 

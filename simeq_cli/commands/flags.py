@@ -19,6 +19,13 @@ INPUT = click.Path(allow_dash=True, readable=False)
 OUTPUT = click.Path(path_type=Path, readable=False)
 
 
+class OrderedGroup(click.Group):
+    """Its help lists the commands in the order of their use, not of the alphabet."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
 class Methods(click.ParamType):  # type: ignore[type-arg]
     """A method's name or alias; with `several`, a list of them with commas."""
 

@@ -9,17 +9,14 @@ from typing import Any
 import click
 
 from simeq_cli import __version__
-from simeq_cli.commands import batch, examples, models
+from simeq_cli.commands import batch, examples, flags, models
 from simeq_cli.commands.console import complain
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
 
 FAULT, WRONG_USAGE, BUG, INTERRUPTED = 1, 2, 70, 130
 
 
-class _Group(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
-
+class _Group(flags.OrderedGroup):
     def invoke(self, ctx: click.Context) -> Any:
         from simeq_cli.report.progress_bar import showing_progress
 

@@ -77,7 +77,8 @@ class _Interpreter:
         about_data = [
             fault
             for fault in self.notes.data_faults
-            if (fault.span.start if fault.span else len(self.source.text)) <= self.sure_until
+            if fault.message != NO_DATA  # `identify` needs none
+            and (fault.span.start if fault.span else len(self.source.text)) <= self.sure_until
         ]
         error = SimeqError.of([*self.faults.found, *about_data])
         if len(error.diagnostics) > limits.ERRORS:

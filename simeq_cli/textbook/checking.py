@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, located
 from simeq_cli.phrases import did_you_mean, listing
 from simeq_cli.textbook.catalogue import EXPECTED, Example, all_examples, example_named
-from simeq_cli.textbook.expected import Figure, Section, parse_sections, read_source
+from simeq_cli.textbook.expected import Figure, Section, parse_sections, read_expected
 from simeq_cli.textbook.lookup import look_up
 from simeq_cli.textbook.printed import Agreement, Computed, agreement
 
@@ -83,7 +83,7 @@ def check_script(target: Target, prepare: Preparer) -> CheckedScript:
     faults = Faults()
     jobs, sections = [], []
     with faults.gather():
-        for section in parse_sections(read_source(_expected_of(target.script)), faults):
+        for section in parse_sections(read_expected(_expected_of(target.script)), faults):
             with faults.gather(), located(section.span):
                 jobs.append((section, prepare(target.script, section.arguments)))
     for section, work in [] if faults.found else jobs:

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from simeq_cli import limits
-from simeq_cli.decoding import decode
+from simeq_cli.decoding import read_source
 from simeq_cli.errors import Faults, SimeqError, Source, Span
 from simeq_cli.phrases import did_you_mean
 from simeq_cli.textbook.printed import NUMBER, Tolerance, number_in
@@ -61,15 +60,12 @@ class Section(NamedTuple):
     figures: list[Figure]
 
 
-def read_source(path: Path) -> Source:
+def read_expected(path: Path) -> Source:
     try:
         with path.open("rb") as file:
-            raw = file.read(limits.SCRIPT_BYTES + 1)
+            return read_source(file, str(path))
     except OSError as error:
         raise SimeqError(f"cannot read {path}: {(error.strerror or str(error)).lower()}") from None
-    if len(raw) > limits.SCRIPT_BYTES:
-        raise SimeqError(f"{path} is larger than {limits.SCRIPT_BYTES:,} bytes, the limit of such a file")
-    return Source(str(path), decode(raw, str(path)))
 
 
 def parse_sections(source: Source, faults: Faults) -> list[Section]:

@@ -92,4 +92,4 @@ def test_a_redundant_restriction_is_dropped_and_a_contradiction_quotes_its_parts
     assert messages(found) == "'2*b[2] = 2' follows from 'b[2] = b[3]' and 'b[3] = 1', and is dropped"
     with pytest.raises(SimeqError) as caught:
         model(start + "b[2] = 2\nend restrict")
-    assert caught.value.diagnostics[-1].message == "'b[2] = 2' contradicts 'b[2] = b[3]' and 'b[3] = 1'"
+    assert caught.value.diagnostics[0].message == "'b[2] = 2' contradicts 'b[2] = b[3]' and 'b[3] = 1'"
