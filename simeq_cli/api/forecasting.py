@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from simeq_cli.api.simulation import chosen, solved
 from simeq_cli.api.system import System, distinct
@@ -18,6 +17,7 @@ from simeq_cli.dynamics.forecast import Forecast, Reach, Simulator, choose_rows
 from simeq_cli.dynamics.scenarios import Change, changed_data
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source
+from simeq_cli.inference.distributions import two_sided_critical
 from simeq_cli.inference.results import Estimate
 from simeq_cli.model.resolver import Model, resolve
 from simeq_cli.script.definitions import check_not_recursive
@@ -113,7 +113,7 @@ def _forecast(
         values = simulator.solve(changed_data(data, changes, feedback, timeline, rows, warnings))
     columns = [model.endogenous.index(name) for name in shown]
     errors = simulator.std_errors()[:, columns]
-    values, margins = values[:, columns], special.ndtri(0.5 + estimate.options.coverage / 2) * errors
+    values, margins = values[:, columns], two_sided_critical(estimate.options.coverage, None) * errors
     accuracy = simulator.accuracy(baseline)
     with np.errstate(invalid="ignore"):
         low, high = values - margins, values + margins

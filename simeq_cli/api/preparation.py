@@ -42,7 +42,8 @@ def prepare(
         data, variables, scope.sample, scope.dating, None if codes is None else codes >= 0
     )
     if codes is not None:
-        codes = np.unique(codes[sample.need_rows("--cluster").positions], return_inverse=True)[1]
+        codes = codes[sample.need_rows("--cluster").positions]
+        codes = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]  # renumbered without gaps
     warnings = [*data.table.warnings, *scope.dating.timeline.warnings, *data.warnings]
     warnings += _subsample_warnings(scope, data, [*variables.values(), scope.sample])
     return sample, codes, [*warnings, *identity_gaps(model, sample)]

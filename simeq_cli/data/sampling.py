@@ -98,10 +98,9 @@ def group_codes(data: Dataset, series: Series) -> Ints:
         is_exact = np.nanmax(np.abs(values), initial=0) < 2**53  # longer codes would merge
         if is_exact or not isinstance(series, Column):
             return np.where(np.isnan(values), -1, np.unique(values, return_inverse=True)[1])
-    codes = {"": -1}
-    return np.array(
-        [codes.setdefault(cell, len(codes) - 1) for cell in data.table.texts(series.name)], np.int64
-    )
+    cells = data.table.texts(series.name)
+    codes = {cell: code for code, cell in enumerate(dict.fromkeys(["", *cells]), -1)}
+    return np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
 
 
 def _no_complete_row(variables: Mapping[str, Series], columns: Sequence[Floats], wanted: Flags) -> SimeqError:

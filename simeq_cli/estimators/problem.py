@@ -61,6 +61,7 @@ class Problem:
         self.designs = [self._design(number) for number in admission.estimated]
         self.owner = np.repeat(np.arange(len(self.designs)), [design.size for design in self.designs])
         self._projections: dict[tuple[str, ...], linalg.Projection] = {}
+        self._of_full_rank: set[int] = set()
         faults = Faults()
         for design in self.designs:
             with faults.gather():
@@ -112,6 +113,8 @@ class Problem:
     def projected(self, design: Design) -> Floats:
         """The regressors' coordinates in the instruments' span, checked for full rank."""
         inside = self.instruments(design).inside(design.regressors)
+        if design.number in self._of_full_rank:
+            return inside
         verdict = self.admission.identification.equations[design.number]
         if verdict.identified_alone and (
             found := linalg.first_dependence(inside, linalg.norms(design.regressors))
@@ -123,6 +126,7 @@ class Problem:
             if found[:-1]:
                 message += f" that they do not say about {listing(design.names[c] for c in found[:-1])}"
             raise SimeqError(message, design.equation.span, "it needs an instrument that is not redundant")
+        self._of_full_rank.add(design.number)
         return inside
 
     def fits_exactly(self, design: Design, residual: Floats) -> bool:

@@ -62,10 +62,11 @@ class Robustness(NamedTuple):
         """F such that F F' estimates the covariance of the scores' sums."""
         size = len(scores.owner)
         if self.clusters is not None:
-            sums = np.zeros((self.groups or 0, size))
+            sums = np.zeros((size, self.groups or 0))
             for part, block in self._blocks(scores):
-                np.add.at(sums, self.clusters[part], block)
-            return linalg.triangle(sums).T
+                for row, column in zip(sums, block.T, strict=True):  # `at` is quick only on vectors
+                    np.add.at(row, self.clusters[part], column)
+            return linalg.triangle(sums.T).T
         total = np.zeros((size, size))
         for part, block in self._blocks(scores):
             total += self._bartlett(part, block) if self.lags else block.T @ block
@@ -74,7 +75,7 @@ class Robustness(NamedTuple):
     def _blocks(self, scores: Scores) -> Iterator[tuple[slice, Floats]]:
         size = len(scores.owner)
         for part, block in self.sample.row_blocks(np.hstack([scores.left, scores.right]), self.lags or 0):
-            yield part, block[:, :size] * block[:, size + scores.owner]
+            yield part, block[:, :size] * block.T[size + scores.owner].T
 
     def _bartlett(self, part: slice, block: Floats) -> Floats:
         """A block's share of the HAC sum. Rows are weighted by the periods between them, so gaps count."""

@@ -6,11 +6,11 @@ import math
 from functools import cache
 
 import numpy as np
-from scipy import special
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.inference.canonical import Canonical
+from simeq_cli.inference.distributions import chi_square_tail, critical_value, f_tail
 from simeq_cli.inference.statistic import NotApplicable
 
 Intervals = list[tuple[float, float]]  # none, one or two; an end may be infinite
@@ -18,7 +18,9 @@ Intervals = list[tuple[float, float]]  # none, one or two; an end may be infinit
 
 def anderson_rubin(form: Canonical) -> dict[str, Intervals]:
     name = _regressor(form)
-    critical = special.fdtri(form.excluded, form.spare_rows, form.problem.options.coverage)
+    critical = critical_value(
+        lambda value: f_tail(value, form.excluded, form.spare_rows), 1 - form.problem.options.coverage
+    )
     return {name: _within(form, critical * form.excluded / form.spare_rows)}
 
 
@@ -28,12 +30,13 @@ def clr(form: Canonical) -> dict[str, Intervals]:
     explained = form.explained @ linalg.invert_triangle(linalg.triangle(form.unexplained))
     largest, smallest = np.linalg.svd(explained, compute_uv=False) ** 2 * form.spare_rows
     low, high = 0.0, float(largest - smallest)
+    at_no_strength = critical_value(lambda value: chi_square_tail(value, form.excluded), size)
     if form.excluded == 1:
-        high = float(special.chdtri(1, size))
+        high = at_no_strength
     elif clr_p_value(high, largest - high, form.excluded) >= size:
         return {name: [(-math.inf, math.inf)]}
     else:
-        high = min(high, float(special.chdtri(form.excluded, size)))  # the critical value at no strength
+        high = min(high, at_no_strength)
         while high - low > linalg.CONVERGED * high:
             middle = (low + high) / 2
             is_accepted = clr_p_value(middle, largest - middle, form.excluded) >= size
@@ -43,6 +46,8 @@ def clr(form: Canonical) -> dict[str, Intervals]:
 
 def clr_p_value(statistic: float, strength: float, instruments: int) -> float:
     """Given the instruments' strength under the null: Andrews, Moreira and Stock's (2007) integral."""
+    from scipy import special  # slow to import, but it takes whole arrays
+
     if statistic <= 0:
         return 1.0
     angles, weights = _quadrature(1 + instruments // 50)  # more instruments make the tails steeper

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from scipy import special
-
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
+from simeq_cli.inference.distributions import chi_square_tail, f_tail
 
 _VALID = "valid instruments"
 _EXOGENOUS = "OLS is consistent"
@@ -63,16 +62,14 @@ class NotApplicable(SimeqError):
 
 def chi_square(value: float, df: int) -> Statistic:
     value = max(float(value), 0.0)  # every statistic here is a sum of squares but for rounding
-    return Statistic(value, "chi2", (df,), float(special.chdtrc(df, value)))
+    return Statistic(value, "chi2", (df,), chi_square_tail(value, df))
 
 
 def fisher(value: float, numerator: int, denominator: int) -> Statistic:
     if denominator < 1:
         raise NotApplicable("there are too few rows")
     value = max(float(value), 0.0)
-    return Statistic(
-        value, "F", (numerator, denominator), float(special.fdtrc(numerator, denominator, value))
-    )
+    return Statistic(value, "F", (numerator, denominator), f_tail(value, numerator, denominator))
 
 
 def quadratic_form(deviations: Floats, root: Floats) -> float:

@@ -8,7 +8,6 @@ from functools import partial
 from itertools import compress
 
 import numpy as np
-from scipy import special
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Flags, Floats
@@ -18,6 +17,7 @@ from simeq_cli.estimators.fit import for_every_coefficient
 from simeq_cli.estimators.problem import Design, Problem
 from simeq_cli.estimators.study import Fitted, Study
 from simeq_cli.inference.battery import EquationBattery, SystemBattery, likelihood_ratio
+from simeq_cli.inference.distributions import two_sided_critical, two_sided_p
 from simeq_cli.inference.results import Coefficient, EquationEstimate, Estimate, SampleRange
 from simeq_cli.inference.weak_instruments import RULE_OF_THUMB
 from simeq_cli.model.specification import CONST, Restriction
@@ -121,11 +121,9 @@ def _coefficients(
     groups = problem.robustness and problem.robustness.groups
     df = groups - 1 if groups else problem.residual_df(design)
     ratios = np.divide(estimates, errors, out=np.full(len(errors), np.nan), where=errors > 0)
-    tail = (1 - problem.options.coverage) / 2
-    if problem.options.dist == "t":
-        p_values, critical = 2 * special.stdtr(df, -np.abs(ratios)), -float(special.stdtrit(df, tail))
-    else:
-        p_values, critical = 2 * special.ndtr(-np.abs(ratios)), -float(special.ndtri(tail))
+    t_df = df if problem.options.dist == "t" else None
+    p_values = [two_sided_p(ratio, t_df) for ratio in ratios.tolist()]
+    critical = two_sided_critical(problem.options.coverage, t_df)
     figures = np.column_stack([estimates, errors, ratios, p_values]).tolist()
     found = []
     for term, (b, se, ratio, p), is_noise in zip(design.equation.terms, figures, are_noise, strict=True):

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from simeq_cli.dynamics.forecast import Forecast
 from simeq_cli.dynamics.multipliers import Multipliers, Response
 from simeq_cli.errors import SimeqError
+from simeq_cli.inference.distributions import two_sided_critical
 from simeq_cli.inference.results import Comparison, Estimate
 from simeq_cli.report.charts import Chart, IntervalPanel, Line, PathPanel
 from simeq_cli.report.views import common, forecast
@@ -65,7 +65,7 @@ def _intervals(comparison: Comparison) -> Chart:
 
 def _multipliers(result: Multipliers) -> Chart:
     coverage = result.estimate.options.coverage
-    critical, panels = special.ndtri(0.5 + coverage / 2), []
+    critical, panels = two_sided_critical(coverage, None), []
 
     def lines(responses: Sequence[Response], column: int) -> list[Line]:
         (each, each_margin), (summed, margin) = (

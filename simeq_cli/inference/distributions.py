@@ -1,0 +1,102 @@
+"""Upper tails and critical values of the normal, t, χ² and F distributions, to about 13 digits.
+
+Importing scipy.special for these would take as long as all the rest of a small estimate.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import count
+
+_SETTLED = 1e-15
+
+
+def two_sided_p(ratio: float, df: int | None) -> float:
+    """Of Student's t, or of the normal distribution if `df` is None."""
+    return math.erfc(abs(ratio) / math.sqrt(2)) if df is None else f_tail(ratio * ratio, 1, df)
+
+
+def chi_square_tail(value: float, df: int) -> float:
+    a, x = df / 2, value / 2
+    if not 0 < x < math.inf or df < 1:
+        return _at_the_edge(x, df)
+    front = math.sqrt(a / math.tau) * math.exp(-_deviance(a, x, x - a) - _stirling_error(a))
+    if x >= a + 1:  # Legendre's continued fraction
+        return front / _continued(x + 1 - a, ((n * (a - n), x + 2 * n + 1 - a) for n in count(1)))
+    term = total = 1 / a
+    while term > _SETTLED * total / 10:
+        a += 1
+        term *= x / a
+        total += term
+    return 1 - front * total
+
+
+def f_tail(value: float, numerator: int, denominator: int) -> float:
+    odds = numerator * value / denominator if denominator > 0 else math.nan
+    if not 0 < odds < math.inf:
+        return _at_the_edge(odds, numerator)
+    a, b, x, y = denominator / 2, numerator / 2, 1 / (1 + odds), odds / (1 + odds)
+    return _incomplete_beta(a, b, x, y) if a * y >= b * x else 1 - _incomplete_beta(b, a, y, x)
+
+
+@lru_cache
+def two_sided_critical(coverage: float, df: int | None) -> float:
+    return critical_value(lambda ratio: two_sided_p(ratio, df), 1 - coverage)
+
+
+def critical_value(tail: Callable[[float], float], size: float) -> float:
+    """Where an upper tail falls to `size`, by bisection to the last bit."""
+    low, high = 0.0, 1.0
+    while tail(high) > size:
+        low, high = high, 2 * high
+    while low < (middle := (low + high) / 2) < high:
+        low, high = (middle, high) if tail(middle) > size else (low, middle)
+    return high
+
+
+def _at_the_edge(value: float, df: int) -> float:
+    return math.nan if math.isnan(value) or df < 1 else float(value <= 0)
+
+
+def _incomplete_beta(a: float, b: float, x: float, y: float) -> float:
+    """I_x(a, b) for x = 1 − y up to the mean, by Didonato and Morris's fraction, in which nothing cancels."""
+    n, gap = a + b, a * y - b * x
+    exponent = _stirling_error(n) - _stirling_error(a) - _stirling_error(b)
+    exponent -= _deviance(a, n * x, -gap) + _deviance(b, n * y, gap)
+
+    def terms() -> Iterator[tuple[float, float]]:
+        for m in count(1):
+            share = m * (b - m) * x / (a + 2 * m - 1)
+            yield (
+                (a + m - 1) * (n + m - 1) * x * share / (a + 2 * m - 1),
+                m + share + (a + m) * (gap + 1 + m * (1 + y)) / (a + 2 * m + 1),
+            )
+
+    front = math.sqrt(a * b / n / math.tau) * math.exp(exponent)
+    return front / _continued(a * (gap + 1) / (a + 1), terms())
+
+
+def _continued(first: float, terms: Iterator[tuple[float, float]]) -> float:
+    """first + a₁/(b₁ + a₂/(b₂ + …)), by Lentz's method."""
+    value, upper, lower = first, first, 0.0
+    while True:
+        a, b = next(terms)
+        upper, lower = b + a / upper, 1 / (b + a * lower)
+        value *= upper * lower
+        if not abs(upper * lower - 1) > _SETTLED:
+            return value
+
+
+def _deviance(a: float, mean: float, excess: float) -> float:
+    """a·log(a/mean) + mean − a, where `excess` is mean − a without its cancellation."""
+    return excess - a * (math.log1p(excess / a) if excess > -a / 2 else math.log(mean) - math.log(a))
+
+
+def _stirling_error(a: float) -> float:
+    """What log Γ(a) has beyond Stirling's formula."""
+    if a < 15:
+        return math.lgamma(a) - (a - 0.5) * math.log(a) + a - math.log(math.tau) / 2
+    step = 1 / (a * a)
+    return (1 / 12 - step * (1 / 360 - step * (1 / 1260 - step * (1 / 1680 - step / 1188)))) / a
