@@ -18,6 +18,14 @@ def close_to(expected):
     return pytest.approx(float(expected), rel=1e-9, abs=1e-250)
 
 
+def f_tail_by_beta(value, numerator, denominator):
+    """Some releases of SciPy have an fdtrc that is right to only eight digits."""
+    total = numerator * value + denominator
+    if numerator * value < denominator:
+        return special.betaincc(numerator / 2, denominator / 2, numerator * value / total)
+    return special.betainc(denominator / 2, numerator / 2, denominator / total)
+
+
 @pytest.mark.parametrize("df", DFS)
 def test_tails(df):
     for value in MULTIPLES:
@@ -25,7 +33,7 @@ def test_tails(df):
         assert two_sided_p(-value, df) == close_to(2 * special.stdtr(df, -value))
         assert two_sided_p(value, None) == close_to(2 * special.ndtr(-value))
         for denominator in DFS:
-            assert f_tail(value, df, denominator) == close_to(special.fdtrc(df, denominator, value))
+            assert f_tail(value, df, denominator) == close_to(f_tail_by_beta(value, df, denominator))
 
 
 @pytest.mark.parametrize("coverage", [0.01, 0.5, 0.95, 0.999999])
