@@ -13,7 +13,7 @@ from simeq_cli.decoding import composed, read_source, unix_lines
 from simeq_cli.errors import SimeqError, Source, located
 from simeq_cli.phrases import did_you_mean, listing
 from simeq_cli.script.interpreter import plan_script
-from simeq_cli.script.opening import Opener
+from simeq_cli.script.opening import Guard, Opener
 from simeq_cli.script.plan import Case, Plan
 
 if TYPE_CHECKING:
@@ -73,10 +73,12 @@ def carry_out(plan: Plan) -> Iterator[Estimate | Forecast]:
                 yield scripted_forecast(System(step.case, plan), step)
 
 
-def _opener(folder: Path, data: Any, data_dirs: Sequence[Location] = (), **options: Any) -> Opener:
+def _opener(
+    folder: Path, data: Any, data_dirs: Sequence[Location] = (), guard: Guard | None = None, **options: Any
+) -> Opener:
     data = Path(data) if isinstance(data, str | os.PathLike) else data
     stated = {name: str(value) for name, value in options.items() if value is not None}
-    return Opener(folder, data, [Path(directory) for directory in data_dirs], ReadOptions(**stated))
+    return Opener(folder, data, [Path(directory) for directory in data_dirs], ReadOptions(**stated), guard)
 
 
 def _choose(plan: Plan, wanted: int | str | None) -> System:

@@ -65,7 +65,6 @@ def _run_one(job: Job, script: str) -> tuple[list[Estimate | Forecast], list[Dia
     found: list[Estimate | Forecast] = []
     try:
         plan = plan_of(console.standard_input() if script == "-" else script, job.data(), **job.reading)
-        job.protect(plan.files)
         for result in carry_out(plan):
             found.append(result)
     except OptionError:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from click.shell_completion import CompletionItem
 from simeq_cli import progress
 from simeq_cli.commands import console, flags
 from simeq_cli.commands.job import Job
+from simeq_cli.errors import OptionError, SimeqError
 from simeq_cli.textbook.catalogue import EXPECTED, all_examples, copy_example, example_named
 
 
@@ -71,6 +73,8 @@ def copy(name: str, folder: Path) -> None:
     Example:
       simeq examples copy klein
     """
+    if folder == Path("-"):
+        raise OptionError("an example is several files", hint="name a folder, or use `simeq examples show`")
     for path, is_new in copy_example(example_named(name), folder).items():
         console.show(f"wrote {path}\n" if is_new else f"kept  {path}, which is the same\n")
 
@@ -95,14 +99,22 @@ def check(names: tuple[str, ...], quiet: bool, **given: Any) -> None:
 
     job = Job(given)
     targets, warnings = find_targets(names)
-    inputs = [file for target in targets for file in (target.script, target.script.with_suffix(EXPECTED))]
+    job.protect(file for target in targets for file in _files_of(target.script))
     scripts = []
     for done, target in enumerate(targets):
         progress.advance("checking", done, len(targets))
-        scripts.append(check_script(target, partial(prepare, inputs)))
-    job.protect(inputs)
+        scripts.append(check_script(target, prepare))
     checks = Checks(scripts, warnings, job.digits, quiet)
     job.deliver(checks)
     console.complain((error for script in scripts for error in script.errors), "error")
     if not all(script.passed for script in scripts):
         click.get_current_context().exit(1)
+
+
+def _files_of(script: Path) -> Iterator[Path]:
+    from simeq_cli.decoding import read_source
+    from simeq_cli.script.opening import Opener
+
+    yield from (script, script.with_suffix(EXPECTED))
+    with suppress(OSError, SimeqError), script.open("rb") as file:  # the check reports these
+        yield from Opener(script.parent).files_named(read_source(file, str(script)))

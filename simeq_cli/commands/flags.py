@@ -82,7 +82,10 @@ plot = click.option(
     "--plot", type=OUTPUT, metavar="FILE", help="Draw the result in a .png, .svg or .pdf file."
 )
 save = click.option(
-    "--save", type=OUTPUT, metavar="FILE", help="Write the fitted values and residuals, with their dates."
+    "--save",
+    type=OUTPUT,
+    metavar="FILE",
+    help="Write the fitted values and residuals, with their dates; - prints them in place of the tables.",
 )
 estimation = together(
     click.option("--iterate", is_flag=True, default=None, help="Iterate SUR, 3SLS or GMM to convergence."),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from simeq_cli.api.system import System
     from simeq_cli.inference.results import Estimate
 
+_STANDARD_OUTPUT = Path("-")
 _READING = ("data_dirs", "sheet", "encoding", "delimiter", "decimal", "date_order")
 _SUFFIXES = {
     "json": "json",
@@ -35,49 +37,67 @@ class Job:
     def __init__(self, given: dict[str, Any], scripts: Sequence[str] = ()) -> None:
         self.given = given
         self.scripts = [given.pop("script")] if "script" in given else list(scripts)
-        self.reading = {name: given.pop(name) for name in _READING if name in given}
+        self.reading = {name: given.pop(name) for name in _READING if name in given} | {"guard": self.protect}
         self.system, self._data = given.pop("system", None), given.pop("data", None)
         self.output, self.plot, self.save = (given.pop(name, None) for name in ("output", "plot", "save"))
-        self.output = None if self.output == Path("-") else self.output
+        if self.output == self.save == _STANDARD_OUTPUT:
+            raise OptionError("standard output can carry the tables or the saved values, not both")
+        self.output = None if self.output == _STANDARD_OUTPUT else self.output
         self.digits, self.strict = given.pop("digits"), given.pop("strict", False)
-        self.format = given.pop("format") or _format_of(self.output, "text", "--format")
-        self._save_format = _format_of(self.save, "csv", None)
+        stated = given.pop("format")
+        self.format = stated or _format_of(self.output, "text", "--format")
+        self._only_saving = self.save == _STANDARD_OUTPUT and self.output is None
+        self._save_format = (self._only_saving and stated) or _format_of(self.save, "csv", None)
         if [*self.scripts, self._data].count("-") > 1:
             raise OptionError("standard input can carry one script or the data, not both")
         if self.plot:
             from simeq_cli.report.plotting import check_plot_target
 
             check_plot_target(self.plot)
+        self._check_targets()
         self.protect(Path(name) for name in (*self.scripts, self._data) if name not in (None, "-"))
+        if "-" in (*self.scripts, self._data):
+            with suppress(OSError, ValueError):  # a stream with no file behind it
+                status = os.fstat(console.standard_input().fileno())
+                self._refuse([(status.st_dev, status.st_ino)], "this command's standard input")
 
     def data(self) -> Any:
         if self._data == "-":
             from simeq_cli.script.opening import Piped
 
             self._data = Piped(console.standard_input().read())
+            piped = (_identity(path) for _, path in self._targets() if _holds(path, self._data.raw))
+            self._refuse(piped, "the data that came on standard input")
         return self._data
 
     def load(self) -> System:
         from simeq_cli.api.loading import load
 
         script = console.standard_input() if self.scripts[0] == "-" else self.scripts[0]
-        system = load(script, self.data(), system=self.system, **self.reading)
-        self.protect(system.plan.files)
-        return system
+        return load(script, self.data(), system=self.system, **self.reading)
 
     def protect(self, inputs: Iterable[Path]) -> None:
-        """Refuse to write over an input, to write two things to one file, or to work for a missing folder."""
-        taken = {_identity(path): "an input of this command" for path in inputs}
-        for option, path in (("--output", self.output), ("--plot", self.plot), ("--save", self.save)):
-            if path is None:
-                continue
+        """Refuse to write over any of `inputs`."""
+        self._refuse(map(_identity, inputs), "a script or its data")
+
+    def _targets(self) -> list[tuple[str, Path]]:
+        named = (("--output", self.output), ("--plot", self.plot), ("--save", self.save))
+        return [(option, path) for option, path in named if path not in (None, _STANDARD_OUTPUT)]
+
+    def _refuse(self, identities: Iterable[object], use: str) -> None:
+        targets = {_identity(path): (option, path) for option, path in self._targets()}
+        for identity in identities if targets else ():  # they are lazy, and cost nothing with no target
+            if identity in targets:
+                raise _overwriting(*targets[identity], use)
+
+    def _check_targets(self) -> None:
+        """Refuse to write two things to one file, or to work for a missing folder."""
+        taken: dict[object, str] = {}
+        for option, path in self._targets():
             if not os.path.isdir(path.parent):
                 raise SimeqError(f"cannot write {path}: there is no folder {path.parent}")
-            if use := taken.get(_identity(path)):
-                raise OptionError(
-                    f"{option} would overwrite {path}, which is {use}", hint="choose another name"
-                )
-            taken[_identity(path)] = f"the file of {option}"
+            if (first := taken.setdefault(_identity(path), option)) != option:
+                raise _overwriting(option, path, f"the file of {first}")
 
     def check_strict(self, warnings: Sequence[Diagnostic]) -> None:
         if self.strict and warnings:
@@ -88,7 +108,8 @@ class Job:
         self.check_strict(result.warnings)
         try:
             self._write_extras(result)
-            self.write(result)
+            if not self._only_saving:
+                self.write(result)
         finally:
             console.complain(result.warnings, "warning")
 
@@ -96,15 +117,7 @@ class Job:
         from simeq_cli.api.output import render
 
         abilities = console.abilities(sys.stdout) if self.output is None else {}
-        self.write_text(render(result, self.format, digits=self.digits, **abilities))
-
-    def write_text(self, text: str) -> None:
-        if self.output is None:
-            console.show(text)
-        else:
-            from simeq_cli.report.files import write_atomically
-
-            write_atomically(self.output, text)
+        _write(self.output, render(result, self.format, digits=self.digits, **abilities))
 
     def _write_extras(self, result: Any) -> None:
         """Both are made before either is written, so that a failure leaves no file."""
@@ -114,9 +127,7 @@ class Job:
 
             plot(result, self.plot)
         if saved is not None:
-            from simeq_cli.report.files import write_atomically
-
-            write_atomically(self.save, saved)
+            _write(self.save, saved)
 
     def _fitted_values(self, estimate: Estimate) -> str:
         from simeq_cli.report.views import fitted, records
@@ -127,6 +138,27 @@ class Job:
                 records.complete_record({"fitted": fitted.fitted_columns(estimate)}, estimate.warnings)
             )
         return render(fitted.document(estimate), self._save_format, digits=self.digits)
+
+
+def _write(path: Path | None, text: str) -> None:
+    if path is None or path == _STANDARD_OUTPUT:
+        console.show(text)
+    else:
+        from simeq_cli.report.files import write_atomically
+
+        write_atomically(path, text)
+
+
+def _overwriting(option: str, path: Path, use: str) -> OptionError:
+    return OptionError(f"{option} would overwrite {path}, which is {use}", hint="choose another name")
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    """After `cat FILE |`, only its bytes tell which file the data are."""
+    try:
+        return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+    except OSError:
+        return False
 
 
 def _format_of(path: Path | None, default: str, remedy: str | None) -> str:

@@ -22,8 +22,7 @@ _ABOUT_PRINTING = ("format", "digits", "strict")
 _STAND_IN = "SCRIPT"
 
 
-def prepare(inputs: list[Path], script: Path, arguments: list[str]) -> Callable[[], dict[str, Any]]:
-    """The work, which adds the data files that it reads to `inputs`."""
+def prepare(script: Path, arguments: list[str]) -> Callable[[], dict[str, Any]]:
     name, *options = arguments
     if (command := _COMMANDS.get(name)) is None:
         hint = did_you_mean(name, _COMMANDS) or f"start with {listing(_COMMANDS, last='or')}"
@@ -49,19 +48,16 @@ def prepare(inputs: list[Path], script: Path, arguments: list[str]) -> Callable[
     ]:
         hint = "a section only computes: it writes nothing, and the script opens its own data"
         raise SimeqError(f"{listing(refused)} cannot be used in a file of expected figures", hint=hint)
-    return partial(_record, inputs, name, given | {"script": str(script)})
+    return partial(_record, name, given | {"script": str(script)})
 
 
-def _record(inputs: list[Path], name: str, given: dict[str, Any]) -> dict[str, Any]:
+def _record(name: str, given: dict[str, Any]) -> dict[str, Any]:
     job = Job(given)
     if name == "run":
         plan = loading.plan_of(job.scripts[0], **job.reading)
-        inputs += plan.files
         results = [to_dict(result) for result in loading.carry_out(plan)]
         return {
             "results": results,
             "warnings": list(dict.fromkeys(w for r in results for w in r["warnings"])),
         }
-    system = job.load()
-    inputs += system.plan.files
-    return to_dict(getattr(system, name.replace("-", "_"))(**given))
+    return to_dict(getattr(job.load(), name.replace("-", "_"))(**given))

@@ -32,8 +32,7 @@ class CrossProducts(NamedTuple):
 class DataSource:
     """Rows, or a table of cross-products."""
 
-    def __init__(self, content: Table | CrossProducts, options: ReadOptions, path: Path | None) -> None:
-        self.path = path
+    def __init__(self, content: Table | CrossProducts, options: ReadOptions) -> None:
         self.content = Dataset(content) if isinstance(content, Table) else content
         self.options = options
         described = content if isinstance(content, Table) else content.moments

@@ -30,6 +30,8 @@ def plan_script(source: Source, opener: Opener) -> Plan:
         raise SimeqError(
             f"{source.name} is longer than {limits.SCRIPT_BYTES:,} characters, the limit of a script"
         )
+    if opener.guard:
+        opener.guard(opener.files_named(source))
     return _Interpreter(source, opener).run()
 
 

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from simeq_cli.data import readers
 from simeq_cli.data.source import CrossProducts, DataSource, find_data_file
 from simeq_cli.data.table import ReadOptions, Table
-from simeq_cli.errors import SimeqError, Span, located
+from simeq_cli.errors import SimeqError, Source, Span, located
 from simeq_cli.script.definitions import check_options
 from simeq_cli.syntax import tree
+from simeq_cli.syntax.lines import logical_lines
 
 _READING = ("sheet", "encoding", "delimiter", "decimal", "date-order")
 _CHOICES = {"decimal": ("point", "comma"), "date-order": ("dmy", "mdy")}
+
+
+Guard: TypeAlias = Callable[[Iterable[Path]], None]
 
 
 class Piped(NamedTuple):
@@ -25,12 +30,16 @@ class Piped(NamedTuple):
 
 
 class Opener(NamedTuple):
-    """`data`, if given, overrides `open`: a path, piped bytes, a DataFrame or a mapping of columns."""
+    """`data`, if given, overrides `open`: a path, piped bytes, a DataFrame or a mapping of columns.
+
+    `guard` is shown the files that the script names, before any is read, and may refuse to go on.
+    """
 
     folder: Path
     data: Any = None
     data_dirs: Sequence[Path] = ()
     options: ReadOptions = ReadOptions()
+    guard: Guard | None = None
 
     def open(self, command: tree.Command | None) -> DataSource:
         given = command.options if command else {}
@@ -44,6 +53,19 @@ class Opener(NamedTuple):
         with located(span):
             path = find_data_file(first.text if first is last else span.text, self.folder, self.data_dirs)
             return _read(path, given, options)
+
+    def files_named(self, source: Source) -> Iterator[Path]:
+        """Found without the parser: a file is the user's data even if its script is faulty, or overridden."""
+        try:
+            lines = [text for _, text in logical_lines(source)]
+        except SimeqError:
+            lines = source.text.split("\n")
+        for line in lines:
+            if match := re.match(r"\s*(?:catch\s+)?(?:open|append|join)\b(.*)", line):
+                words = re.sub(r"\s--[a-z][\w-]*(=(\"[^\"]*\"|`[^`]*`|\S+))?", "", match[1]).strip()
+                for name in dict.fromkeys([words, *re.split('["`]', words)[:2], *words.split()[:1]]):
+                    with suppress(SimeqError):
+                        yield find_data_file(name, self.folder, self.data_dirs)
 
 
 def check_open(command: tree.Command) -> None:
@@ -64,16 +86,15 @@ def check_open(command: tree.Command) -> None:
 
 
 def _read(data: Any, given: tree.Options, options: ReadOptions) -> DataSource:
-    path = data if isinstance(data, Path) else None
     if "moments" not in given:
-        return DataSource(_table(data, options), options, path)
+        return DataSource(_table(data, options), options)
     if isinstance(data, Piped):
         moments = readers.moments_from_bytes(data.raw, "standard input", options)
     elif isinstance(data, Path):
         moments = readers.open_moments(data, options)
     else:
         raise SimeqError("a table of cross-products must come from a file")
-    return DataSource(CrossProducts(moments, int(given["nobs"].text), "centered" in given), options, path)
+    return DataSource(CrossProducts(moments, int(given["nobs"].text), "centered" in given), options)
 
 
 def _table(data: Any, options: ReadOptions) -> Table:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from simeq_cli.errors import Diagnostic, Span
@@ -40,9 +39,3 @@ class Plan(NamedTuple):
     steps: tuple[Case | ForecastStep, ...]  # for `run`
     warnings: tuple[Diagnostic, ...]
     data_faults: tuple[Diagnostic, ...]
-
-    @property
-    def files(self) -> list[Path]:
-        """The data files that it reads."""
-        sources = (step.scope.source for step in (*self.systems, *self.steps))
-        return [source.path for source in sources if source and source.path]

@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import shutil
 
 import numpy as np
 import pytest
@@ -10,14 +9,6 @@ from places import EXAMPLES, KLEIN
 from simeq_cli.api import system
 
 COMMANDS = ["estimate", "identify", "test", "compare", "reduced-form", "multipliers", "forecast", "run"]
-
-
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    for name in ("klein.sys", "klein.csv"):
-        shutil.copy(EXAMPLES / name, tmp_path)
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
 
 
 def test_klein_is_printed_with_gretls_figures(simeq):
