@@ -17,6 +17,7 @@ from simeq_cli.model import modular, reasons
 from simeq_cli.model.generic import GenericSystem
 from simeq_cli.model.modular import PRIME, residue
 from simeq_cli.model.resolver import Model
+from simeq_cli.model.sharing import shared_out
 from simeq_cli.model.structure import recursive_order
 
 
@@ -64,10 +65,13 @@ def identify(model: Model, diagonal: bool = False) -> Identification:
         together = [changes[:, :0] for changes in alone]  # spares the largest elimination
     else:
         together = _narrowed(system, alone, uses_sigma)
-    credits = _credits(model, [changes.shape[1] > 0 for changes in alone], uses_sigma, order)
+    own = [_own_counts(model, number) for number in range(count)]
+    owed = [0 if together[number].shape[1] else max(-own[number].surplus, 0) for number in range(count)]
+    credits = shared_out(_wanted_by(model, alone, uses_sigma, order), owed)
+    counts = [c._replace(restrictions=c.restrictions + more) for c, more in zip(own, credits, strict=True)]
     verdicts = tuple(
         _verdict(
-            system, number, together[number], not alone[number].shape[1], credits[number], uses_sigma, order
+            system, number, together[number], not alone[number].shape[1], counts[number], uses_sigma, order
         )
         for number in range(count)
     )
@@ -139,15 +143,21 @@ def _covariance_conditions(system: GenericSystem, alone: list[Ints]) -> Ints:
     return mixed % PRIME
 
 
-def _credits(model: Model, in_need: list[bool], uses_sigma: bool, order: list[int] | None) -> list[int]:
-    """Each restriction on several equations is counted for the last of them that needs help."""
-    place = {number: position for position, number in enumerate(order or range(len(in_need)))}
+def _wanted_by(model: Model, alone: list[Ints], uses_sigma: bool, order: list[int] | None) -> list[list[int]]:
+    """For each restriction on several equations, those of them that need help, last first."""
+    needy = [number for number in reversed(order or range(len(alone))) if alone[number].shape[1]]
     shared = [model.constraints.equations_in(tie) for tie in model.constraints.ties]
-    credits = [0] * len(in_need)
-    for involved in (*shared, *(combinations(range(len(in_need)), 2) if uses_sigma and any(in_need) else ())):
-        if needy := [number for number in involved if in_need[number]]:
-            credits[max(needy, key=place.__getitem__)] += 1
-    return credits
+    wanted = [[number for number in needy if number in involved] for involved in shared]
+    if uses_sigma:
+        wanted += map(list, combinations(needy, 2))
+        wanted += [[number] for number in needy] * (len(alone) - len(needy))
+    return [equations for equations in wanted if equations]
+
+
+def _own_counts(model: Model, number: int) -> reasons.Counts:
+    terms, endogenous = len(model.equations[number].terms), len(model.instrumented(number))
+    excluded = len(model.instruments_of[number]) - (terms - endogenous)
+    return reasons.Counts(endogenous, excluded, terms - len(model.constraints.free_within(number)))
 
 
 def _verdict(
@@ -155,21 +165,13 @@ def _verdict(
     number: int,
     changes: Ints,
     alone: bool,
-    credit: int,
+    counts: reasons.Counts,
     uses_sigma: bool,
     order: list[int] | None,
 ) -> Verdict:
     model, equation = system.model, system.model.equations[number]
-    endogenous = len(model.instrumented(number))
-    excluded = len(model.instruments_of[number]) - (len(equation.terms) - endogenous)
-    own = len(equation.terms) - len(model.constraints.free_within(number))
-    shortfall = changes.shape[1]
-    needed = endogenous - excluded - own
-    if not shortfall:
-        credit = max(credit, needed)
-    surplus = credit - needed
+    shortfall, surplus = changes.shape[1], counts.surplus
     status = "under" if shortfall else "over" if surplus else "exact"
-    counts = reasons.Counts(endogenous, excluded, own + credit)
     if shortfall:
         reason, cure = reasons.failure(system, number, changes, counts, order is not None and not uses_sigma)
     else:

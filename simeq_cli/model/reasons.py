@@ -22,6 +22,10 @@ class Counts(NamedTuple):
     excluded: int
     restrictions: int
 
+    @property
+    def surplus(self) -> int:
+        return self.excluded + self.restrictions - self.endogenous
+
 
 def success(model: Model, number: int, counts: Counts, alone: bool, uses_sigma: bool) -> str:
     if alone:
@@ -49,7 +53,7 @@ def failure(
     mimics = listing(names[row] for row in rivals)
     short_of_instruments = len(set(model.predetermined) - set(model.instruments_of[number])) > 0
 
-    if counts.excluded + counts.restrictions < counts.endogenous:
+    if counts.surplus < 0:
         reason = f"the order condition fails: {_counts_in_words(model, number, counts)}"
     else:
         excluded = listing(_excluded(model, number)) or "nothing"

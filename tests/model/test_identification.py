@@ -181,3 +181,36 @@ def test_a_missing_data_file_does_not_stop_identify():
     )
     assert [verdict.status for verdict in found.equations] == ["under", "exact"]
     assert "nowhere.csv" in found.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("text", "sigma", "restrictions"),
+    [
+        (
+            "equation y1 const x y2\nequation y2 const x y1\n"
+            "restrict\nb[1,2] - b[2,2] = 0\nb[1,3] + b[2,3] = 0\nend restrict",
+            None,
+            [1, 1],
+        ),
+        ("equation y1 const x y2\nequation y2 const x y3\nequation y3 const x y1", "diagonal", [1, 1, 1]),
+    ],
+)
+def test_a_shared_restriction_is_counted_once(text, sigma, restrictions):
+    found = identify(text, sigma)
+    assert [verdict.restrictions for verdict in found.equations] == restrictions
+    assert {found.status, *statuses(text, sigma)} == {"exact"}
+
+
+def test_an_identified_system_is_exact_when_it_has_as_many_parameters_as_its_reduced_form():
+    outcomes = []
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        free = rng.random((4, 6)) < 0.7
+        free[np.diag_indices(4)], free[0, 4:], free[:, 4] = False, True, True
+        found = identify(script_of(free), "diagonal")
+        if found.status != "under":
+            surplus = 4 * len(found.model.predetermined) + 10 - (free.sum() + 4)
+            assert (found.status == "exact") == (surplus == 0)
+            assert sum(verdict.overidentifying_restrictions for verdict in found.equations) <= surplus
+            outcomes.append(found.status)
+    assert set(outcomes) == {"exact", "over"}
