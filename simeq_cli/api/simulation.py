@@ -25,6 +25,7 @@ def reduced_form(system: System, method: str | None, given: dict[str, Any]) -> f
     options = options.for_method(options.method or "")
     study, data_warnings = system.study(options.cluster)
     model, warnings = system.model, [*system.plan.warnings, *data_warnings, *system.model.warnings]
+    warnings += model.assumed_exogenous("the reduced form")
     identification = system.identification(model, options.sigma == "diagonal")
     if identification.singular:
         check_solvable(identification)

@@ -36,16 +36,18 @@ def admit(model: Model, options: Options, identify: Identify) -> Admission:
     every = range(len(model.equations))
     chosen = sorted({find_equation(key, model.equations) for key in options.equations} or every)
     _check_ties(model, method, chosen)
+    warnings = []
     if method == "fiml":
         if len(chosen) < len(every):
             raise SimeqError("FIML estimates the whole system", hint="drop --equation, or use liml or 3sls")
+        warnings += model.assumed_exogenous("FIML")
         model = model.with_all_instruments()
     diagonal = options.sigma == "diagonal"
     identification = identify(model, diagonal and method != "3sls")
     if method == "fiml" and (flaw := identification.flaw):
         hint = f"FIML needs a complete system: {flaw.hint}, or use 3sls"
         raise SimeqError(flaw.message, flaw.span, hint)
-    warnings = list(identification.warnings)
+    warnings += identification.warnings
     failures = _failures(identification, chosen)
 
     if method in ("ols", "sur", "auto"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from simeq_cli.data.series import sources
+from simeq_cli.data.series import Lag, sources
 from simeq_cli.errors import Diagnostic, Faults, Span
 from simeq_cli.model.constraints import Constraints
 from simeq_cli.model.specification import CONST, Equation, Identity, Specification
@@ -42,6 +42,20 @@ class Model(NamedTuple):
 
     def unrestricted(self) -> Model:
         return self._replace(constraints=Constraints(self.equations, ()))
+
+    def assumed_exogenous(self, user: str) -> list[Diagnostic]:
+        """Where `user` takes as exogenous a variable of an identity that the script gives no role."""
+        listed, series = {CONST}.union(*self.instruments_of), self.specification.series
+        return [
+            Diagnostic(
+                f"{variable} is neither endogenous nor an instrument, but {user} takes it as exogenous",
+                span,
+                "add it to instr or, if it is endogenous, to endog",
+            )
+            for variable, span in _variables_used(self.specification).items()
+            if variable not in listed and variable not in self.endogenous
+            if not (isinstance(node := series[variable], Lag) and node.lag > 0)
+        ]
 
     def with_all_instruments(self) -> Model:
         """The model as FIML sees it: every predetermined variable serves every equation."""

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import simeq_cli
@@ -93,3 +94,15 @@ def test_a_redundant_restriction_is_dropped_and_a_contradiction_quotes_its_parts
     with pytest.raises(SimeqError) as caught:
         model(start + "b[2] = 2\nend restrict")
     assert caught.value.diagnostics[0].message == "'b[2] = 2' contradicts 'b[2] = b[3]' and 'b[3] = 1'"
+
+
+@pytest.mark.parametrize("lists", ["instr const G", "instr const G\nendog C Y"])
+def test_a_variable_of_an_identity_with_no_role_is_pointed_out_where_it_is_taken_as_exogenous(lists):
+    u, spending, other = np.random.default_rng(0).normal(size=(3, 200))
+    investment = u + other
+    data = {"C": 2 * u + investment + 5 * spending, "I": investment, "G": 5 * spending}
+    system = simeq_cli.loads(f"equation C const Y\nidentity Y = C + I + G + G(-1)\n{lists}", data)
+    doubt = "I is neither endogenous nor an instrument, but {} takes it as exogenous"
+    assert messages(system.estimate("fiml")) == doubt.format("FIML")
+    assert messages(system.reduced_form()) == doubt.format("the reduced form")
+    assert not system.estimate("2sls").warnings
