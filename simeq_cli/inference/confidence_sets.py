@@ -27,6 +27,10 @@ def anderson_rubin(form: Canonical) -> dict[str, Intervals]:
 def clr(form: Canonical) -> dict[str, Intervals]:
     """Moreira's conditional likelihood ratio test, inverted as Mikusheva (2010) shows."""
     name, size = _regressor(form), 1 - form.problem.options.coverage
+    if linalg.first_dependence(form.unexplained, linalg.norms(form.partialled)):
+        # An identity makes Ω singular, so the instruments' strength is infinite and the ratio is χ²(1).
+        critical = critical_value(lambda value: chi_square_tail(value, 1), size)
+        return {name: _within(form, form.liml_ratio + critical / form.spare_rows)}
     explained = form.explained @ linalg.invert_triangle(linalg.triangle(form.unexplained))
     largest, smallest = np.linalg.svd(explained, compute_uv=False) ** 2 * form.spare_rows
     low, high = 0.0, float(largest - smallest)
@@ -71,8 +75,7 @@ def _regressor(form: Canonical) -> str:
     form.need_endogenous()
     if len(form.instrumented) > 1:
         raise NotApplicable("it is defined for one endogenous regressor")
-    if linalg.first_dependence(form.unexplained, linalg.norms(form.partialled)):
-        raise NotApplicable("the reduced form fits exactly")
+    form.finite(form.liml_ratio)
     return form.design.names[form.columns[0]]
 
 

@@ -69,6 +69,7 @@ def summarise(
         )
 
     singular = problem.singular_residuals(residuals)
+    doubts = _doubts(problem, weak, vanishing, every_test)
     return Estimate(
         name=model.specification.name,
         method=method,
@@ -85,7 +86,7 @@ def summarise(
         tests=system.found,
         not_applicable=system.skipped,
         options=options,
-        warnings=(*problem.warnings, *([singular] if singular else []), *_doubts(problem, weak, vanishing)),
+        warnings=(*problem.warnings, *([singular] if singular else []), *doubts),
         every_test=every_test,
         fitted=fitted,
     )
@@ -102,6 +103,9 @@ def _heading(problem: Problem, number: int, method: str) -> EquationEstimate:
     model, identification = problem.model, problem.admission.identification
     equation, instrumented = model.equations[number], tuple(model.instrumented(number))
     recursive = identification.diagonal and identification.triangular
+    is_biased = not recursive and (
+        method in ("ols", "sur") or (method == "kclass" and problem.options.k != 1)
+    )
     return EquationEstimate(
         number + 1,
         equation.name,
@@ -111,7 +115,7 @@ def _heading(problem: Problem, number: int, method: str) -> EquationEstimate:
         identification.equations[number].status,
         instrumented,
         model.instruments_of[number],
-        consistent=not instrumented or recursive or method not in ("ols", "sur"),
+        consistent=not (instrumented and is_biased),
     )
 
 
@@ -184,7 +188,9 @@ def _vanishing(fitted: Fitted, errors: Floats) -> Flags:
     return found
 
 
-def _doubts(problem: Problem, weak: dict[str, tuple[str, float]], vanishing: Flags) -> list[Diagnostic]:
+def _doubts(
+    problem: Problem, weak: dict[str, tuple[str, float]], vanishing: Flags, every_test: bool
+) -> list[Diagnostic]:
     found = []
     if weak:
         measures = listing(
@@ -192,9 +198,8 @@ def _doubts(problem: Problem, weak: dict[str, tuple[str, float]], vanishing: Fla
         )
         where = f"equation{'s' * (len(weak) > 1)} {measures}"
         message = f"weak instruments, with an F under {RULE_OF_THUMB}, in {where}"
-        found.append(
-            Diagnostic(message, hint="estimates may be biased and intervals too narrow; see `simeq test`")
-        )
+        hint = "estimates may be biased and intervals too narrow" + "; see `simeq test`" * (not every_test)
+        found.append(Diagnostic(message, hint=hint))
     groups = problem.robustness and problem.robustness.groups
     if groups and groups < _FEW_CLUSTERS:
         found.append(Diagnostic(f"there are only {groups} clusters, so the standard errors may be too small"))

@@ -92,3 +92,14 @@ def test_one_instrument_makes_the_sets_differ_only_in_their_critical_values():
 def test_two_endogenous_regressors_get_a_reason():
     result = simeq_cli.loads("equation y const w z1 ; const z2 z3", data=sample(0, 1)).test()
     assert "one endogenous regressor" in result.equations[0].not_applicable["clr"]
+
+
+def test_an_identity_that_makes_the_reduced_form_singular_leaves_the_sets_defined():
+    z1, z2, z3, u, dust = np.random.default_rng(3).normal(size=(5, ROWS))
+    w = (1 + z1 + z2 + z3 + u) / 0.4
+    data = {"z1": z1, "z2": z2, "z3": z3, "w": w, "y": w - z1 - z2 - z3}
+    sets = sets_of(data)[1]
+    nearly = data | {"y": data["y"] + 1e-5 * dust}
+    for key in ("anderson_rubin", "clr"):
+        ((low, high),) = sets[key]
+        assert [p_values(nearly, end)[key] for end in (low, high)] == pytest.approx([0.05] * 2, abs=1e-4)

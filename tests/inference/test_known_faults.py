@@ -82,3 +82,9 @@ def test_hausman_statistics_are_positive_in_small_samples(seed):
     contrasts = [test for key, test in found if "hausman" in key]
     assert len(contrasts) >= 5 * len(model)
     assert all(test["statistic"] > 0 and test["p_value"] < 1 for test in contrasts)
+
+
+@pytest.mark.parametrize(("k", "consistent"), [(0, False), (0.5, False), (1, True)])
+def test_a_fixed_k_other_than_one_is_marked_as_inconsistent(k, consistent):
+    result = simeq_cli.loads(TEXT, data=DATA).estimate("kclass", k=k)
+    assert result.equations[0].consistent is consistent

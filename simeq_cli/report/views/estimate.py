@@ -112,7 +112,8 @@ def _equation(estimate: Estimate, equation: EquationEstimate) -> list[Block]:
         return [Heading(f"{label}: not identified"), Lines([*lines, f"Not estimated, as {reason}."])]
     if not equation.consistent:
         verdict = "Not identified, and inconsistent" if equation.identification == "under" else "Inconsistent"
-        lines.append(f"{verdict}: it treats the endogenous {listing(equation.instrumented)} as exogenous")
+        how = "it" if equation.method != "kclass" else "a fixed k other than 1 partly"
+        lines.append(f"{verdict}: {how} treats the endogenous {listing(equation.instrumented)} as exogenous")
     if equation.method not in ("ols", "sur"):
         lines += [f"Instrumented: {' '.join(equation.instrumented)}"] * bool(equation.instrumented)
         is_listed_above = (
