@@ -91,6 +91,12 @@ def test_wide_tables_fit_80_columns_and_lose_no_number(command):
     assert numbers(shown) == numbers(run(command, KLEIN).stdout)
 
 
+@posix_only
+def test_kleins_five_methods_stand_side_by_side_in_80_columns():
+    lines = [line.split() for line in on_a_terminal("compare", KLEIN, NO_COLOR="1").splitlines()]
+    assert lines.count(["OLS", "2SLS", "LIML", "3SLS", "FIML"]) == 4
+
+
 def test_csv_goes_into_another_tool():
     rows = csv.DictReader(io.StringIO(run("estimate", KLEIN, "-m", "3sls", "--format", "csv").stdout))
     assert [round(float(row["estimate"]), 6) for row in rows if row["term"] == "W"] == [0.790081]

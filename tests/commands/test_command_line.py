@@ -206,3 +206,11 @@ def test_the_default_hac_lags_are_gretls_where_the_rule_lands_on_a_whole_number(
         "estimate", "-", "-d", "d.csv", "--cov", "hac", "--format", "json", stdin="equation y const x"
     ).json
     assert record["conventions"]["lags"] == 2
+
+
+@pytest.mark.parametrize("arguments", ["compare", "test", "test -m 3sls", "test -m fiml", "test --cov hac"])
+def test_kleins_tables_are_whole_in_latex(simeq, arguments):
+    fragment = simeq(*arguments.split(), KLEIN, "--format", "latex").out
+    headers = [rest.partition("\n")[0] for rest in fragment.split("\\toprule\n")[1:]]
+    first, last = ("{OLS}", "{FIML}") if arguments == "compare" else ("statistic", "p-value")
+    assert {last in header for header in headers if first in header} == {True}

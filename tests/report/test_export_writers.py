@@ -108,3 +108,13 @@ def test_latex_splits_a_wide_table_and_wraps_prose():
     assert wide.count("0.123456") == 12
     assert wide.count("stub") == wide.count(r"\begin{longtable}") == wide.count("(continued)") + 1 > 1
     assert r"\arraybackslash}p{" in written("latex", Grid(["a", "b"], [["x", "word " * 40]]))
+
+
+@pytest.mark.parametrize(("format", "gap"), [("text", "\n\n  low"), ("latex", "\\addlinespace\nlow")])
+def test_each_part_of_a_split_table_leaves_out_its_empty_rows(format, gap):
+    full, blank = [Number(-0.123456)] * 4, [""] * 4
+    rows = [["both", *full, *full], ["left", *full, *blank], ["low", *blank, *full], ["none", *blank, *blank]]
+    shown = written(format, Grid(["", *"abcdefgh"], rows, breaks=[1]), width=80)
+    assert [shown.count(name) for name in ("both", "left", "low", "none")] == [2, 1, 1, 1]
+    assert shown.count("0.123456") == 16
+    assert gap in shown

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Sequence
 from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
@@ -31,6 +32,14 @@ class Column(NamedTuple):
     @property
     def texts(self) -> list[str]:
         return [cell for cell in self.cells if isinstance(cell, str)]
+
+
+class Part(NamedTuple):
+    """What one part of a table shows, by position in the whole."""
+
+    columns: Sequence[int]
+    rows: Sequence[int]
+    breaks: Collection[int]
 
 
 def grid_columns(grid: Grid, digits: int) -> list[Column]:
@@ -113,3 +122,18 @@ def column_groups(widths: Sequence[int], stubs: int, room: int, gap: int) -> lis
     # Parts of equal size read better than a last part with one stray column.
     even = split(-(-(len(widths) - stubs) // len(fullest)))
     return even if len(even) == len(fullest) else fullest
+
+
+def table_parts(columns: Sequence[Column], groups: Sequence[Sequence[int]], grid: Grid) -> list[Part]:
+    """A part leaves out the rows whose cells all lie in other parts."""
+    rows = range(len(columns[0].cells) if columns else 0)
+    if len(groups) == 1:
+        return [Part(groups[0], rows, set(grid.breaks) - {0})]
+    bodies = (zip(*(columns[at].cells for at in group[grid.stubs :]), strict=True) for group in groups)
+    filled = [{row for row, cells in enumerate(body) if any(cells)} for body in bodies]
+    filled[0] |= set(rows).difference(*filled)
+    parts = []
+    for group, kept in zip(groups, map(sorted, filled), strict=True):
+        starts = {kept[at] for row in grid.breaks if 0 < (at := bisect_left(kept, row)) < len(kept)}
+        parts.append(Part(group, kept, starts))
+    return parts

@@ -1,27 +1,38 @@
-"""A LaTeX fragment for \\input. Long tables run over pages, and wide ones are split to fit the line."""
+"""A LaTeX fragment for \\input. Long tables run over pages, and wide ones are set smaller or split."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from math import ceil
+from typing import NamedTuple
 
 from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines
 from simeq_cli.report.writers.columns import (
     Column,
     Figure,
+    Part,
     column_groups,
     fact_columns,
     fitted_widths,
     grid_columns,
     natural_width,
+    table_parts,
 )
 from simeq_cli.report.writers.latex_text import escaped
 
+
+class _Size(NamedTuple):
+    """Widths are counted in digits, half an em each. `line` of them fit the article class's line."""
+
+    font: str
+    line: int
+    gap: int
+
+
 _PACKAGES = r"% Needs \usepackage{booktabs,dcolumn,longtable}"
-# Widths are counted in digits, half an em each. This many fit the article class's line in \small.
-_LINE = 72
-_GAP = 2
+_USUAL = _Size("small", 72, 2)
+_SIZES = (_USUAL, _Size("footnotesize", 77, 2), _Size("scriptsize", 84, 2), _Size("scriptsize", 84, 1))
 _ROWS_KEPT_TOGETHER = 25
 
 
@@ -36,7 +47,7 @@ def _block(block: Block, digits: int) -> str:
         return _paragraph(block.lines)
     if isinstance(block, Facts):
         columns = _as_set(fact_columns(block, digits, across=2))
-        if sum(natural_width(column, _measure) + _GAP for column in columns) > _LINE:
+        if sum(natural_width(column, _measure) + _USUAL.gap for column in columns) > _USUAL.line:
             columns = _as_set(fact_columns(block, digits, across=1))
         return _tables(columns, Grid((), (), stubs=len(columns)))
     return _tables(_as_set(grid_columns(block, digits)), block)
@@ -62,18 +73,34 @@ def _paragraph(lines: Iterable[str], size: str = "") -> str:
 def _tables(columns: Sequence[Column], grid: Grid) -> str:
     if not columns:
         return ""
-    widths = fitted_widths(columns, _LINE - _GAP * len(columns), _measure)
+    size, widths = _fitted(columns)
     parts = [
-        r"{\small\setlength{\tabcolsep}{0.5em}\setlength{\LTpre}{\medskipamount}\setlength{\LTpost}{\LTpre}"
+        f"{{\\{size.font}\\setlength{{\\tabcolsep}}{{{size.gap / 4:g}em}}"
+        r"\setlength{\LTpre}{\medskipamount}\setlength{\LTpost}{\LTpre}"
     ]
-    for number, group in enumerate(column_groups(widths, grid.stubs, _LINE - _GAP, _GAP)):
+    groups = column_groups(widths, grid.stubs, size.line - size.gap, size.gap)
+    for number, part in enumerate(table_parts(columns, groups, grid)):
         title = grid.title and grid.title + (" (continued)" if number else "")
-        parts.append(_table([columns[at] for at in group], [widths[at] for at in group], title, grid.breaks))
+        parts.append(_table(columns, widths, part, title))
     notes = _paragraph(grid.notes, r"\footnotesize")
     return "\n".join(filter(None, [*parts, notes and notes + r"\medskip", "}"]))
 
 
-def _table(columns: Sequence[Column], widths: Sequence[int], title: str, breaks: Collection[int]) -> str:
+def _fitted(columns: Sequence[Column]) -> tuple[_Size, list[int]]:
+    """The largest size that keeps the table whole; if none does, the usual one, to be split."""
+    tried = []
+    for size in _SIZES:
+        room = size.line - size.gap * len(columns)
+        tried.append(fitted_widths(columns, room, _measure))
+        if sum(tried[-1]) <= room:
+            return size, tried[-1]
+        if sum(column.whole + column.tail for column in columns) > _SIZES[-1].line:
+            break
+    return _USUAL, tried[0]
+
+
+def _table(columns: Sequence[Column], widths: Sequence[int], part: Part, title: str) -> str:
+    columns, widths = [columns[at] for at in part.columns], [widths[at] for at in part.columns]
     layout = "".join(map(_layout, columns, widths))
     lines = [f"\\begin{{longtable}}[l]{{{layout}}}"]
     if title:
@@ -84,15 +111,14 @@ def _table(columns: Sequence[Column], widths: Sequence[int], title: str, breaks:
     if ruled:
         header = " & ".join(map(_header, columns, widths))
         lines += [r"\toprule", header + r" \\", r"\midrule", r"\endhead", r"\bottomrule", r"\endfoot"]
-    drawn = [
-        [_cell(cell, column, width) for cell in column.cells]
-        for column, width in zip(columns, widths, strict=True)
-    ]
-    end = r" \\*" if len(drawn[0]) <= _ROWS_KEPT_TOGETHER else r" \\"
-    for number, row in enumerate(zip(*drawn, strict=True)):
-        if number and number in breaks:
+    end = r" \\*" if len(part.rows) <= _ROWS_KEPT_TOGETHER else r" \\"
+    for row in part.rows:
+        if row in part.breaks:
             lines.append(r"\addlinespace")
-        lines.append(" & ".join(row) + (end if number + 1 < len(drawn[0]) else r" \\"))
+        cells = (
+            _cell(column.cells[row], column, width) for column, width in zip(columns, widths, strict=True)
+        )
+        lines.append(" & ".join(cells) + (r" \\" if row == part.rows[-1] else end))
     return "\n".join([*lines, r"\end{longtable}"])
 
 

@@ -18,6 +18,7 @@ from simeq_cli.report.writers.columns import (
     fitted_widths,
     grid_columns,
     natural_width,
+    table_parts,
 )
 
 _PIPE_PROSE_WIDTH = 80
@@ -25,6 +26,7 @@ _PIPE_GRID_WIDTH = 120
 _INDENT = "  "
 _GAP = 3
 _TIGHT_GAP = 2
+_TIGHTEST_GAP = 1
 
 
 def write(blocks: Sequence[Block], digits: int, width: int | None, colour: bool) -> str:
@@ -66,26 +68,41 @@ def _facts(facts: Facts, digits: int, width: int) -> list[str]:
 
 def _grid(grid: Grid, digits: int, prose_width: int, grid_width: int, colour: bool) -> list[str]:
     columns = grid_columns(grid, digits)
-    gaps = len(columns) - 1
-    room = prose_width - len(_INDENT)
-    widths = fitted_widths(columns, room - _TIGHT_GAP * gaps, cell_width)
-    gap = _GAP if sum(widths) + _GAP * gaps <= room else _TIGHT_GAP
+    widths, gap, indent = _layout(columns, grid.stubs, prose_width, grid_width)
     bodies = [_body(column, width) for column, width in zip(columns, widths, strict=True)]
-    breaks = set(grid.breaks) - {0}
     parts = [[styled(line, "bold", colour) for line in wrap(grid.title, prose_width)]] if grid.title else []
-    for group in column_groups(widths, grid.stubs, grid_width - len(_INDENT), gap):
+    groups = column_groups(widths, grid.stubs, grid_width - len(indent), gap)
+    for group, rows, breaks in table_parts(columns, groups, grid):
         shown = [widths[index] for index in group]
-        lines = _header([columns[index] for index in group], shown, gap, colour)
-        for number, row in enumerate(zip(*(bodies[index] for index in group), strict=True)):
-            if number in breaks:
+        lines = _header([columns[index] for index in group], shown, gap, indent, colour)
+        cells = list(zip(*(bodies[index] for index in group), strict=True))
+        for row in rows:
+            if row in breaks:
                 lines.append("")
-            lines += _row(row, shown, gap, _INDENT)
+            lines += _row(cells[row], shown, gap, indent)
         parts.append(lines)
     parts.append(_sentences([_INDENT + note for note in grid.notes], prose_width))
     return [line for part in parts if part for line in ["", *part]][1:]
 
 
-def _header(columns: Sequence[Column], widths: Sequence[int], gap: int, colour: bool) -> list[str]:
+def _layout(
+    columns: Sequence[Column], stubs: int, prose_width: int, grid_width: int
+) -> tuple[list[int], int, str]:
+    """The widths, the gap and the indent. A table of figures is squeezed if that spares it a split."""
+    gaps = len(columns) - 1
+    room = prose_width - len(_INDENT)
+    widths = fitted_widths(columns, room - _TIGHT_GAP * gaps, cell_width)
+    is_too_wide = len(_INDENT) + sum(widths) + _TIGHT_GAP * gaps > grid_width
+    if is_too_wide and all(column.numeric for column in columns[stubs:]):
+        for indent in (_INDENT, ""):
+            if len(indent) + sum(widths) + _TIGHTEST_GAP * gaps <= grid_width:
+                return widths, _TIGHTEST_GAP, indent
+    return widths, _GAP if sum(widths) + _GAP * gaps <= room else _TIGHT_GAP, _INDENT
+
+
+def _header(
+    columns: Sequence[Column], widths: Sequence[int], gap: int, indent: str, colour: bool
+) -> list[str]:
     if not any(column.header for column in columns):
         return []
     names = []
@@ -100,7 +117,7 @@ def _header(columns: Sequence[Column], widths: Sequence[int], gap: int, colour: 
         for name, width in zip(names, widths, strict=True)
     ]
     rule = "-" * (sum(widths) + gap * (len(widths) - 1))
-    return [*_row(cells, widths, gap, _INDENT), _INDENT + styled(rule, "dim", colour)]
+    return [*_row(cells, widths, gap, indent), indent + styled(rule, "dim", colour)]
 
 
 def _body(column: Column, width: int) -> list[str]:
