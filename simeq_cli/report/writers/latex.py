@@ -112,12 +112,13 @@ def _table(columns: Sequence[Column], widths: Sequence[int], part: Part, title: 
         header = " & ".join(map(_header, columns, widths))
         lines += [r"\toprule", header + r" \\", r"\midrule", r"\endhead", r"\bottomrule", r"\endfoot"]
     end = r" \\*" if len(part.rows) <= _ROWS_KEPT_TOGETHER else r" \\"
-    for row in part.rows:
+    drawn = [
+        [_cell(column.cells[row], column, width) for row in part.rows]
+        for column, width in zip(columns, widths, strict=True)
+    ]
+    for row, cells in zip(part.rows, zip(*drawn, strict=True), strict=True):
         if row in part.breaks:
             lines.append(r"\addlinespace")
-        cells = (
-            _cell(column.cells[row], column, width) for column, width in zip(columns, widths, strict=True)
-        )
         lines.append(" & ".join(cells) + (r" \\" if row == part.rows[-1] else end))
     return "\n".join([*lines, r"\end{longtable}"])
 
