@@ -9,6 +9,7 @@ import click
 from simeq_cli import progress
 from simeq_cli.commands import console, flags
 from simeq_cli.commands.job import Job
+from simeq_cli.commands.usage import Command
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from simeq_cli.inference.results import Estimate
 
 
-@click.command(short_help="Carry out scripts' own commands, as gretl does.")
+@click.command(cls=Command, short_help="Carry out scripts' own commands, as gretl does.")
 @click.argument("scripts", nargs=-1, required=True, type=flags.INPUT)
 @flags.together(flags.data, flags.printing, flags.strict)
 def run(scripts: tuple[str, ...], **given: Any) -> None:

@@ -9,9 +9,10 @@ import click
 from simeq_cli import limits
 from simeq_cli.commands import flags
 from simeq_cli.commands.job import Job
+from simeq_cli.commands.usage import Command
 
 
-@click.command(short_help="Estimate a system, and print its tables.")
+@click.command(cls=Command, short_help="Estimate a system, and print its tables.")
 @flags.together(flags.method, flags.equation, flags.estimation, flags.one_system, flags.save, flags.plot)
 def estimate(**given: Any) -> None:
     """Estimate the system in SCRIPT (- is standard input), once it is found to be identified.
@@ -24,7 +25,7 @@ def estimate(**given: Any) -> None:
     job.deliver(job.load().estimate(**given))
 
 
-@click.command(short_help="Check the order and rank conditions; needs no data.")
+@click.command(cls=Command, short_help="Check the order and rank conditions; needs no data.")
 @flags.together(flags.sigma, flags.one_system)
 def identify(**given: Any) -> None:
     """Say whether each equation of SCRIPT is identified, and why. No data are needed.
@@ -37,7 +38,7 @@ def identify(**given: Any) -> None:
     job.deliver(job.load().identify(**given))
 
 
-@click.command(short_help="Estimate, with every test that applies.")
+@click.command(cls=Command, short_help="Estimate, with every test that applies.")
 @flags.method
 @click.option(
     "--hypothesis",
@@ -58,7 +59,7 @@ def test(**given: Any) -> None:
     job.deliver(job.load().test(**given))
 
 
-@click.command(short_help="Print several methods side by side.")
+@click.command(cls=Command, short_help="Print several methods side by side.")
 @click.option(
     "--method",
     "-m",
@@ -80,7 +81,7 @@ def compare(**given: Any) -> None:
     job.deliver(job.load().compare(**given))
 
 
-@click.command("reduced-form", short_help="Print the structural matrices and the reduced forms.")
+@click.command("reduced-form", cls=Command, short_help="Print the structural matrices and the reduced forms.")
 @flags.together(flags.method, flags.estimation, flags.one_system)
 def reduced_form(**given: Any) -> None:
     """Print B and Gamma, the reduced form that they imply, and the unrestricted one by OLS.
@@ -93,7 +94,7 @@ def reduced_form(**given: Any) -> None:
     job.deliver(job.load().reduced_form(**given))
 
 
-@click.command(short_help="Print the roots, and the multipliers with their errors.")
+@click.command(cls=Command, short_help="Print the roots, and the multipliers with their errors.")
 @flags.method
 @click.option(
     "--horizon",
@@ -115,7 +116,7 @@ def multipliers(**given: Any) -> None:
     job.deliver(job.load().multipliers(**given))
 
 
-@click.command(short_help="Forecast, or try out a policy.")
+@click.command(cls=Command, short_help="Forecast, or try out a policy.")
 @flags.method
 @click.option("--from", "first", metavar="DATE", help="The first date.")
 @click.option("--to", "last", metavar="DATE", help="The last date.")

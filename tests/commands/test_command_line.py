@@ -124,12 +124,29 @@ def test_the_script_or_the_data_can_come_on_standard_input(simeq, folder):
         (["--cluster", "year", "--cov", "hac"], "cannot go with"),
         (["-o", "table.xlsx"], "cannot tell a format"),
         (["--plot", "picture.bmp"], ".png"),
+        (["--robust"], "Write '--cov robust'"),
+        (["--liml"], "Write '--method liml'"),
+        (["--tsls"], "Write '--method 2sls'"),
+        (["--geomean"], "Write '--df-corr'"),
+        (["--vcv"], "only what gretl prints"),
+        (["--out-of-sample"], "does not apply to estimate"),
+        (["--iterat"], "--iterate"),
+        (["--no-df-corr", "--df-corr"], "--df-corr cannot go with --no-df-corr"),
     ],
 )
 def test_wrong_usage_exits_with_2(simeq, folder, options, words):
     outcome = simeq("estimate", "klein.sys", *options)
     assert (outcome.status, outcome.out) == (2, "")
     assert words in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [("forecast --static --dynamic", "cannot go with"), ("run --robust", "in the script")],
+)
+def test_wrong_usage_of_other_commands(simeq, arguments, words):
+    outcome = simeq(*arguments.split(), KLEIN)
+    assert (outcome.status, words in outcome.err) == (2, True)
 
 
 def test_an_option_that_the_method_does_not_take_is_pointed_out(simeq):
