@@ -16,6 +16,7 @@ from simeq_cli.script.expressions import applied, compile_series, difference, wh
 from simeq_cli.script.scope import Reference, Scope
 from simeq_cli.script.terms import all_references, check_length
 from simeq_cli.syntax import tree
+from simeq_cli.syntax.unsupported import unsupported
 
 _TAKING_VALUES = (
     "cluster",
@@ -83,9 +84,7 @@ def define_list(statement: tree.NamedList, scope: Scope) -> None:
     if name in scope.series or name in scope.scalars:
         raise SimeqError(f"{name} is already a variable", statement.target.span, "choose another name")
     is_null = isinstance(first, tree.Word) and first.text == "null" and "null" not in scope.series
-    members = all_references(statement.terms[is_null:], scope)
-    for member in members:
-        scope.resolve(member)
+    members = _members(statement.terms[is_null:], scope)
     if statement.operator != "=" and (name not in scope.lists or statement.operator not in ("+=", "-=")):
         raise SimeqError("a list that exists can be changed with += or -=", statement.span)
     named = {member.name for member in members}
@@ -144,6 +143,21 @@ def rename(command: tree.Command, scope: Scope) -> None:
         scope.lists[name] = tuple(renamed)
 
 
+def _members(terms: tree.Terms, scope: Scope) -> list[Reference]:
+    """As in gretl, `- x` takes one x out of all that stands before it."""
+    members: list[Reference] = []
+    for term in terms:
+        removed = term.operands if isinstance(term, tree.Operation) and term.operator == "neg" else ()
+        for member in all_references(removed or (term,), scope):
+            scope.resolve(member)
+            if not removed:
+                members.append(member)
+            elif same := next((known for known in members if known.name == member.name), None):
+                members.remove(same)
+        check_length(len(members), term)
+    return members
+
+
 def _make_lags(statement: tree.Transform, members: list[Reference], scope: Scope) -> None:
     if len(statement.order) > 1:
         raise SimeqError("lags takes one number before the ';'", statement.span, "write it as: lags 2 ; x y")
@@ -184,6 +198,8 @@ def _generate(statement: tree.Assignment, scope: Scope) -> None:
         season = applied("%", Clock("period", scope.dating, span=span), Constant(frequency))
         prefix = "dq" if frequency == 4 else "dm"
         made = {f"{prefix}{n + 1}": applied("==", season, Constant(n)) for n in range(frequency)}
+    elif name in ("unit", "unitdum", "timedum", "weekday", "markers"):
+        raise unsupported(f"'genr {name}'", statement.target.span)
     else:
         hint = f"write it as: {statement.keyword} {name} = expression"
         raise SimeqError(f"{name} is given no value", statement.target.span, hint)

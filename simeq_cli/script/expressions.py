@@ -10,6 +10,7 @@ from simeq_cli.errors import SimeqError
 from simeq_cli.phrases import did_you_mean
 from simeq_cli.script.scope import Scope
 from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Word
+from simeq_cli.syntax.unsupported import check_function
 
 _DIFFERENCES = ("diff", "ldiff", "sdiff")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
@@ -67,9 +68,13 @@ def lag_of(call: Call, argument: Expression, scope: Scope) -> int:
     """The lag that `x(-2)` asks for: 2."""
     name = call.callee.text
     is_variable = name in scope.lists or scope.find(call.callee) is not None
+    if not is_variable and scope.source:  # with no data, `sort(-1)` may be the lag of a variable
+        check_function(name, call.callee.span)
     if len(call.arguments) > 1 + call.is_range or not (
         is_variable or isinstance(compile_series(argument, scope), Constant)
     ):
+        if not is_variable:
+            check_function(name, call.callee.span)
         hint = did_you_mean(name, _FUNCTION_NAMES) or "docs/language.md lists the functions"
         raise SimeqError(f"unknown function '{name}'", call.callee.span, hint)
     try:

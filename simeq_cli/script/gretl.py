@@ -11,19 +11,21 @@ from simeq_cli.options import CHOICES, Options, method_named
 from simeq_cli.phrases import did_you_mean
 from simeq_cli.script.definitions import check_options
 from simeq_cli.syntax import tree
+from simeq_cli.syntax.unsupported import unsupported
 
 
 def _words(text: str) -> list[str]:
     return text.split()
 
 
-_KEYWORDS = _words("""equation identity endog instr system end restrict estimate open series genr scalar
-    list logs lags diff ldiff sdiff square rename smpl setobs ols tsls fcast""")
+MODEL_KEYWORDS = ("equation", "identity", "endog", "instr")
+_KEYWORDS = _words("""system end restrict estimate open series genr scalar list logs lags diff ldiff sdiff
+    square rename smpl setobs ols tsls fcast""")
 # These only print or draw, so that leaving them out changes no number.
 _DISPLAYING = _words("""adf anova bds bkw boxplot coeffsum corr corrgm cusum difftest flush fractint freq
-    gnuplot help hurst info kpss labels levinlin meantest modtest normtest panspec pergm print printf pvalue
-    qlrtest qqplot reset rmplot runs scatters setinfo spearman summary textplot varlist vartest vif xcorrgm
-    xtab""")
+    gnuplot help hfplot hurst info kpss labels levinlin meantest modtest normtest panplot panspec pergm print
+    printf pvalue qlrtest qqplot reset rmplot runs scatters setinfo spearman summary textplot varlist vartest
+    vif xcorrgm xtab""")
 _HARMLESS_SETTINGS = ("echo", "messages", "verbose", "warnings")
 _BLOCKS = _words("foreign function gmm if loop mle mpi nls outfile plot")
 _DEFINING = _words(
@@ -32,7 +34,8 @@ _DEFINING = _words(
 _OTHERS = _words("""add ar ar1 arch arima arma biprobit break catch chow clear coint delete discrete dpanel
     duration elif else endif endloop eqnprint eval garch heckit hsk intreg johansen lad launch leverage
     logistic logit mahal markers midasreg modeltab modprint mpols negbin omit panel pkg poisson probit
-    quantreg set setmiss setopt shell sprintf store tabprint tobit var vecm wls""")
+    quantreg set setmiss setopt shell sprintf store tabprint tobit var vecm wls continue graphpg makepkg
+    sscanf""")
 _FLAGS = ("iterate", "df-corr", "no-df-corr", "geomean", "robust")
 _OF_DISPLAY = ("verbose", "simple-print", "vcv", "anova", "no-tests")
 _VALUED = ("cluster", "cov", "lags", "sigma", "dist", "k", "alpha")
@@ -58,6 +61,13 @@ def may_define_names(command: tree.Command) -> bool:
     return command.keyword.text in (*_BLOCKS, *_DEFINING, "fcast", "open", "rename")
 
 
+def is_model_line(command: tree.Command) -> bool:
+    """Whether a refused command was meant as part of a system."""
+    name = command.keyword.text
+    is_gretls = name in (*_KEYWORDS, *_OTHERS, *_BLOCKS, *_DEFINING, *_DISPLAYING)
+    return not is_gretls and did_you_mean(name, MODEL_KEYWORDS) is not None
+
+
 def skipped(command: tree.Command) -> Diagnostic | None:
     """The warning for a command that simeq can leave out. Any other command is an error."""
     name, span = command.keyword
@@ -72,9 +82,11 @@ def skipped(command: tree.Command) -> Diagnostic | None:
         raise SimeqError("a script cannot run shell commands", span)
     if name in (*_OTHERS, *_BLOCKS, *_DEFINING):
         name += f" {command.words[0].text[:40]}" if name == "set" and command.words else ""
-        hint = "docs/language.md lists what simeq takes from gretl"
-        raise SimeqError(f"simeq does not support gretl's '{name}'", span, hint)
-    hint = did_you_mean(name, _KEYWORDS) or "a system is made of equation, identity, endog and instr lines"
+        raise unsupported(f"'{name}'", span)
+    if name == "equations":
+        raise unsupported("'equations'", span, "write an `equation` line for each dependent variable")
+    nearest = did_you_mean(name, [*MODEL_KEYWORDS, *_KEYWORDS])
+    hint = nearest or "a system is made of equation, identity, endog and instr lines"
     raise SimeqError(f"unknown command '{name[:40]}'", span, hint)
 
 
@@ -85,7 +97,9 @@ def method_in(words: tuple[tree.Word, ...]) -> tuple[str | None, list[tree.Word]
             span = word.span._replace(end=words[-1].span.end)
             with located(span):
                 name = "".join(later.text for later in words[position:]).removeprefix("method")
-                return method_named(name.removeprefix("=").strip('"')), list(words[:position])
+                if (name := name.removeprefix("=").strip('"')) == "wls":
+                    raise unsupported("method 'wls'", span)
+                return method_named(name), list(words[:position])
     return None, list(words)
 
 
@@ -95,6 +109,8 @@ def estimation_options(command: str, method: str | None, given: tree.Options) ->
         message = "gretl's --gmm starts from unit weights and simeq's GMM from 2SLS, so their figures differ"
         raise SimeqError(message, given["gmm"].span, "for simeq's, leave it out and add: estimate method=gmm")
     check_options(command, given, [*_FLAGS, *_OF_DISPLAY, *_VALUED, *["liml"] * (command == "tsls")])
+    if given.keys() >= {"df-corr", "no-df-corr"}:
+        raise SimeqError("--df-corr cannot go with --no-df-corr", given["no-df-corr"].span, "leave one out")
     options: dict[str, Any] = {"method": "liml" if "liml" in given else method}
     if "iterate" in given:
         options["iterate"] = True

@@ -20,7 +20,6 @@ from simeq_cli.syntax import tree
 from simeq_cli.syntax.lines import logical_lines
 from simeq_cli.syntax.parser import parse_script
 
-_MODEL_KEYWORDS = ("equation", "identity", "endog", "instr")
 _WITH_TERMS = (tree.Equation, tree.Identity, tree.Roles, tree.Regression, tree.NamedList, tree.Transform)
 _RESTRICT_OPTIONS = ("verbose", "silent", "wald", "full")
 
@@ -96,6 +95,8 @@ class _Interpreter:
         except SimeqError as error:
             if isinstance(statement, tree.Unreadable):
                 self._pass_over(statement)
+            elif isinstance(statement, tree.Command) and gretl.is_model_line(statement):
+                self._damage_system(statement.span)
             elif isinstance(statement, tree.Assignment | tree.NamedList):
                 is_consequence = not self.undefined.isdisjoint(re.findall(r"\w+", statement.span.text))
                 is_scalar = isinstance(statement, tree.Assignment) and statement.keyword == "scalar"
@@ -111,12 +112,19 @@ class _Interpreter:
             self.scope.note_terms(statement.span.text)
 
     def _pass_over(self, line: tree.Unreadable) -> None:
-        if line.keyword in _MODEL_KEYWORDS:
-            self._system_being_written(line.span).damaged = True
+        if line.keyword in gretl.MODEL_KEYWORDS:
+            self._damage_system(line.span)
         elif line.target:
             self._stand_in(line.target, line.keyword == "scalar")
         elif line.keyword not in ("ols", "tsls", "smpl"):
             self.sure_until = min(self.sure_until, line.span.end)
+
+    def _damage_system(self, line: Span) -> None:
+        self._system_being_written(line).damaged = True
+        if identity := re.match(r"i\w+\s+(\w+|`[^`]+`)", line.text):  # it may have defined that name
+            name = identity[1].strip("`")
+            if not line.text.startswith("ins") and self.scope.spelling(name) is None:
+                self._stand_in(name, False)
 
     def _carry_out(self, statement: tree.Statement) -> None:
         if isinstance(statement, tree.Restriction):

@@ -147,10 +147,11 @@ class _Builder:
         needs = {name: _names_in(identity.value) for name, identity in pending.items()}
         while ready := [name for name in pending if not needs[name] & pending.keys()]:
             for name in ready:
+                parts = []
                 with Faults().gather():  # reported when the identity itself is resolved
                     weights = self.identity_weights(pending.pop(name))
                     parts = [Applied("*", Constant(float(w)), self.series[v]) for v, w in weights.items()]
-                    scope.add(name, Named(name, Applied("+", Constant(0.0), *parts), ONE, ONE))
+                scope.add(name, Named(name, Applied("+", Constant(0.0), *parts), ONE, ONE))
         for name, identity in pending.items():
             message = f"{name} is not in the data, and its identity cannot define it: it leads back to itself"
             hint = f"add a column for {name}, or for another variable of the identities"

@@ -125,6 +125,9 @@ class TreeBuilder:
     def named_list(self, children: Children) -> tree.NamedList:
         return tree.NamedList(self._word(children[0]), str(children[1]), children[2], self.line)
 
+    def removal(self, children: Children) -> Operation:
+        return self.prefix(children)
+
     def transform(self, children: Children) -> tree.Transform:
         keyword, before, first, second, after = children
         return tree.Transform(

@@ -85,6 +85,8 @@ class Assignment(NamedTuple):
 
 
 class NamedList(NamedTuple):
+    """A term under `neg` is taken out of those before it."""
+
     target: Word
     operator: str
     terms: Terms

@@ -5,6 +5,7 @@ import pytest
 from places import EXAMPLES
 
 from simeq_cli import loads
+from simeq_cli.api.output import to_dict
 from simeq_cli.errors import SimeqError
 
 Y, X, Z = np.random.default_rng(0).normal(size=(3, 30))
@@ -186,3 +187,11 @@ def test_open_looks_beside_the_script_first_and_among_gretls_data_last(simeq, tm
     for rows, folder in enumerate(folders, 5):
         assert simeq("estimate", script, "--data-dir", folders[2], "--format", "json").json["nobs"] == rows
         (folder / "few.csv").unlink()
+
+
+def test_a_variable_may_bear_the_name_of_a_function_that_only_gretl_has():
+    script = "equation y const sort(-1)"
+    assert coefficients(script, {"y": Y, "sort": X}) == least_squares(Y, lag(X))
+    assert "sort_1" in to_dict(loads(script).identify())["predetermined"]
+    with pytest.raises(SimeqError, match="does not support gretl's function 'sort'"):
+        loads("equation y const sort(x)")
