@@ -13,7 +13,8 @@ from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.series import Dating, walk
 from simeq_cli.dynamics import multipliers as responses
 from simeq_cli.dynamics.feedback import find_feedback, without_feedback
-from simeq_cli.dynamics.forecast import Forecast, Reach, Simulator, choose_rows
+from simeq_cli.dynamics.forecast import Forecast, Simulator
+from simeq_cli.dynamics.reach import Reach, bridged, choose_rows
 from simeq_cli.dynamics.scenarios import Change, changed_data
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source
@@ -107,6 +108,7 @@ def _forecast(
     warnings = [*estimate.warnings, *feedback.warnings]
     if not responses.is_stable(roots := responses.companion_roots(solution, feedback)):
         warnings.append(Diagnostic(f"the model is not stable: a root has modulus {abs(roots[0]):.4g}"))
+    reach = bridged(reach, feedback, data, timeline, warnings)
     simulator = Simulator(solution, feedback, data, timeline, reach)
     baseline = values = simulator.solve(data)
     if changes:

@@ -8,9 +8,11 @@ from typing import Any
 from simeq_cli import limits
 from simeq_cli.api.system import System, distinct
 from simeq_cli.data.dataset import Dataset
+from simeq_cli.data.series import Series
 from simeq_cli.dynamics import multipliers as responses
 from simeq_cli.dynamics import reduced_form as forms
 from simeq_cli.dynamics.feedback import constants_of, find_feedback
+from simeq_cli.dynamics.impulses import exogenous_lags
 from simeq_cli.dynamics.solution import Solution, check_solvable
 from simeq_cli.errors import Faults, OptionError, SimeqError
 from simeq_cli.inference.results import Estimate
@@ -78,9 +80,13 @@ def multipliers(
     feedback = find_feedback(model, data, scope.dating)
     warnings = [*estimate.warnings, *feedback.warnings]
     known = {series: name for name, series in model.specification.series.items()}
-    impulses = responses.exogenous_lags(
-        feedback, lambda series: known.get(series) or scope.name_of(series), constants_of(data), warnings
-    )
+
+    def name_of(series: Series) -> str | None:
+        name = known.get(series) or scope.name_of(series)
+        is_superseded = series not in known and scope.series.get(name or "", series) is not series
+        return f"original {name}" if is_superseded else name
+
+    impulses = exogenous_lags(feedback, name_of, constants_of(data), warnings)
     shown = chosen(endogenous, model.endogenous, "endogenous")
     columns = [model.endogenous.index(name) for name in shown]
     roots = responses.companion_roots(solution, feedback)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 
 from simeq_cli.data.functions import apply
 from simeq_cli.data.series import MISSING, ONE, Applied, Clock, Constant, Lag, Named, Series, Summary, walk
@@ -11,11 +11,17 @@ LinearForm = dict[tuple[Series, int], float]
 LEVEL = (ONE, 0)
 
 
-def linear_form(series: Series, atoms: Container[Series], value_of: Callable[[Series], float]) -> LinearForm:
+def linear_form(
+    series: Series,
+    atoms: Container[Series],
+    value_of: Callable[[Series], float],
+    otherwise: Callable[[str, list[LinearForm]], LinearForm] | None = None,
+) -> LinearForm:
     """The weight on each (series, lag), with the constant under LEVEL.
 
     The sum is in terms of `atoms`, of columns, and of whatever is not linear in its inputs.
-    `value_of` gives the numbers that come from the data, such as a mean.
+    `value_of` gives the numbers that come from the data, such as a mean. `otherwise` gives a form to
+    an operation that is not linear, from those of its operands.
     """
     forms: dict[Series, LinearForm] = {}
     for node in walk([series], atoms):
@@ -32,7 +38,19 @@ def linear_form(series: Series, atoms: Container[Series], value_of: Callable[[Se
             forms[node] = parts[0]
         elif isinstance(node, Applied) and (combined := _combine(node.operator, parts)) is not None:
             forms[node] = combined
+        elif isinstance(node, Applied) and otherwise:
+            forms[node] = otherwise(node.operator, parts)
     return forms.get(series, {(series, 0): 1.0})
+
+
+def substituted(form: LinearForm, meanings: Mapping[Series, LinearForm]) -> LinearForm:
+    """The form with each series of `meanings` written out."""
+    total: LinearForm = {}
+    for (atom, lag), weight in form.items():
+        for (part, further), share in meanings.get(atom, {(atom, 0): 1.0}).items():
+            key = LEVEL if part is ONE else (part, lag + further)
+            total[key] = total.get(key, 0.0) + weight * share
+    return total
 
 
 def _combine(operator: str, parts: list[LinearForm]) -> LinearForm | None:

@@ -155,6 +155,10 @@ def sources(series: Series, stop: Container[Series] = (), lags: bool = True) -> 
     return found
 
 
+def columns_behind(series: Series, stop: Container[Series] = (), lags: bool = True) -> set[Column]:
+    return {node for node in sources(series, stop, lags) if isinstance(node, Column)}
+
+
 def is_scalar(series: Series) -> bool:
     """Whether it is one number, the same in every row."""
     stack, seen = [series], {series}

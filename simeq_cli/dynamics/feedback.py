@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simeq_cli import limits, linalg
+from simeq_cli import limits
 from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.linear import LEVEL, LinearForm, linear_form
-from simeq_cli.data.series import ONE, Column, Dating, Series, is_scalar, sources, walk
+from simeq_cli.data.linear import LEVEL, LinearForm, linear_form, substituted
+from simeq_cli.data.series import Column, Dating, Series, columns_behind, is_scalar, sources, walk
+from simeq_cli.dynamics.disguised_lags import disguised_lags
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.model.resolver import Model
 from simeq_cli.phrases import listing
@@ -61,14 +62,14 @@ def find_feedback(model: Model, data: Dataset | None, dating: Dating) -> Feedbac
             linear_form(series[name], atoms, value_of) if series[name] in driven else {(series[name], 0): 1.0}
         )
         exogenous.append({})
-        for (atom, lag), weight in aliases.substituted(form).items():
+        for (atom, lag), weight in substituted(form, aliases.forms).items():
             if atom not in driven:
                 exogenous[-1][atom, lag] = weight
                 continue
             _check_feedback(name, atom, lag, weight, names)
             lags.setdefault(lag, np.zeros((len(predetermined), len(names))))[row, position[atom]] += weight
     if data is not None:
-        warnings += _lags_in_disguise(model, data, dating, driven)
+        warnings += disguised_lags(model, data, dating.timeline, driven)
     return Feedback(lags, exogenous, driven, warnings)
 
 
@@ -77,14 +78,6 @@ class _Aliases(NamedTuple):
 
     forms: dict[Series, LinearForm]
     owners: set[Series]
-
-    def substituted(self, form: LinearForm) -> LinearForm:
-        total: LinearForm = {}
-        for (atom, lag), weight in form.items():
-            for (part, _), share in self.forms.get(atom, {(atom, 0): 1.0}).items():
-                key = LEVEL if part is ONE else (part, lag)
-                total[key] = total.get(key, 0.0) + weight * share
-        return total
 
 
 def _aliases(
@@ -124,44 +117,25 @@ def _check_hidden(model: Model, names: dict[Series, str], warnings: list[Diagnos
     series = model.specification.series
     endogenous = {series[name] for name in model.endogenous}
 
-    def columns(node: Series, stop: Container[Series], lags: bool) -> set[Series]:
-        return {part for part in sources(node, stop, lags) - endogenous if isinstance(part, Column)}
+    def columns(node: Series, stop: Container[Series], lags: bool) -> set[Column]:
+        return columns_behind(node, stop, lags) - endogenous
 
     current = set().union(*(columns(series[name], endogenous, False) for name in model.predetermined))
-    hidden = {name: columns(node, endogenous - {node}, False) - current for node, name in names.items()}
+    defined = {identity.variable for identity in model.identities}
+    hidden = {}
+    for node, name in names.items():
+        behind = columns(node, endogenous - {node}, False)
+        # A column in a current predetermined variable is exogenous, unless then nothing would be endogenous.
+        is_explained = name in defined or not endogenous.isdisjoint(sources(node, lags=False) - {node})
+        hidden[name] = behind - current or (set() if is_explained else behind)
     for name in model.predetermined if any(hidden.values()) else ():
         used = columns(series[name], endogenous, True)
         for variable, behind in hidden.items():
-            shared = listing(sorted(column.name or "" for column in used & behind))
-            message = (
-                f"{name} is made from the past of {shared}, which also lies behind the endogenous {variable}"
-            )
+            shared = listing(sorted(column.name for column in used & behind))
+            when = "the past of " * behind.isdisjoint(columns(series[name], endogenous, False))
+            message = f"{name} is made from {when}{shared}, which also lies behind the endogenous {variable}"
             hint = f"use lags of {variable} itself, or make {shared} endogenous, with a linear identity"
             if behind and behind <= used:
                 raise SimeqError(f"{message}, and the system does not say how", hint=hint)
             if shared:
                 warnings.append(Diagnostic(f"{message}; it is held at its values in the data", hint=hint))
-
-
-def _lags_in_disguise(
-    model: Model, data: Dataset, dating: Dating, driven: Container[Series]
-) -> list[Diagnostic]:
-    """A column that was lagged in the spreadsheet looks exogenous, and would give no feedback."""
-    series, timeline = model.specification.series, dating.timeline
-    if timeline.fault:
-        return []
-    earlier = timeline.source_rows(1)
-    rows = np.flatnonzero(earlier >= 0)[:50]
-    past = np.array([data.values(series[name])[earlier[rows]] for name in model.endogenous])
-    found = []
-    for name in model.predetermined:
-        if series[name] in driven or series[name] is ONE:
-            continue
-        values = data.values(series[name])[rows]
-        known = ~np.isnan(past - values)
-        equal = np.isclose(past, values, rtol=linalg.IDENTITY_GAP, atol=0)
-        for row in np.flatnonzero((equal == known).all(axis=1) & (known.sum(axis=1) >= 5))[:1]:
-            lag = f"{model.endogenous[row]}(-1)"
-            message = f"{name} equals {lag} in the data, but is held fixed here, as if it were exogenous"
-            found.append(Diagnostic(message, hint=f"write {lag} in its place, so that it feeds back"))
-    return found

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from simeq_cli import linalg, progress
-from simeq_cli.arrays import Flags, Floats, Ints
+from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.series import ONE, Column, Lag, Named, Series, walk
+from simeq_cli.data.series import Column, Lag, Named, Series, walk
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.dynamics.feedback import Feedback
+from simeq_cli.dynamics.reach import Reach, lagged_values
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.inference.results import Estimate
-from simeq_cli.phrases import listing
 
 _PAST_HINT = "choose other dates; past the end of the data, use --dynamic"
 
@@ -50,25 +50,11 @@ class Forecast(NamedTuple):
     warnings: tuple[Diagnostic, ...]
 
 
-class Reach(NamedTuple):
-    """The rows to solve, in date order, with a flag of each kind for each."""
-
-    rows: Ints
-    dynamic: Flags  # it takes earlier solutions as its lags
-    feeding: Flags  # its solution serves as a lag
-    shown: Flags
-
-    @classmethod
-    def of(cls, rows: Ints, dynamic: bool) -> Reach:
-        flags = np.full(len(rows), dynamic)
-        return cls(rows, flags, flags, np.ones(len(rows), dtype=bool))
-
-
 class Simulator:
     def __init__(
         self, solution: Solution, feedback: Feedback, data: Dataset, timeline: Timeline, reach: Reach
     ) -> None:
-        rows, dynamic, feeding, self._shown = reach
+        rows, self._dynamic, feeding, self._shown = reach
         self.solution, self.feedback, self.timeline, self.rows = solution, feedback, timeline, rows
         self.model = model = solution.model
         self.history = np.column_stack(
@@ -77,9 +63,11 @@ class Simulator:
         position = np.full(timeline.size + 1, -1)  # the extra cell answers for a row of −1
         position[rows[feeding]] = np.flatnonzero(feeding)
         self._earlier = {lag: timeline.source_rows(lag)[rows] for lag in feedback.lags}
-        self._solved = {
-            lag: np.where(dynamic, position[earlier], -1) for lag, earlier in self._earlier.items()
-        }
+        self._solved = {}
+        for lag, earlier in self._earlier.items():
+            # After a break in the rows, every lag starts again from the data.
+            is_unbroken = position[earlier] == np.arange(len(rows)) - lag
+            self._solved[lag] = np.where(self._dynamic & is_unbroken, position[earlier], -1)
         self._chained = np.flatnonzero(np.any([solved >= 0 for solved in self._solved.values()], axis=0))
         self._carried = {lag: solution.reduced @ weights for lag, weights in feedback.lags.items()}
 
@@ -102,9 +90,8 @@ class Simulator:
         """From the disturbances alone, through the moving-average form."""
         periods, starts = self.timeline.periods[self.rows], self.timeline.periods[self.rows].copy()
         for position in self._chained.tolist():
-            starts[position] = min(
-                starts[s] for solved in self._solved.values() if (s := solved[position]) >= 0
-            )
+            fed = (s for solved in self._solved.values() if (s := solved[position]) >= 0)
+            starts[position] = min((starts[s] for s in fed if self._dynamic[s]), default=starts[position])
         weights = {0: self.solution.shocks @ self.solution.error_root}
         variances = [np.sum(weights[0] ** 2, axis=1)]
         with np.errstate(over="ignore", invalid="ignore"):
@@ -115,8 +102,25 @@ class Simulator:
                 weights[step] = sum(parts, np.zeros_like(weights[step - 1]))
                 variances.append(variances[-1] + np.sum(weights[step] ** 2, axis=1))
                 weights.pop(step - max(self._carried), None)
-        errors: Floats = np.sqrt(variances)[(periods - starts)[self._shown]]
+            total = np.array(variances)[periods - starts] + self._inherited_variances()
+        errors: Floats = np.sqrt(total[self._shown])
         return errors
+
+    def _inherited_variances(self) -> Floats:
+        """What dynamic rows take over from static forecasts that serve as their lags."""
+        impact, depth = self.solution.shocks @ self.solution.error_root, max(self._carried, default=0)
+        variances = np.zeros((len(self.rows), len(impact)))
+        loadings: dict[int, Floats] = {}  # variables × the errors of the last static rows
+        for position in [] if self._dynamic.all() else self._chained.tolist():
+            total = np.zeros((len(impact), depth, impact.shape[1]))
+            for lag, carried in self._carried.items():
+                if (source := self._solved[lag][position]) in loadings:
+                    total += np.tensordot(carried, loadings[source], 1)
+                elif source >= 0 and not self._dynamic[source]:
+                    total[:, source % depth] += carried @ impact
+            loadings[position], variances[position] = total, np.sum(total**2, axis=(1, 2))
+            loadings.pop(position - depth, None)
+        return variances
 
     def accuracy(self, values: Floats) -> list[Accuracy | None]:
         rows = self.rows[self._shown]
@@ -131,8 +135,7 @@ class Simulator:
         values = np.zeros((len(self.rows), len(self.feedback.exogenous)))
         for column in np.flatnonzero(self.solution.gamma.any(axis=0)).tolist():
             for (series, lag), weight in self.feedback.exogenous[column].items():
-                rows = self.timeline.source_rows(lag)[self.rows] if lag else self.rows
-                part = np.where(rows >= 0, data.values(series)[rows], np.nan)
+                part = lagged_values(data, self.timeline, series, lag)[self.rows]
                 if len(gaps := np.flatnonzero(np.isnan(part))):
                     raise self._missing_exogenous(data, column, series, lag, int(gaps[0]))
                 values[:, column] += weight * part
@@ -179,49 +182,6 @@ class Simulator:
             f"the forecast for {self.timeline.label(row)} needs {name} in {wanted}, which is missing",
             hint=hint,
         )
-
-
-def choose_rows(
-    solution: Solution, data: Dataset, timeline: Timeline, first: str | None, last: str | None
-) -> Ints:
-    """By default the rows after the estimation sample or, if there are none, that sample itself.
-
-    In undated data, later rows are the future only if they have no outcome.
-    """
-    if timeline.fault and (first or last):
-        raise SimeqError(*timeline.fault)
-    sample = solution.fitted.problem.sample.need_rows("a forecast").positions
-    periods = timeline.periods
-    end, data_start, data_end = int(periods[sample].max()), int(periods.min()), int(periods.max())
-    stop = data_end if last is None else timeline.period_of(last)
-    outcome = data.values(solution.model.specification.series[solution.model.equations[0].dependent])
-    is_past = timeline.kind == "undated" and last is None and not np.isnan(outcome[periods > end]).all()
-    if first is None and (stop <= end or is_past):
-        rows: Ints = sample[periods[sample] <= stop]
-        if not len(rows):
-            raise SimeqError(f"the estimation sample starts after {last}", hint="give the start with --from")
-        return rows
-    start = end + 1 if first is None else timeline.period_of(first)
-    if start > stop and last is not None:
-        raise SimeqError("the forecast range ends before it starts")
-    inside = timeline.order[(periods[timeline.order] >= start) & (periods[timeline.order] <= stop)]
-    if start < data_start or max(start, stop) > data_end or not len(inside):
-        absent = data_end + 1 if data_start <= start <= data_end < stop else start
-        model = solution.model
-        series = model.specification.series
-        needed = [
-            name
-            for name in model.predetermined
-            if series[name] is not ONE and not isinstance(series[name], Lag)
-        ]
-        message = f"the data have no row for {timeline.period_label(absent)}"
-        message += f", so {listing(needed)} {'is' if len(needed) == 1 else 'are'} missing there" * bool(
-            needed
-        )
-        raise SimeqError(
-            message, hint="add a row for each date, with the exogenous values and the other cells empty"
-        )
-    return inside
 
 
 def _accuracy(values: Floats, actual: Floats, before: Floats) -> Accuracy | None:

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Floats
-from simeq_cli.data.linear import LinearForm, linear_form
-from simeq_cli.data.series import ONE, Lag, Series, is_scalar, sources, walk
 from simeq_cli.dynamics.feedback import Feedback
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.inference.results import Estimate
-from simeq_cli.phrases import listing
 
 _UNIT_ROOT = 1e-8  # a root this near the unit circle is on it, and one this near zero is zero
 
@@ -49,46 +46,6 @@ def period(root: complex) -> float | None:
     """Of the cycle that a root gives."""
     angle = abs(math.atan2(root.imag, root.real))
     return 2 * math.pi / angle if angle > _UNIT_ROOT else None
-
-
-def exogenous_lags(
-    feedback: Feedback,
-    name_of: Callable[[Series], str | None],
-    value_of: Callable[[Series], float],
-    warnings: list[Diagnostic],
-) -> dict[str, dict[int, Floats]]:
-    """For each exogenous series and lag, its weight in each predetermined variable.
-
-    A series that is linear in other exogenous series of the model, as diff(G) is, moves with them.
-    """
-    parts = {atom for form in feedback.exogenous for atom, _ in form if atom is not ONE}
-    bases = {part.inputs[0] if isinstance(part, Lag) else part for part in parts}
-    moving, atoms = set(bases), set()
-    for node in walk(bases):
-        if not moving.isdisjoint(node.made_from):
-            moving.add(node)
-        elif not isinstance(node, Lag) and not is_scalar(node) and (node in bases or node.name):
-            atoms.add(node)
-    expansions: dict[Series, LinearForm] = {}
-    for base in bases:
-        form = linear_form(base, atoms, value_of)
-        if any(atom in moving and atom not in atoms for atom, _ in form):
-            inner = listing(sorted(name_of(s) or "" for s in sources(base) & bases - {base}))
-            if inner:
-                message = f"{name_of(base)} is not linear in {inner}, so multipliers treat them as unrelated"
-                warnings.append(Diagnostic(message, hint="`simeq forecast --scenario` moves them together"))
-            form = {(base, 0): 1.0}
-        expansions[base] = form
-    found: dict[str, dict[int, Floats]] = {}
-    for row, form in enumerate(feedback.exogenous):
-        for (part, lag), weight in form.items():
-            base, further = (part.inputs[0], part.lag) if isinstance(part, Lag) else (part, 0)
-            for (atom, inner_lag), share in expansions.get(base, {}).items():
-                if atom is not ONE:
-                    lags = found.setdefault(name_of(atom) or f"part of {name_of(base) or 'a term'}", {})
-                    total = lag + further + inner_lag
-                    lags.setdefault(total, np.zeros(len(feedback.exogenous)))[row] += weight * share
-    return found
 
 
 def companion_roots(solution: Solution, feedback: Feedback) -> list[complex]:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simeq_cli.arrays import Floats, Ints
+from simeq_cli.arrays import Ints
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.series import Series, sources
+from simeq_cli.data.series import Lag, Series, columns_behind, sources
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.dynamics.feedback import Feedback
 from simeq_cli.errors import Diagnostic, SimeqError, Span, located
+from simeq_cli.phrases import listing
 
 
 class Change(NamedTuple):
@@ -34,8 +35,10 @@ def changed_data(
 ) -> Dataset:
     """The data after each change in turn. Without dates, a change lasts for the whole forecast."""
     start, end = int(timeline.periods[rows].min()), int(timeline.periods[rows].max())
-    reaching = set().union(*(sources(series) for form in feedback.exogenous for series, _ in form))
-    replaced: dict[Series, Floats] = {}
+    entering = list(dict.fromkeys(series for form in feedback.exogenous for series, _ in form))
+    reaching = set().union(*(sources(series, feedback.driven) for series in entering))
+    # The past of an endogenous variable stays as it was, even where a formula defines it.
+    replaced = {series: data.values(series) for series in feedback.driven & reaching}
     for change in changes:
         with located(change.span):
             _check(change, feedback, reaching)
@@ -47,6 +50,7 @@ def changed_data(
         if first < start:
             message = "this scenario starts before the forecast, so its first effects are left out"
             warnings.append(Diagnostic(message, change.span, "start the forecast earlier, with --from"))
+        warnings += _left_behind(change, entering, {*feedback.driven, *(c.target for c in changes)})
         during = (timeline.periods >= first) & (timeline.periods <= last)
         values = np.where(during, data.values(change.value), data.values(change.target))
         # An earlier change to a series made from this one would hide this change from it.
@@ -59,6 +63,18 @@ def changed_data(
         replaced[change.target] = values
         data = data.changed(replaced)
     return data
+
+
+def _left_behind(change: Change, entering: Sequence[Series], stop: set[Series]) -> list[Diagnostic]:
+    """A scenario on r = R/100 moves neither R nor what else is made from R."""
+    behind = columns_behind(change.target) - stop
+    twins = [series for series in entering if behind and behind <= columns_behind(series, stop)]
+    if not twins:
+        return []
+    names = listing(dict.fromkeys((s.inputs[0] if isinstance(s, Lag) else s).name or "a term" for s in twins))
+    source = listing(sorted(column.name for column in behind))
+    message = f"{change.name} is made from {source}, which also enters as {names}; that is left unchanged"
+    return [Diagnostic(message, change.span, f"set {source} instead, or define the rest from {change.name}")]
 
 
 def _check(change: Change, feedback: Feedback, reaching: set[Series]) -> None:

@@ -80,9 +80,39 @@ def test_the_past_of_what_lies_behind_an_endogenous_variable_is_refused(formula)
         system.forecast()
 
 
-def test_a_column_lagged_in_the_spreadsheet_is_pointed_out():
-    system = klein("", [("X X(-1)", "X Xlag")], Xlag=np.r_[np.nan, COLUMNS["X"][:-1]])
-    assert "Xlag equals X(-1) in the data" in system.forecast("3sls").warnings[-1].message
+def test_a_current_series_that_holds_what_lies_behind_an_endogenous_one_is_refused():
+    system = simeq_cli.loads("series c = diff(C)\nseries gap = X - C\nequation c const gap C(-1)", COLUMNS)
+    with pytest.raises(SimeqError, match="gap is made from C, which also lies behind the endogenous c"):
+        system.multipliers()
+
+
+def test_a_deflator_shared_with_an_endogenous_variable_is_exogenous():
+    system = simeq_cli.loads("series c = C/Wg\nseries g = G/Wg\nequation c const g g(-1) c(-1)", COLUMNS)
+    assert not system.multipliers().warnings
+
+
+@pytest.mark.parametrize(
+    ("term", "source", "lag", "decimals"),
+    [("old", "X", 1, 9), ("old", "X", 2, 9), ("old", "X", 1, 0), ("log(old)", "X", 1, 9), ("old", "G", 1, 9)],
+)
+def test_a_column_lagged_in_the_spreadsheet_is_pointed_out(term, source, lag, decimals):
+    old = np.r_[[np.nan] * lag, COLUMNS[source][:-lag].round(decimals)]
+    system = klein("", [("X X(-1)", f"X {term}")], old=old)
+    assert f"old equals {source}(-{lag}) in the data" in system.forecast("3sls").warnings[-1].message
+
+
+def test_a_dummy_is_not_taken_for_the_lag_of_another():
+    dummies = {f"d{number}": (np.arange(len(DATA)) % 3 == number) * 1.0 for number in (1, 2)}
+    assert not simeq_cli.loads("equation C const C(-1) d1 d2", COLUMNS | dummies).multipliers().warnings
+
+
+@pytest.mark.parametrize("definition", ["", "series X = C + I + G"])
+def test_a_static_scenario_leaves_the_past_of_a_defined_variable_alone(definition):
+    text = TEXT.replace("series A", f"{definition}\nseries A")
+    system = simeq_cli.loads(text, {name: values for name, values in COLUMNS.items() if name != "X"})
+    result = system.forecast("3sls", first=1930, dynamic=False, scenarios="G += 1")
+    impact = klein().multipliers("3sls").interim["G"].estimates[0]
+    np.testing.assert_allclose(result.values - result.baseline, np.tile(impact, (12, 1)))
 
 
 def test_a_scenario_moves_the_lags_of_its_variable_and_every_series_made_from_it():
@@ -106,6 +136,55 @@ def test_a_multiplier_says_so_where_a_series_is_not_linear_in_its_variable():
     result = simeq_cli.loads("series G2 = G^2\nequation C const G G2", COLUMNS).multipliers()
     assert list(result.interim) == ["G", "G2"]
     assert "G2 is not linear in G" in result.warnings[-1].message
+
+
+@pytest.mark.parametrize(
+    ("definitions", "name", "weights"),
+    [
+        ("a = G/100; b = G(-1)/100", "a", [[1, 0], [0, 1]]),
+        ("a = G/100; b = 3 + 2*G(-2)", "a", [[1, 0], [0, 0], [0, 200]]),
+        ("a = log(G); b = log(G(-1))", "a", [[1, 0], [0, 1]]),
+        ("b = log(G(-1)/T(-1)); a = log(G/T)", "a", [[1, 0], [0, 1]]),
+        ("a = log(G) - log(G(-1)); b = log(G)", "b", [[1, 1], [-1, 0]]),
+        ("a = diff(G); b = G(-1)", "G", [[1, 0], [-1, 1]]),
+        ("a = G(-1); b = G(-2)", "G", [[0, 0], [1, 0], [0, 1]]),
+        ("b = G(-1); G = G/100; a = G", "a", [[1, 0], [0, 100]]),
+        ("a = diff(G); b = G(-1); G = G/100", "original G", [[1, 0], [-1, 1]]),
+        ("a = G - T; b = G(-1) - T(-1)", "T", [[-1, 0], [0, -1]]),
+    ],
+)
+def test_series_that_are_lags_of_one_source_share_a_multiplier(definitions, name, weights):
+    text = definitions.replace("; ", "\n") + "\nequation C const a b"
+    result = simeq_cli.loads(text, COLUMNS).multipliers(horizon=len(weights) - 1)
+    expected = np.array(weights) @ result.estimate.fitted.coefficients[1:]
+    np.testing.assert_allclose(result.interim[name].estimates[:, 0], expected)
+    assert not result.warnings
+
+
+def test_series_that_can_move_apart_keep_their_own_multipliers():
+    text = "a = log(G) - log(Wg)\nb = log(T) - log(Wg)\nequation C const a b b(-1)"
+    result = simeq_cli.loads(text, COLUMNS).multipliers()
+    assert list(result.interim) == ["a", "b"]
+    assert not result.warnings
+
+
+def test_a_multiplier_says_so_where_a_lag_has_no_linear_link_to_its_source():
+    result = simeq_cli.loads("a = log(G)\nb = G(-1)\nequation C const a b", COLUMNS).multipliers()
+    assert [warning.message[:28] for warning in result.warnings] == ["a and b are both made from G"]
+
+
+def test_the_nameless_parts_of_a_series_are_kept_apart():
+    result = simeq_cli.loads("s = G + log(T) + 2*log(Wg)\nequation C const G s", COLUMNS).multipliers()
+    slope = result.estimate.fitted.coefficients[2]
+    found = [result.interim[f"part {number} of s"].estimates[0, 0] for number in (1, 2)]
+    np.testing.assert_allclose(found, [slope, 2 * slope])
+
+
+@pytest.mark.parametrize(("scenario", "is_partial"), [("a = a + 1", True), ("G = G + 1", False)])
+def test_a_scenario_says_so_where_it_leaves_a_twin_unchanged(scenario, is_partial):
+    system = simeq_cli.loads("a = G/100\nb = G(-1)/100\nequation C const a b", COLUMNS)
+    messages = [warning.message for warning in system.forecast(scenarios=scenario).warnings]
+    assert messages == ["a is made from G, which also enters as b; that is left unchanged"] * is_partial
 
 
 def test_scenarios_add_up():

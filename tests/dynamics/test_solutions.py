@@ -7,7 +7,8 @@ from places import KLEIN
 import simeq_cli
 from simeq_cli import SimeqError
 from simeq_cli.dynamics.feedback import find_feedback
-from simeq_cli.dynamics.forecast import Reach, Simulator
+from simeq_cli.dynamics.forecast import Simulator
+from simeq_cli.dynamics.reach import Reach
 from simeq_cli.dynamics.solution import Solution
 
 LAGGED = """
@@ -218,3 +219,47 @@ def test_each_unit_of_a_panel_is_solved_from_its_own_past():
     first = level + slope * data["a"][[37, 77]]
     np.testing.assert_allclose(result.values[:, 0], np.column_stack([first, level + slope * first]).ravel())
     assert result.std_errors[0] == result.std_errors[2] < result.std_errors[1]
+
+
+def second_order_path(result, data, first, last):
+    """For a on a constant, a(-1), a(-2) and x: the values and errors from row `first` on."""
+    level, one, two, slope = result.estimate.fitted.coefficients
+    path, weights = list(data["a"][first - 2 : first]), [0.0, 1.0]
+    for row in range(first, last):
+        path.append(level + one * path[-1] + two * path[-2] + slope * data["x"][row])
+        weights.append(one * weights[-1] + two * weights[-2])
+    variances = result.estimate.residual_covariance[0, 0] * np.cumsum(np.square(weights[1:-1]))
+    return np.column_stack([path[2:], np.sqrt(variances)])
+
+
+def test_a_dynamic_forecast_runs_through_rows_that_lack_only_an_outcome():
+    data = lagged_data()
+    data["a"][40] = np.nan
+    result = simeq_cli.loads("equation a const a(-1) a(-2) x", data).forecast()
+    expected = np.delete(second_order_path(result, data, 2, 80), [38, 39, 40], axis=0)
+    np.testing.assert_allclose(np.hstack([result.values, result.std_errors]), expected)
+    assert not result.warnings
+
+
+def test_a_dynamic_forecast_that_must_start_again_says_so():
+    data = lagged_data()
+    data["x"][40] = np.nan
+    result = simeq_cli.loads("equation a const a(-1) a(-2) x", data).forecast()
+    expected = np.vstack([second_order_path(result, data, *ends) for ends in ((2, 40), (41, 80))])
+    np.testing.assert_allclose(np.hstack([result.values, result.std_errors]), expected)
+    assert "starts again from the data in 1942" in result.warnings[0].message
+
+
+def test_errors_past_the_sample_take_in_the_static_forecasts_that_serve_as_lags(tmp_path):
+    script = tmp_path / "ahead.inp"
+    script.write_text(
+        "smpl 1904 1970\nsystem method=ols\nequation a const a(-1) a(-2)\nequation b const z\nend system\n"
+        "fcast 1967 1974\n"
+    )
+    estimate, result = simeq_cli.run(script, lagged_data())
+    _, one, two = estimate.fitted.coefficients[:3]
+    loadings = np.eye(8)
+    for row in range(4, 8):
+        loadings[row] += one * loadings[row - 1] + two * loadings[row - 2]
+    expected = np.linalg.norm(loadings, axis=1) * np.sqrt(estimate.residual_covariance[0, 0])
+    np.testing.assert_allclose(result.std_errors[:, 0], expected)
