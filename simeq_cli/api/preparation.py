@@ -12,8 +12,9 @@ from simeq_cli.data import clock
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.sample import Sample
 from simeq_cli.data.sampling import group_codes, sample_of_products, sample_of_rows
-from simeq_cli.data.series import Clock, Lag, Series, walk
+from simeq_cli.data.series import Clock, Column, Lag, Series, walk
 from simeq_cli.data.source import CrossProducts, DataSource
+from simeq_cli.data.suspects import suspect_rows
 from simeq_cli.errors import Diagnostic, SimeqError, Source, Span
 from simeq_cli.model.gaps import identity_gaps
 from simeq_cli.model.specification import CONST
@@ -46,6 +47,8 @@ def prepare(
         codes = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]  # renumbered without gaps
     warnings = [*data.table.warnings, *scope.dating.timeline.warnings, *data.warnings]
     warnings += _subsample_warnings(scope, data, [*variables.values(), scope.sample])
+    columns = {node.name: data.values(node) for node in walk(variables.values()) if isinstance(node, Column)}
+    warnings += suspect_rows(data.table, columns, data.flags(scope.sample), scope.dating.timeline)
     return sample, codes, [*warnings, *identity_gaps(model, sample)]
 
 

@@ -14,10 +14,13 @@ _MONTHS = (
     "september septiembre setiembre,october octubre,november noviembre,december diciembre"
 )
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4}
+_ORDINALS |= {"primer": 1, "segundo": 2, "tercer": 3, "cuarto": 4}
 PARTS_OF_YEAR = {"year": 1, "half": 2, "quarter": 4, "month": 12, "week": 52}
 
 # In these patterns Y is a year, Z a year of two or four digits, P a part of the year, N a month's name,
-# D a day, _ an optional separator and C an optional time of day. The first match wins.
+# O an ordinal, Q and H a word for quarter and half-year, D a day, _ an optional separator and C an optional
+# time of day. The first match wins.
 _SPELLINGS = (
     ("day", r"Y[-/.]P[-/.]DC"),
     ("quarter", r"Y_(?:q|t|qtr|trim)_P"),
@@ -34,6 +37,14 @@ _SPELLINGS = (
     ("quarter", r"(?P<p>\d)_[qt]_Z"),
     ("quarter", r"(?P<y>\d\d)_[qt]P"),
     ("part", r"P[-/]Y"),
+    ("quarter", r"O_Q_Y"),
+    ("quarter", r"Q_O_Y"),
+    ("quarter", r"Y,?_O_Q"),
+    ("quarter", r"Y,?_Q_O"),
+    ("half", r"O_H_Y"),
+    ("half", r"H_O_Y"),
+    ("half", r"Y,?_O_H"),
+    ("half", r"Y,?_H_O"),
     ("month", r"N_Z"),
     ("month", r"Y_N"),
     ("day", r"D_N_ZC"),
@@ -44,8 +55,11 @@ _PIECES = {
     "Z": r"(?P<y>\d{4}|\d\d)",
     "P": r"(?P<p>\d\d?)",
     "N": r"(?P<p>[a-z]{3,10})\.?",
+    "O": r"(?P<p>\d|iv|i{1,3}|[a-z]{5,7})(?:\.?(?:º|°|o|er|do|ro|to|st|nd|rd|th)|\.)?",
+    "Q": r"(?:trimestre|trim|tr|quarter|qtr|[qt])\.?",
+    "H": r"(?:semestre|semester|sem|half|[hs])\.?",
     "D": r"(?P<d>\d\d?)",
-    "_": r"(?: de |[-/:._ ]| - )?",
+    "_": r"(?: de | del | of |[-/:._ ]| - )?",
     "C": r"(?:[t ]\d\d?:\d\d[-+:.\d apmz]*)?",
 }
 
@@ -65,18 +79,18 @@ class Spelling(NamedTuple):
 
 @cache
 def _pattern(template: str) -> re.Pattern[str]:
-    return re.compile(re.sub(r"(?<!\(\?)[YZPND_C]", lambda piece: _PIECES[piece[0]], template), re.ASCII)
+    return re.compile(re.sub(r"(?<!\(\?)[YZPNOQHD_C]", lambda piece: _PIECES[piece[0]], template), re.ASCII)
 
 
 def part_number(word: str) -> int:
-    """The number that digits, a Roman quarter or a month's name stand for; 0 if none."""
+    """The number that digits, a Roman quarter, an ordinal or a month's name stand for; 0 if none."""
     if word.isascii() and word.isdigit() and len(word) < 5:
         return int(word)
     if len(word) > 2:
         for number, names in enumerate(_MONTHS.split(","), 1):
             if any(name.startswith(word) for name in names.split()):
                 return number
-    return _ROMAN.get(word, 0)
+    return _ROMAN.get(word) or _ORDINALS.get(word, 0)
 
 
 def spelling(text: str) -> Spelling | None:

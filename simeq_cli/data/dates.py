@@ -17,6 +17,14 @@ Reading: TypeAlias = tuple[Calendar, list[int]]  # with the period of each cell
 YEARS = range(1500, 2201)
 _NUMBER = r"(-?[0-9]{1,11})(?:[.,]([0-9]{1,20}))?"
 
+# A word before a year, or a mark after a date: FY2005, 1941 [YR1941], 2023 (p), 2023*.
+_ADORNMENT = re.compile(
+    r"^(?:yr|fy|year|año|ejercicio) ?(?=\d{4})|(?<=\d) ?(?:\[yr\w+\]|\((?:[a-z]{1,4}\.?|\*+)\)|\*+)$",
+    re.IGNORECASE,
+)
+_SERIAL_DAYS = range(10_000, 73_051)  # as spreadsheets count them, from 1927 to 2099
+_SERIAL_ZERO = date(1899, 12, 30).toordinal()
+
 
 class UnreadableDate(Exception):
     """A cell that is no date, or not of the same kind as the rest."""
@@ -33,8 +41,15 @@ def is_number(text: str) -> bool:
     return re.fullmatch(_NUMBER, text) is not None
 
 
+def unadorned(cell: str) -> str:
+    return cell if cell[:1].isdigit() and cell[-1].isdigit() else _ADORNMENT.sub("", cell)
+
+
 def read_dates(cells: Sequence[str], date_order: str | None) -> Reading:
     """The calendar that fits some distinct cells, and their periods."""
+    if not cells:
+        return Calendar(), []
+    cells = list(map(unadorned, cells))
     if 2 * sum(map(is_number, cells)) >= len(cells):
         return _read_numbers(cells)
     found = [spelling(cell) for cell in cells]
@@ -53,6 +68,30 @@ def read_dates(cells: Sequence[str], date_order: str | None) -> Reading:
         if one.form not in ("part", *stated[:1]) or not 1 <= one.part <= frequency:
             raise UnreadableDate(index)
     return _spaced(Calendar(frequency), [one.year * frequency + one.part - 1 for one in dates])
+
+
+def has_years(calendar: Calendar, periods: Sequence[int]) -> bool:
+    """Whether numbers read as dates belong to the calendar, and are no mere count."""
+    return calendar.frequency > 1 or all(p * calendar.step + calendar.phase in YEARS for p in periods)
+
+
+def runs_on(periods: Sequence[int]) -> bool:
+    """Whether numbers mostly follow one another, as dates do and prices do not."""
+    distinct = sorted(set(periods))
+    if len(distinct) < 3:
+        return False
+    if len(distinct) == len(periods):
+        return 2 * sum(later - earlier == 1 for earlier, later in pairwise(distinct)) >= len(distinct)
+    moves = [later - earlier for earlier, later in pairwise(periods) if later != earlier]
+    return max(moves.count(1), moves.count(-1)) > 0.65 * len(moves)
+
+
+def are_successive_dates(cells: Sequence[str]) -> bool:
+    try:
+        calendar, periods = read_dates(cells, None)
+    except (UnreadableDate, AmbiguousDates):
+        return False
+    return has_years(calendar, periods) and runs_on(periods)
 
 
 def _spans_years(cells: Sequence[str]) -> bool:
@@ -121,6 +160,11 @@ def _read_whole_numbers(numbers: list[int]) -> Reading:
     for frequency, base in ((12, 100), (4, 10)):
         if all(number // base in YEARS and 1 <= number % base <= frequency for number in numbers):
             return _spaced(Calendar(frequency), [n // base * frequency + n % base - 1 for n in numbers])
+    if all(number in _SERIAL_DAYS for number in numbers) and len(set(numbers)) > 2:
+        # Only dates fall on one day of the month, or on its last, every time.
+        for shift in (_SERIAL_ZERO, _SERIAL_ZERO + 1):
+            if len({date.fromordinal(number + shift).day for number in set(numbers)}) == 1:
+                return _infer_frequency([number + _SERIAL_ZERO - 1 for number in numbers])
     return _spaced(Calendar(), numbers)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from copy import copy
+from functools import partial
 
 import numpy as np
 
@@ -22,17 +23,31 @@ def detect_timeline(table: Table, options: ReadOptions) -> Timeline:
     """The structure that the file declares, or else the dates in its columns."""
     declared = table.declared_timeline()
     if declared is None:
-        return timeline_from_columns(table, options)
+        return _from_columns(table, options)
     if declared.kind != "undated":
         declared.file_dates = lambda: declared
     elif not declared.fault:
         # Rows keep their numbers, as in gretl, but lags must not silently defy a column of dates.
-        found = timeline_from_columns(table, options)
+        found = _from_columns(table, options)
         declared.fault, declared.file_dates = found.fault, found.file_dates
+        declared.undated_rows, declared.find_doubt = found.undated_rows, found.find_doubt
         if np.any(np.diff(found.periods) != 1):
             message = f"{table.source} is marked as undated, so lags follow its rows and not its dates"
             declared.doubt = Diagnostic(message, hint="date it with 'setobs'")
     return declared
+
+
+def _from_columns(table: Table, options: ReadOptions) -> Timeline:
+    found = timeline_from_columns(table, options)
+    if not found.fault and _numbers_rows(found):
+        found.find_doubt = partial(_doubt_about_order, table)
+    return found
+
+
+def _doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
+    from simeq_cli.data.date_doubts import doubt_about_order
+
+    return doubt_about_order(table, timeline)
 
 
 def declare_timeline(current: Timeline, frequency: int, start: str, structure: str | None) -> Timeline:
@@ -52,7 +67,7 @@ def declare_timeline(current: Timeline, frequency: int, start: str, structure: s
         declared = _stacked_panel(stacked_timeline(current.size, frequency, structure), current, own)
     else:
         raise SimeqError(f"'--{structure}' is not a structure that setobs knows")
-    declared.file_dates = current.file_dates
+    declared.file_dates, declared.find_doubt = current.file_dates, current.find_doubt
     return declared
 
 

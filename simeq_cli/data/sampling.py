@@ -16,6 +16,17 @@ from simeq_cli.data.source import CrossProducts
 from simeq_cli.errors import SimeqError
 from simeq_cli.phrases import counted, listing
 
+_CONSTANT_NAMES = (
+    "const",
+    "constant",
+    "constante",
+    "cte",
+    "cons",
+    "_cons",
+    "intercept",
+    "(intercept)",
+    "ones",
+)
 _LARGEST = 1e70  # fourth powers of the data must stay within double precision
 
 
@@ -60,6 +71,8 @@ def sample_of_products(table: CrossProducts, variables: Mapping[str, Series], ch
 
     if chosen is not ONE:
         raise refusal("smpl", chosen)
+    if table.centered:
+        _check_centered(table)
     has_const = "const" in moments.names and not table.centered
     if has_const and abs(moments.products[(moments.names.index("const"),) * 2] - table.nobs) > 0.5:
         raise SimeqError(
@@ -85,6 +98,18 @@ def sample_of_products(table: CrossProducts, variables: Mapping[str, Series], ch
     sample = Sample(list(variables), factor, table.nobs, moments.source, int(table.centered))
     _check_sizes(sample, variables)
     return sample
+
+
+def _check_centered(table: CrossProducts) -> None:
+    """A constant's deviations from its mean are zeros."""
+    for name, square in zip(table.moments.names, table.moments.products.diagonal(), strict=True):
+        is_ones = name.casefold() in _CONSTANT_NAMES and abs(square - table.nobs) <= 0.5
+        if is_ones or (name == "const" and square > 0.5):
+            raise SimeqError(
+                f"{table.moments.source} is not centered: the product of {name} and {name} is {square:.15g}, "
+                "where deviations from the means give 0",
+                hint="leave out --centered",
+            )
 
 
 def group_codes(data: Dataset, series: Series) -> Ints:

@@ -41,6 +41,10 @@ class Timeline:
         self.fault: Diagnostic | None = None
         # Why the order of the rows may not be their order in time.
         self.doubt: Diagnostic | None = None
+        # Looks for such a doubt in the columns, which is worth doing only once a lag is used.
+        self.find_doubt: Callable[[Timeline], Diagnostic | None] = lambda _: None
+        # The few rows that lack the date which the others have.
+        self.undated_rows: Sequence[int] = ()
         # The file's own dates, repeats and all, for `setobs` to be checked against.
         self.file_dates: Callable[[], Timeline | None] = lambda: None
 
@@ -92,7 +96,7 @@ class Timeline:
     @cached_property
     def lag_warnings(self) -> list[Diagnostic]:
         """What the user must know if a lag is used."""
-        found = [self.doubt] if self.doubt else []
+        found = [doubt] if (doubt := self.doubt or self.find_doubt(self)) else []
         if self.kind == "undated":
             return found
         if self.calendar.step > 1 and self.calendar.name != "weekly":

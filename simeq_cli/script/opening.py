@@ -104,4 +104,4 @@ def _table(data: Any, options: ReadOptions) -> Table:
         return readers.open_table(data, options)
     from simeq_cli.data.readers.frame import table_from_frame
 
-    return table_from_frame(data, "the data frame")
+    return table_from_frame(data, "the data frame", options.decimal)

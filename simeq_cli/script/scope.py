@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from simeq_cli import limits
 from simeq_cli.data.dating import detect_timeline
+from simeq_cli.data.readers.shapes import TRANSPOSE, has_dates_across
 from simeq_cli.data.series import MISSING, ONE, Clock, Column, Constant, Dating, Named, Series
 from simeq_cli.data.source import DataSource
 from simeq_cli.data.timeline import Timeline
@@ -169,6 +170,8 @@ class Scope:
         hint = f"did you mean {listing(map(repr, alike), last='or')}?" if alike else None
         if re.search(rf"(?m)^[ \t]*identity +{re.escape(word.text)} *=", word.span.source.text):
             hint = f"an identity defines {word.text} only for its system; before this line, use `series`"
+        if hint is None and self.source is not None and has_dates_across(self.source.names):
+            hint = f"{self.source.name} has its dates across the columns: {TRANSPOSE}"
         hint = hint or did_you_mean(word.text, [*self.series, *self.scalars, *self.lists, CONST])
         if hint is None and self.source is not None:
             hint = f"{self.source.name} has {listing(self.source.names, most=20)}"

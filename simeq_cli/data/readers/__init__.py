@@ -56,11 +56,11 @@ def _table(content: Content, options: ReadOptions) -> Table:
     if form == "stata":
         from simeq_cli.data.readers.stata import read_stata
 
-        return read_stata(content.whole(), content.source)
+        return read_stata(content.whole(), content.source, options.decimal)
     if form == "parquet":
         from simeq_cli.data.readers.parquet import read_parquet
 
-        return read_parquet(content.path_or_bytes(), content.source)
+        return read_parquet(content.path_or_bytes(), content.source, options.decimal)
     from simeq_cli.data.readers.grid import GridTable
 
     return GridTable(_grid(content, form, options), stated_notation(options.decimal))

@@ -19,7 +19,7 @@ UNITS = "%$€£¥"
 _TRUTH = {"true": 1.0, "false": 0.0, "verdadero": 1.0, "falso": 0.0}
 _PLAIN_FORMS = str.maketrans("−–‐‑’\xa0\u202f\u2009", "----'   ")
 _PLAIN_CHARACTERS = b"0123456789+-eE"
-_DECIMAL_HINT = "say which with --decimal point or --decimal comma"
+DECIMAL_HINT = "say which with --decimal point or --decimal comma"
 
 
 def _number_pattern(mark: str, grouping: str) -> re.Pattern[str]:
@@ -33,7 +33,7 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Stored(str):
-    """A number that a workbook holds as a number, so that no notation applies to it."""
+    """A number that a file holds as a number, so that no notation applies to it."""
 
 
 class Notation(NamedTuple):
@@ -70,6 +70,11 @@ def is_number(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     return not is_missing(cell) and not is_number(cell)
+
+
+def is_either_way(cell: str) -> bool:
+    """Whether the cell, like 1.234, is one number with a decimal point and another with a decimal comma."""
+    return not isinstance(cell, Stored) and _EITHER_WAY.fullmatch(_bare(cell)) is not None
 
 
 def decimal_marks(cells: Iterable[str]) -> list[tuple[str, str]]:
@@ -133,9 +138,10 @@ def _to_number(position: int, cell: str, notation: Notation) -> float:
         if cell.lower() in _TRUTH:
             return _TRUTH[cell.lower()]
         raise BadCell(position, *_why_not(cell, notation))
-    if not notation.sure and not isinstance(cell, Stored) and _EITHER_WAY.fullmatch(bare := _bare(cell)):
+    if not notation.sure and is_either_way(cell):
+        bare = _bare(cell)
         readings = f"{bare.replace(',', '.')} or {re.sub('[.,]', '', bare)}"
-        raise BadCell(position, f"'{cell}' can be {readings}, and the file does not settle it", _DECIMAL_HINT)
+        raise BadCell(position, f"'{cell}' can be {readings}, and the file does not settle it", DECIMAL_HINT)
     if math.isinf(value := float(plain)):
         raise BadCell(position, f"'{_shown(cell)}' is too large a number", "correct the cell")
     return value

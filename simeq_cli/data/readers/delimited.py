@@ -50,7 +50,7 @@ class DelimitedText(Grid):
     ) -> Iterator[Batch]:
         pieces = self._pieces(self.delimiter, start, PIECE_BYTES, f"reading {self.source}")
         tried: Iterator[tuple[int, bytes, Batch | None]] = ((line, piece, None) for line, piece in pieces)
-        if self._content.rough_size >= BULK_FROM_BYTES and body.width > 1:
+        if self._content.rough_size >= BULK_FROM_BYTES and body.width > 1 and not body.has_totals:
             from simeq_cli.data.readers.bulk import BulkParser
 
             bulk = BulkParser(

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from simeq_cli.data.readers.cells import is_number
 from simeq_cli.data.readers.layout import JUDGED_COLUMNS, Record
+from simeq_cli.data.readers.shapes import TITLE_ROWS, has_dates_across
 from simeq_cli.errors import OptionError, SimeqError
 
 _CANDIDATES = "\t;,| "
@@ -55,6 +56,7 @@ def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, int
     widths = sorted(len(cells) for cells, found in zip(rows, numbers, strict=True) if found)
     usual = widths[len(widths) // 2] if widths else 2
     headed = usual > 1 and any(len(cells) >= max(2, usual - 1) and _could_be_names(cells) for cells in rows)
+    headed = headed or any(len(cells) == usual and has_dates_across(cells) for cells in rows[:TITLE_ROWS])
     # Text has spaces under any delimiter, so they count only where nothing else fits.
     return headed and bool(widths), headed, delimiter != " ", sum(len("".join(found)) for found in numbers)
 

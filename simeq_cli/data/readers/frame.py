@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from simeq_cli.data.date_columns import PART_NAMES, DateColumn, holds_dates
+from simeq_cli.data.date_columns import DateColumn, holds_dates
+from simeq_cli.data.date_names import PART_NAMES
 from simeq_cli.data.dating import panel_timeline
 from simeq_cli.data.readers.typed import Column, TypedTable
 from simeq_cli.data.table import ReadOptions, Table
@@ -20,8 +21,10 @@ from simeq_cli.phrases import counted
 class FrameTable(TypedTable):
     """Columns held in memory. `index` names those that came from a DataFrame's index."""
 
-    def __init__(self, source: str, columns: list[tuple[str, Any]], index: list[str]) -> None:
-        super().__init__(source, [name for name, _ in columns], len(columns[0][1]) if columns else 0)
+    def __init__(
+        self, source: str, columns: list[tuple[str, Any]], index: list[str], decimal: str | None
+    ) -> None:
+        super().__init__(source, [name for name, _ in columns], len(columns[0][1]) if columns else 0, decimal)
         self._columns = dict(columns)
         self._index = index
         self.possible_dates = [name for name in self.names if self._is_date(name) or name in index]
@@ -73,16 +76,17 @@ def _periods(array: Any) -> Column:
     return np.asarray(array.asfreq("D", how="end").to_timestamp())
 
 
-def table_from_frame(frame: Any, source: str) -> Table:
+def table_from_frame(frame: Any, source: str, decimal: str | None = None) -> Table:
     if isinstance(frame, Mapping):
-        return _from_mapping(frame, source)
+        return _from_mapping(frame, source, decimal)
     if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         message = f"a {type(frame).__name__} cannot serve as data"
         raise SimeqError(message, hint="pass a pandas DataFrame, or a dict of names and arrays")
-    return _with_index(source, [(str(name).strip(), values) for name, values in frame.items()], frame.index)
+    columns = [(str(name).strip(), values) for name, values in frame.items()]
+    return _with_index(source, columns, frame.index, decimal)
 
 
-def _with_index(source: str, columns: list[tuple[str, Any]], index: Any) -> Table:
+def _with_index(source: str, columns: list[tuple[str, Any]], index: Any, decimal: str | None) -> Table:
     """The index follows the columns, so that they keep their numbers."""
     levels = []
     if index.names != [None] or not _counts_from_zero(index):
@@ -92,14 +96,14 @@ def _with_index(source: str, columns: list[tuple[str, Any]], index: Any) -> Tabl
                 name += "_"
             columns.append((name, index.get_level_values(level)))
             levels.append(name)
-    return FrameTable(source, columns, levels)
+    return FrameTable(source, columns, levels, decimal)
 
 
 def _counts_from_zero(index: Any) -> bool:
     return bool(index.dtype.kind == "i" and np.array_equal(index, np.arange(len(index))))
 
 
-def _from_mapping(mapping: Mapping[Any, Any], source: str) -> Table:
+def _from_mapping(mapping: Mapping[Any, Any], source: str, decimal: str | None) -> Table:
     columns = [(str(name).strip(), _array(values)) for name, values in mapping.items()]
     for name, values in columns:
         if values.ndim != 1:
@@ -113,7 +117,9 @@ def _from_mapping(mapping: Mapping[Any, Any], source: str) -> Table:
     indexes = [values.index for _, values in columns if hasattr(values, "iloc")]
     if not all(index.equals(indexes[0]) for index in indexes):
         raise SimeqError(f"{source}: the series have different indexes", hint="join them in a DataFrame")
-    return _with_index(source, columns, indexes[0]) if indexes else FrameTable(source, columns, [])
+    if indexes:
+        return _with_index(source, columns, indexes[0], decimal)
+    return FrameTable(source, columns, [], decimal)
 
 
 def _array(values: Any) -> Any:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections import Counter
@@ -16,12 +15,14 @@ from simeq_cli.arrays import Floats
 from simeq_cli.data.readers import cells as cell_rules
 from simeq_cli.data.readers.cells import BadCell, Notation
 from simeq_cli.data.readers.layout import Body, Record, find_layout
+from simeq_cli.data.readers.notation import code_columns, find_notation, may_be_thousands, shown_marks
+from simeq_cli.data.readers.totals import sure_totals
 from simeq_cli.data.table import Table
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import listing
 
-_DOTTED_PERIOD = re.compile(r"[12]\d{3}\.\d\d?")
 _KEY_COLUMNS = 3
+_SEARCHED_CELLS = 50_000  # a table up to this size is gone through once more, for totals
 
 
 class Batch(NamedTuple):
@@ -63,22 +64,6 @@ class Grid(ABC):
         return True
 
 
-def find_notation(head: Iterable[list[str]], rest: Iterable[list[str]], delimiter: str | None) -> Notation:
-    """The decimal mark that the first rows of data show, or failing them the first row that shows one."""
-    votes = Counter(mark for cells in head for mark in _marks(cells, delimiter))
-    if not votes:
-        votes.update(next(filter(None, (_marks(cells, delimiter) for cells in rest)), []))
-    mark = "," if votes[","] > votes["."] else "."
-    return Notation(mark, sure=len(votes) == 1 or (delimiter == "," and votes["."] > 4 * votes[","]))
-
-
-def _marks(cells: list[str], delimiter: str | None) -> list[str]:
-    # 1990.1 in the first column is a quarter, in any notation.
-    dated = bool(cells) and _DOTTED_PERIOD.fullmatch(cells[0]) is not None
-    marks = cell_rules.decimal_marks(cells[dated:])
-    return [mark for cell, mark in marks if mark == "." or delimiter != "," or "," in cell]
-
-
 class _Column:
     """The numbers of one column, gathered batch by batch."""
 
@@ -114,7 +99,10 @@ class GridTable(Table):
         self.warnings += grid.warnings
         self._head = list(self._rows(record for record in grid.head if record[0] >= self._layout.start))
         self._previews: dict[int, list[str]] = {}
-        self._notation = notation or self._find_notation()
+        self._notation, self._is_stated = notation or self._find_notation(), notation is not None
+        if grid.rough_rows() * len(self._layout.names) <= _SEARCHED_CELLS:
+            self._leave_out_totals()
+        self._checked: set[int] = set()
         self._numbers: dict[int, Floats | Diagnostic] = {}
         self._unit_warnings: dict[int, Diagnostic] = {}
         self._cells: dict[int, list[Iterable[str]]] = {}  # batch by batch
@@ -127,6 +115,9 @@ class GridTable(Table):
         if unread := sorted(wanted - self._numbers.keys()):
             self._read(unread, [])
         self.warnings += [self._unit_warnings.pop(i) for i in sorted(wanted) if i in self._unit_warnings]
+        unchecked, self._checked = sorted(wanted - self._checked), self._checked | wanted
+        for position in () if self._is_stated else unchecked:
+            self._check_thousands(position)
 
     @property
     def size(self) -> int:
@@ -157,7 +148,8 @@ class GridTable(Table):
     def preview(self, name: str, rows: int) -> Sequence[str]:
         position = self._positions[name][0]
         if len(self._previews.get(position, ())) < rows:
-            self._previews[position] = _as_texts([[cells[position] for cells in islice(self._rows(), rows)]])
+            first = islice(self._head if rows <= len(self._head) else self._rows(), rows)
+            self._previews[position] = _as_texts([[cells[position] for cells in first]])
         return self._previews.get(position, [])[:rows]
 
     def place(self, row: int) -> str:
@@ -175,9 +167,18 @@ class GridTable(Table):
 
     def _find_notation(self) -> Notation:
         head, delimiter = self._head, self._grid.delimiter
-        if any(_marks(cells, delimiter) for cells in head):
-            return find_notation(head, (), delimiter)
-        return find_notation((), self._rows(), delimiter) if self._grid.may_be_ambiguous() else Notation()
+        codes = code_columns(self._layout.names, head)
+        if any(shown_marks(cells, delimiter, codes) for cells in head):
+            return find_notation(head, (), delimiter, codes)
+        if not self._grid.may_be_ambiguous():
+            return Notation()
+        return find_notation((), self._rows(), delimiter, codes)
+
+    def _leave_out_totals(self) -> None:
+        rows = self._body().take(self._grid.records(self._layout.start))
+        if totals := sure_totals(rows, self._layout.numeric, self._notation):
+            self._layout = self._layout._replace(totals=totals)
+            self._head = [cells for line, cells in rows[: len(self._head)] if line not in totals]
 
     def _read(self, numeric: list[int], textual: list[int]) -> None:
         """One pass through the rows. A bad cell is kept for whoever asks for its column."""
@@ -241,6 +242,15 @@ class GridTable(Table):
             message = f"{self.source}, column '{self._layout.names[position]}': only some cells have {unit}"
             hint = "the sign is dropped, so that 5% is read as 5; see that all cells are in one unit"
             self._unit_warnings[position] = Diagnostic(message, hint=hint)
+
+    def _check_thousands(self, position: int) -> None:
+        name, values = self._layout.names[position], self._numbers[position]
+        if isinstance(values, Diagnostic):
+            return
+        head = (cells[position] for cells in self._head)
+        if cause := may_be_thousands(values, head, lambda: self.texts(name)):
+            message = f"{self.source}, column '{name}': {cause}"
+            self.warnings.append(Diagnostic(message, hint=cell_rules.DECIMAL_HINT))
 
     def _where(self, position: int, line: int) -> str:
         return f"{self.source}, {self._grid.row_word} {line}, column '{self._layout.names[position]}'"

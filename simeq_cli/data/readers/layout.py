@@ -9,6 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 from simeq_cli import limits
 from simeq_cli.data.readers.cells import is_missing, is_number, is_word
+from simeq_cli.data.readers.shapes import TITLE_ROWS, TRANSPOSE, has_dates_across, refuse_cross_products
+from simeq_cli.data.summary_rows import SUMMARY_LABEL
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import counted
 
@@ -16,11 +18,6 @@ from simeq_cli.phrases import counted
 Record: TypeAlias = tuple[int, list[str]]
 
 JUDGED_COLUMNS = 60  # enough to tell a header from a title, however wide the table
-_SUMMARY = re.compile(
-    r"(grand |sub)?total(s|es| general)?:?|(sum|suma|mean|average|media|promedio|median|mediana):?"
-    r"|std\.? ?dev\.?",
-    re.IGNORECASE,
-)
 _NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?)(\s*:|\.?\s)|[*©†]+\s", re.IGNORECASE)
 _PERIOD = re.compile(r"[\d\s:./-]*[^\W\d]{0,10}[\s./-]*\d[\d\s:./+Z-]*|[\d\s./-]{2,}[^\W\d]{1,4}")
 _SPREADSHEET_ERROR = re.compile(r"#(#+|[A-Z¡¿/0]+[!?]|N/[AD])", re.IGNORECASE)
@@ -33,6 +30,7 @@ class Layout(NamedTuple):
     units: list[int]  # the line of units under the header, if there is one
     shifted: list[int]  # the header's line, if it leaves out a first column of row names
     hash_labels: bool  # whether rows of data start with #, which elsewhere starts a comment
+    totals: frozenset[int] = frozenset()  # the lines of rows that add up others
 
 
 def find_layout(head: Sequence[Record], source: str, delimiter: str | None) -> Layout:
@@ -42,10 +40,13 @@ def find_layout(head: Sequence[Record], source: str, delimiter: str | None) -> L
         raise SimeqError(f"{source} is empty", hint="it needs a row of column names, then rows of data")
     if max(len(cells) for _, cells in rows) > limits.DATA_COLUMNS:
         raise SimeqError(f"{source} has more than {limits.DATA_COLUMNS:,} columns, which is the limit")
+    refuse_cross_products([cells for _, cells in rows], source)
     margin = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
     numeric, width = _numeric_columns([cells for _, cells in rows], margin)
     at = _header_position(rows, numeric, width)
     if at is None:
+        if any(has_dates_across(cells) for _, cells in rows[:TITLE_ROWS]):
+            raise SimeqError(f"{source} has its dates across the columns", hint=TRANSPOSE)
         hint = "put a name above each column; if they are there, --delimiter says what separates them"
         raise SimeqError(f"{source} has no row of column names above its numbers", hint=hint)
     line, header = rows[at]
@@ -130,10 +131,12 @@ class Body:
 
     def __init__(self, layout: Layout, source: str, row_word: str, delimiter: str | None) -> None:
         self._layout, self._source, self._row_word, self._delimiter = layout, source, row_word, delimiter
+        self.has_totals = bool(layout.totals)
         self.width = len(layout.names)
         self._named_width = max((i + 1 for i, name in enumerate(layout.names) if name), default=0)
         self._short: list[int] = []
         self._commented: list[int] = []
+        self._last_note = (0, "")
         self.held: list[Record] = []  # notes under the table, unless more data follow
 
     def take(self, records: Iterable[Record]) -> list[Record]:
@@ -141,12 +144,12 @@ class Body:
         rows = []
         for record in records:
             line, cells = record
-            if not any(cells):
+            if not any(cells) or line in self._layout.totals:
                 continue
             if self._is_comment(cells[0]):
                 if len(cells) == self.width and any(map(is_number, cells)) and self._delimiter != " ":
                     self._commented.append(line)
-            elif self.is_note(cells):
+            elif self.is_note(cells) and not self._repeats_label(line, cells):
                 self.held.append(record)
             else:
                 if self.held:
@@ -160,7 +163,7 @@ class Body:
         first = next(filter(None, cells), "")
         if first.isdigit() or not is_word(first):
             return False
-        if _SUMMARY.fullmatch(first):
+        if SUMMARY_LABEL.fullmatch(first):
             return True
         regular = len(cells) == self.width
         marked = _NOTE.match(first + " " * (self._delimiter == " "))
@@ -187,11 +190,13 @@ class Body:
             if any(map(is_number, cells)) and not _NOTE.match(" ".join(filter(None, cells)))
         ]
         units, shifted = self._layout.units, self._layout.shifted
+        totals = sorted(self._layout.totals)
         cases = (
             (shifted, "one name too few, so the first column is taken for row labels", "name every column"),
             (units, "taken for the columns' units and left out", "delete it, or correct it if it is data"),
             (self._commented, "left out for starting with #", "remove the # to use it, or delete it"),
             (self._short, "shorter than the header, and filled with missing values", "write every cell"),
+            (totals, "taken for a total and left out, being the sum of other rows", "delete it"),
             (numbered, "taken for a total or a note and left out", "delete it, or relabel it if it is data"),
         )
         return [
@@ -202,6 +207,12 @@ class Body:
 
     def _lines(self, lines: list[int]) -> str:
         return f"{self._row_word} {lines[0]}" + (f" and {len(lines) - 1} more" if len(lines) > 1 else "")
+
+    def _repeats_label(self, line: int, cells: list[str]) -> bool:
+        """Whether the line above has the same label, such as Media, which is then a category of the data."""
+        label = next(filter(None, cells))
+        above, self._last_note = self._last_note, (line, label)
+        return above == (line - 1, label) and SUMMARY_LABEL.fullmatch(label) is not None
 
     def _is_comment(self, cell: str) -> bool:
         return cell[:1] == "#" and not self._layout.hash_labels and not _SPREADSHEET_ERROR.fullmatch(cell)

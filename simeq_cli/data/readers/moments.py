@@ -9,8 +9,9 @@ import numpy as np
 from simeq_cli import limits
 from simeq_cli.arrays import Floats
 from simeq_cli.data.readers.cells import BadCell, Notation, is_number, is_word, plain_number, to_numbers
-from simeq_cli.data.readers.grid import Grid, find_notation
+from simeq_cli.data.readers.grid import Grid
 from simeq_cli.data.readers.layout import Record
+from simeq_cli.data.readers.notation import find_notation
 from simeq_cli.data.table import Moments
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import counted, listing

@@ -32,11 +32,11 @@ def _reading(source: str) -> Iterator[None]:
 
 
 class _ParquetTable(TypedTable):
-    def __init__(self, scan: pl.LazyFrame, source: str) -> None:
+    def __init__(self, scan: pl.LazyFrame, source: str, decimal: str | None) -> None:
         schema, size = scan.collect_schema(), scan.select(pl.len()).collect().item()
         if size > limits.PARQUET_ROWS:
             raise SimeqError(f"{source} has {size} rows; the limit is {limits.PARQUET_ROWS}")
-        super().__init__(source, schema.names(), size)
+        super().__init__(source, schema.names(), size, decimal)
         self._scan = scan
         self._loaded: dict[str, pl.Series] = {}
         self.possible_dates = [
@@ -91,8 +91,8 @@ def _period(count: int, unit: str) -> str:
     return Calendar(frequency).label(1970 * frequency + count)
 
 
-def read_parquet(file: Path | bytes, source: str) -> Table:
+def read_parquet(file: Path | bytes, source: str, decimal: str | None = None) -> Table:
     # An absolute path cannot be taken for a URL.
     content = io.BytesIO(file) if isinstance(file, bytes) else file.absolute()
     with _reading(source):
-        return _ParquetTable(pl.scan_parquet(content, glob=False, hive_partitioning=False), source)
+        return _ParquetTable(pl.scan_parquet(content, glob=False, hive_partitioning=False), source, decimal)

@@ -23,8 +23,8 @@ _MILLISECONDS_IN_DAY = 86_400_000
 class _StataTable(FrameTable):
     """A date is Stata's own count when used as a number, and a date when read as text."""
 
-    def __init__(self, source: str, frame: Any, formats: Sequence[str]) -> None:
-        super().__init__(source, [(str(name), values) for name, values in frame.items()], [])
+    def __init__(self, source: str, frame: Any, formats: Sequence[str], decimal: str | None) -> None:
+        super().__init__(source, [(str(name), values) for name, values in frame.items()], [], decimal)
         self._units = {
             name: (match[1] or "d").lower()
             for name, form in zip(self.names, formats, strict=False)
@@ -50,7 +50,7 @@ def _date(cell: str, unit: str) -> str:
     return Calendar(7, daily=True).label(_FIRST_DAY + days)
 
 
-def read_stata(raw: bytes, source: str) -> Table:
+def read_stata(raw: bytes, source: str, decimal: str | None = None) -> Table:
     from pandas.io.stata import StataReader
 
     try:
@@ -65,4 +65,4 @@ def read_stata(raw: bytes, source: str) -> Table:
         raise SimeqError(
             message, hint="in Stata, save it again with 'saveold', or export it as CSV"
         ) from error
-    return _StataTable(source, frame, formats)
+    return _StataTable(source, frame, formats, decimal)

@@ -3,35 +3,37 @@
 from __future__ import annotations
 
 import math
-import re
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
+from numbers import Number
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from simeq_cli.arrays import Floats
-from simeq_cli.data.readers.cells import is_missing
+from simeq_cli.data.readers.cells import BadCell, Stored, count_units, is_missing, stated_notation, to_numbers
+from simeq_cli.data.readers.notation import find_notation
 from simeq_cli.data.table import Table
 from simeq_cli.errors import SimeqError
 
 Column: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
 
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|True|False", re.ASCII)
+_HEAD_CELLS = 300
 
 
 class TypedTable(Table):
     """A table whose columns come as arrays of numbers, of dates or of Python objects."""
 
-    def __init__(self, source: str, names: Sequence[str], size: int) -> None:
+    def __init__(self, source: str, names: Sequence[str], size: int, decimal: str | None = None) -> None:
         super().__init__(source, names)
         if not size or not names:
             raise SimeqError(f"{source} holds no data")
         self._size = size
         self._repeated = {name for name, count in Counter(names).items() if count > 1}
         self.possible_dates: list[str] = []  # columns that may date the rows, whatever their names
+        self._notation = stated_notation(decimal)  # of numbers stored as text
 
     @property
     def size(self) -> int:
@@ -45,11 +47,7 @@ class TypedTable(Table):
         if name in self._repeated:
             raise SimeqError(f"{self.source} has more than one column '{name}'", hint="rename one of them")
         column = self.column(name)
-        if column.dtype.kind in "biuf":
-            numbers = column.astype(np.float64)
-        else:
-            cells = as_texts(column)
-            numbers = np.array([self._number(name, row, cell) for row, cell in enumerate(cells)])
+        numbers = column.astype(np.float64) if column.dtype.kind in "biuf" else self._from_text(name, column)
         if len(infinite := np.flatnonzero(np.isinf(numbers))):
             raise self._bad_cell(name, int(infinite[0]), "the value is infinite")
         return numbers
@@ -60,16 +58,27 @@ class TypedTable(Table):
     def preview(self, name: str, rows: int) -> Sequence[str]:
         return as_texts(self.column(name, rows if rows < self.size else None))
 
-    def _number(self, name: str, row: int, cell: str) -> float:
-        if not cell:
-            return math.nan
-        if len(cell) > 400 or not _PLAIN_NUMBER.fullmatch(cell):
-            raise self._bad_cell(name, row, f"{cell[:40]!r} is not a number")
-        return float(cell == "True" if cell.isalpha() else cell)
+    def _from_text(self, name: str, column: Column) -> Floats:
+        """Only the column itself can show its decimal mark: each may come from another source."""
+        cells = as_texts(column)
+        if column.dtype.kind == "O":
+            cells = [
+                Stored(cell) if cell and isinstance(value, Number) and not isinstance(value, bool) else cell
+                for value, cell in zip(column.tolist(), cells, strict=True)
+            ]
+        for row, cell in enumerate(cells) if count_units(cells) else ():
+            if count_units([cell]):
+                raise self._bad_cell(name, row, f"{cell[:40]!r} is not a number")
+        rest = (["", cell] for cell in cells[_HEAD_CELLS:])
+        notation = self._notation or find_notation([["", *cells[:_HEAD_CELLS]]], rest, None)
+        try:
+            return to_numbers(cells, notation)
+        except BadCell as bad:
+            raise self._bad_cell(name, bad.position, bad.problem, bad.hint) from None
 
-    def _bad_cell(self, name: str, row: int, cause: str) -> SimeqError:
+    def _bad_cell(self, name: str, row: int, cause: str, hint: str | None = None) -> SimeqError:
         message = f"{self.source}, {self.place(row)}, column '{name}': {cause}"
-        return SimeqError(message, hint="correct the value, or make it missing")
+        return SimeqError(message, hint=hint or "correct the value, or make it missing")
 
 
 def as_texts(column: Column) -> list[str]:

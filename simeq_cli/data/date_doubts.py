@@ -1,0 +1,120 @@
+"""Where lags go by row, finds a column that suggests that the rows are not in order of time."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from simeq_cli.arrays import Floats
+from simeq_cli.data.calendars import part_number
+from simeq_cli.data.date_names import COUNT_NAMES, DATE_NAMES, PART_NAMES, YEAR_NAMES, name_words
+from simeq_cli.data.dates import AmbiguousDates, UnreadableDate, has_years, is_number, read_dates, runs_on
+from simeq_cli.data.table import Table
+from simeq_cli.data.timeline import IN_ROW_ORDER, Timeline
+from simeq_cli.errors import Diagnostic, SimeqError
+
+_JUDGED_COLUMNS = 200
+_GLANCE, _PREVIEW = 8, 300
+_YEAR = re.compile(r"(?<![\d.,])(?:1[89]|20)\d\d(?!\d|[.,]\d)")
+_LIKELY_YEARS = range(1800, 2101)
+_CYCLE_WORDS = {*PART_NAMES, "day", "día", "dia", "week", "semana", "semestre"}
+_TIME_WORDS = {*YEAR_NAMES, *DATE_NAMES, *COUNT_NAMES, *_CYCLE_WORDS, "obs", "wave", "curso", "timestamp"}
+
+
+def doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
+    """Once the rows are declared to be successive periods, only dates that go back are a doubt."""
+    is_declared = timeline.kind != "undated"
+    for name in table.names[:_JUDGED_COLUMNS]:
+        if not _looks_like_dates(table, name):
+            continue
+        try:
+            cells = table.texts(name)
+        except SimeqError:  # two columns have the name
+            continue
+        times, is_read = _times(cells)
+        moves = np.diff(times[timeline.order])
+        if timeline.units is not None:
+            moves[np.diff(timeline.units[timeline.order]) != 0] = np.nan
+        # Months and quarters start again each year.
+        is_cycle = bool(name_words(name) & _CYCLE_WORDS)
+        is_cycle = is_cycle and not (times > 366).any()
+        falls, rises = np.count_nonzero(moves < 0), np.count_nonzero(moves > 0)
+        if falls > (rises if is_cycle else 0):
+            what = "looks like dates that " + ("run backwards" if falls > rises else "go back or start again")
+        elif is_declared or (is_read and not _repeat(times, moves)):
+            continue
+        else:
+            what = "looks like dates that repeat" if is_read else "is not understood as dates"
+        hint = "put dates such as 1950, 1950Q1 or 1950-01-31 in a column named date"
+        if is_read and (rises or not falls):
+            hint = "for a panel, add 'setobs UNIT TIME --panel-vars'; otherwise " + hint
+        message = f"column '{name}' {what}, and lags follow the order of the rows"
+        return Diagnostic(message, hint=hint if falls else f"{hint}; {IN_ROW_ORDER}")
+    return None
+
+
+def _repeat(times: Floats, moves: Floats) -> bool:
+    """Small numbers, such as sorted years of service, must repeat evenly to suggest a panel."""
+    if not (moves == 0).any():
+        return False
+    return bool((times > 366).any()) or len(set(np.unique(times, return_counts=True)[1])) == 1
+
+
+def _looks_like_dates(table: Table, name: str) -> bool:
+    words = name_words(name)
+    is_named = bool(words & _TIME_WORDS)
+    # A glance spares most columns of data a closer look.
+    glance = [cell for cell in table.preview(name, _GLANCE) if cell]
+    if not is_named and all(is_number(cell) and not re.match(r"1[89]\d\d|20\d\d", cell) for cell in glance):
+        return False
+    cells = [cell for cell in table.preview(name, _PREVIEW) if cell]
+    if len(set(cells)) < 2:
+        return False
+    if 2 * sum(map(_is_numeric, cells)) <= len(cells):
+        has_year = 2 * sum(bool(_YEAR.search(cell)) for cell in cells) > len(cells)
+        return has_year or (is_named and "obs" not in words) or _times(cells)[1]
+    numbers = [cell for cell in cells if is_number(cell)]
+    with suppress(UnreadableDate):
+        calendar, periods = read_dates(numbers, None)
+        if periods and has_years(calendar, periods):
+            is_likely = all(int(calendar.label(period)[:4]) in _LIKELY_YEARS for period in periods)
+            if is_named or (is_likely and calendar.step == 1 and runs_on(periods)):
+                return True
+    return is_named and _is_regular(_times(cells)[0])
+
+
+def _is_numeric(cell: str) -> bool:
+    return re.fullmatch(r"[-+]?[\d.,]+(e[-+]?\d+)?", cell, re.IGNORECASE) is not None
+
+
+def _is_regular(times: Floats) -> bool:
+    """Whether most steps are alike, as those of dates are and those of taxes or time spent are not."""
+    moves = np.diff(times[~np.isnan(times)])
+    moves = np.sort(moves[moves != 0])
+    if len(moves) < 2:
+        return False
+    usual = moves[len(moves) // 2]
+    return bool(np.mean(np.abs(moves - usual) <= 0.12 * abs(usual)) > 0.65)
+
+
+def _times(cells: Sequence[str]) -> tuple[Floats, bool]:
+    """A number that rises with each cell's date, and whether it tells the whole date or only the year."""
+    distinct = [cell for cell in dict.fromkeys(cells) if cell]
+    found: Sequence[float]
+    try:
+        found, is_read = read_dates(distinct, None)[1], True
+    except (UnreadableDate, AmbiguousDates):
+        found = [_number(cell) for cell in distinct]
+        if not (is_read := 2 * int(np.isnan(found).sum()) < len(found)):
+            found = [float(year[0]) if (year := _YEAR.search(cell)) else np.nan for cell in distinct]
+    times = dict(zip(distinct, found, strict=True))
+    return np.array([times.get(cell, np.nan) for cell in cells], float), is_read
+
+
+def _number(cell: str) -> float:
+    if is_number(cell):
+        return float(cell.replace(",", "."))
+    return (part_number(cell.lower().rstrip(".")) if len(cell) > 2 else 0) or np.nan
