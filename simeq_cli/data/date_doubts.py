@@ -10,13 +10,20 @@ import numpy as np
 
 from simeq_cli.arrays import Floats
 from simeq_cli.data.calendars import part_number
-from simeq_cli.data.date_names import COUNT_NAMES, DATE_NAMES, PART_NAMES, YEAR_NAMES, name_words
+from simeq_cli.data.date_names import (
+    COUNT_NAMES,
+    DATE_NAMES,
+    PART_NAMES,
+    YEAR_NAMES,
+    mentions_dates,
+    name_words,
+)
 from simeq_cli.data.dates import AmbiguousDates, UnreadableDate, has_years, is_number, read_dates, runs_on
 from simeq_cli.data.table import Table
 from simeq_cli.data.timeline import IN_ROW_ORDER, Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 
-_JUDGED_COLUMNS = 200
+_JUDGED_COLUMNS = 30  # past these, only a name draws attention
 _GLANCE, _PREVIEW = 8, 300
 _YEAR = re.compile(r"(?<![\d.,])(?:1[89]|20)\d\d(?!\d|[.,]\d)")
 _LIKELY_YEARS = range(1800, 2101)
@@ -27,12 +34,13 @@ _TIME_WORDS = {*YEAR_NAMES, *DATE_NAMES, *COUNT_NAMES, *_CYCLE_WORDS, "obs", "wa
 def doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
     """Once the rows are declared to be successive periods, only dates that go back are a doubt."""
     is_declared = timeline.kind != "undated"
-    for name in table.names[:_JUDGED_COLUMNS]:
-        if not _looks_like_dates(table, name):
-            continue
+    named = [name for name in table.names[_JUDGED_COLUMNS:] if mentions_dates(name)]
+    for name in (*table.names[:_JUDGED_COLUMNS], *named[:_JUDGED_COLUMNS]):
         try:
+            if not _looks_like_dates(table, name):
+                continue
             cells = table.texts(name)
-        except SimeqError:  # two columns have the name
+        except SimeqError:  # a column that the model does not use may be unreadable
             continue
         times, is_read = _times(cells)
         moves = np.diff(times[timeline.order])

@@ -18,7 +18,7 @@ from simeq_cli.errors import Diagnostic, SimeqError
 # Past these sizes, only the start of a table and a total at either end are looked at.
 _SEARCHED_ROWS = 20_000
 _SUMMED_CELLS = 50_000
-_START_ROWS = 1000
+_START_ROWS = 300
 _LABEL_COLUMNS = 3
 _SUMMED_COLUMNS = 24
 
@@ -63,11 +63,11 @@ def _by_label(table: Table, chosen: Flags, timeline: Timeline) -> Iterator[_Susp
     if len(timeline.row_names) <= _SEARCHED_ROWS:
         yield _Suspects(_summary_labels(timeline.row_names, chosen), cause)
     for name in table.names[:_LABEL_COLUMNS]:
-        if not any(map(is_word, table.preview(name, 3))):
-            continue
         try:
+            if not any(map(is_word, table.preview(name, 3))):
+                continue
             labels = table.texts(name) if table.size <= _SEARCHED_ROWS else table.preview(name, _START_ROWS)
-        except SimeqError:  # two columns have the name
+        except SimeqError:  # a column that the model does not use may be unreadable
             continue
         yield _Suspects(_summary_labels(labels, chosen), cause, name)
         is_key = name == table.names[0] and len(set(labels)) == table.size > _LABEL_COLUMNS

@@ -131,3 +131,9 @@ def test_rows_seldom_add_up_by_chance():
         columns = [rng.normal(size=size).round(1), rng.poisson(3, size), rng.integers(0, 2, size)]
         columns += [np.arange(size), rng.lognormal(3, 2, size).round(), rng.normal(50, 30, size)]
         assert not sum_rows(np.column_stack(columns))
+
+
+def test_a_row_that_numbers_the_columns_is_left_out():
+    table = read(text([(1, 2, 3), *ROWS]))
+    assert column(table, "x") == X
+    assert "line 2: taken for the columns' units or numbers" in table.warnings[0].message

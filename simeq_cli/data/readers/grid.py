@@ -22,7 +22,7 @@ from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import listing
 
 _KEY_COLUMNS = 3
-_SEARCHED_CELLS = 50_000  # a table up to this size is gone through once more, for totals
+_SEARCHED_CELLS = 20_000  # a table up to this size is gone through once more, for totals
 
 
 class Batch(NamedTuple):

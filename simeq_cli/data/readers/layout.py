@@ -104,6 +104,9 @@ def _uncommented(cells: list[str], width: int) -> list[str]:
 
 
 def _are_units(cells: list[str], numeric: frozenset[int]) -> bool:
+    # Official tables number their columns. Above a column of labels, that is no row of data.
+    if 0 not in numeric and len(cells) > 2 and cells == [str(i + 1) for i in range(len(cells))]:
+        return True
     only_words = all(is_word(cell) for cell in cells if cell) and not cells[0].startswith("#")
     return only_words and sum(bool(cell) for i, cell in enumerate(cells) if i in numeric) > 1
 
@@ -193,7 +196,11 @@ class Body:
         totals = sorted(self._layout.totals)
         cases = (
             (shifted, "one name too few, so the first column is taken for row labels", "name every column"),
-            (units, "taken for the columns' units and left out", "delete it, or correct it if it is data"),
+            (
+                units,
+                "taken for the columns' units or numbers and left out",
+                "delete it, or correct it if it is data",
+            ),
             (self._commented, "left out for starting with #", "remove the # to use it, or delete it"),
             (self._short, "shorter than the header, and filled with missing values", "write every cell"),
             (totals, "taken for a total and left out, being the sum of other rows", "delete it"),
