@@ -22,6 +22,7 @@ _ADORNMENT = re.compile(
     r"^(?:yr|fy|year|año|ejercicio) ?(?=\d{4})|(?<=\d) ?(?:\[yr\w+\]|\((?:[a-z]{1,4}\.?|\*+)\)|\*+)$",
     re.IGNORECASE,
 )
+_WITH_EXPONENT = re.compile(r"[0-9]\.[0-9]+e\+0[0-9]")  # as NumPy's savetxt writes every number
 _SERIAL_DAYS = range(10_000, 73_051)  # as spreadsheets count them, from 1927 to 2099
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 
@@ -41,7 +42,12 @@ def is_number(text: str) -> bool:
     return re.fullmatch(_NUMBER, text) is not None
 
 
+def without_exponent(cell: str) -> str:
+    return repr(float(cell)).removesuffix(".0") if _WITH_EXPONENT.fullmatch(cell) else cell
+
+
 def unadorned(cell: str) -> str:
+    cell = without_exponent(cell)
     return cell if cell[:1].isdigit() and cell[-1].isdigit() else _ADORNMENT.sub("", cell)
 
 

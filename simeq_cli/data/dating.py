@@ -10,7 +10,7 @@ import numpy as np
 from simeq_cli.arrays import Ints
 from simeq_cli.data.calendars import Calendar, spelling
 from simeq_cli.data.date_columns import DateColumn, distinct_cells, timeline_from_columns
-from simeq_cli.data.dates import is_number
+from simeq_cli.data.dates import is_number, without_exponent
 from simeq_cli.data.table import ReadOptions, Table
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
@@ -80,7 +80,7 @@ def panel_timeline(table: Table, unit: str, time: str, options: ReadOptions) -> 
         place = table.place(int(np.argmax(units == names.index(""))))
         message = f"{table.source}, {place}, column '{unit}': the unit is missing"
         raise SimeqError(message, hint="fill in the cell, or delete its row")
-    names, units = _sorted_units(names, units)
+    names, units = _sorted_units(list(map(without_exponent, names)), units)
     dates = DateColumn(table, time, options).read()
     panel = Timeline(dates.periods, dates.calendar, units, names)
     if rows := panel.repeated_rows():

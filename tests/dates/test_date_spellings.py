@@ -28,6 +28,7 @@ def assert_successive(timeline, frequency, first):
     [
         *("{y}Q{q}", "{y}:{q}", "{y}-Q{q}", "{y}T{q}", "{y}q{q}", "{y} Q{q}", "{y}.{q}", "{y}{q}", "{y}-{q}"),
         *("Q{q} {y}", "{q}T{y}", "{q}Q{yy}", "{y}-{roman}", "{roman} {y}", "{decimal}"),
+        "{decimal:.18e}",
         *("{y}-{m:02}-01", "{y}/{m}/28", "01/{m:02}/{y}", "{m}/1/{y}", "{y}-{m:02}-01 00:00:00"),
     ],
 )

@@ -190,3 +190,9 @@ def test_a_long_count_of_periods():
 def test_an_undeclared_panel_of_two_periods_is_caught(rows):
     with pytest.raises(SimeqError, match="--panel-vars"):
         detected(rows).source_rows(1)
+
+
+def test_a_panel_written_with_exponents():
+    rows = " ".join(f"{unit:.18e},{year:.18e},1" for unit in (1, 2) for year in (1991, 1990))
+    panel = panel_timeline(table(f"firm,year,x {rows}"), "firm", "year", OPTIONS)
+    assert (panel.label(0), lags(panel)) == ("1:1991", [1, -1, 3, -1])
