@@ -6,6 +6,7 @@ from collections.abc import Container
 
 import numpy as np
 
+from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.series import Series, columns_behind
 from simeq_cli.data.timeline import Timeline
@@ -32,18 +33,23 @@ def disguised_lags(
         earlier = timeline.source_rows(lag)
         rows = np.flatnonzero(earlier >= 0)[:_ROWS]
         now, past = (np.array([data.values(node)[at] for node in nodes]) for at in (rows, earlier[rows]))
-        for node, values in zip(nodes, now, strict=True):
+        for copy, original in np.argwhere(_are_alike(now, past)):
+            node, values = nodes[copy], now[copy]
             # One dummy is often the lag of another, and is meant to stand alone.
-            if node not in suspects or node in driven or len(np.unique(values[~np.isnan(values)])) < 3:
-                continue
-            with np.errstate(over="ignore"):
-                gaps, changes = np.abs(values - past), np.abs(np.diff(past, prepend=np.nan))
-                known = ~np.isnan(gaps + changes)
-                gap, change = (np.sum(sizes, axis=1, where=known) for sizes in (gaps, changes))
-            for row in np.flatnonzero((gap < _ROUNDING * change) & (known.sum(axis=1) >= _FEWEST_ROWS)):
-                if nodes[row] is not node:
-                    found.setdefault(node, _warning(originals[node], f"{originals[nodes[row]]}(-{lag})"))
+            is_dummy = len(np.unique(values[~np.isnan(values)])) < 3
+            if node in suspects and node not in driven and copy != original and not is_dummy:
+                found.setdefault(node, _warning(originals[node], f"{originals[nodes[original]]}(-{lag})"))
     return list(found.values())
+
+
+def _are_alike(now: Floats, past: Floats) -> Flags:
+    """For each row of `now` and each of `past`, over the dates that both have."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        changes = np.diff(past, prepend=np.nan)
+        has_now, has_past = 1.0 - np.isnan(now), 1.0 - np.isnan(changes)
+        now, past, changes = np.nan_to_num(now), np.nan_to_num(past) * has_past, np.nan_to_num(changes)
+        gaps = now**2 @ has_past.T + has_now @ past.T**2 - 2 * now @ past.T
+        return (gaps < _ROUNDING**2 * has_now @ changes.T**2) & (has_now @ has_past.T >= _FEWEST_ROWS)
 
 
 def _warning(name: str, lag: str) -> Diagnostic:
