@@ -147,9 +147,7 @@ class SystemBattery(Battery):
             self.run("hansen_j", lambda: system_tests.moment_criterion(*self._of_system("gmm")[:2]))
         if self.method != "fiml":
             self.run("lr_overid", lambda: system_tests.lr_overid(*self._likelihood()[:2]))
-        self.run(
-            "hausman", lambda: system_tests.hausman(*self._of_system("2sls")[:2], self._of_system("3sls").fit)
-        )
+        self.run("hausman", self._hausman)
 
     def run_hypotheses(self, stated: Sequence[Restriction]) -> None:
         """A hypothesis that cannot be tested is the user's error, not a test that does not apply."""
@@ -198,6 +196,11 @@ class SystemBattery(Battery):
         options = self.problem.options._replace(equations=[number + 1 for number in numbers])
         return self.study._replace(model=model).fit(options)
 
+    def _hausman(self) -> Statistic:
+        if self.problem.options.sigma == "diagonal":
+            raise NotApplicable("with uncorrelated errors, 3SLS gains nothing over 2SLS")
+        return system_tests.hausman(*self._of_system("2sls")[:2], self._of_system("3sls").fit)
+
     def _of_system(self, method: str) -> Fitted:
         system_tests.need_several(self.problem)
         return self._fit_by(method)
@@ -214,6 +217,8 @@ class SystemBattery(Battery):
         if method == "gmm":
             own = self.problem.options
             options = options._replace(cov=own.cov, lags=own.lags, cluster=own.cluster)
+        if method == "fiml":
+            options = options._replace(sigma=self.problem.options.sigma)
         return self.study._replace(model=self.problem.model).fit(options.for_method(method))
 
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from simeq_cli.arrays import Floats
-from simeq_cli.errors import Diagnostic
+from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.estimators.study import Fitted
 from simeq_cli.inference.confidence_sets import Intervals
 from simeq_cli.inference.statistic import Statistic
 from simeq_cli.options import Options
+from simeq_cli.phrases import listing
 
 Tests: TypeAlias = "Mapping[str, Statistic | Mapping[str, Statistic]]"
+_Item = TypeVar("_Item")
 
 
 class Coefficient(NamedTuple):
@@ -51,7 +53,7 @@ class EquationEstimate(NamedTuple):
     confidence_sets: Mapping[str, Mapping[str, Intervals]] = {}
 
     def coefficient(self, name: str) -> Coefficient:
-        return {coefficient.name: coefficient for coefficient in self.coefficients}[name]
+        return _named({found.name: found for found in self.coefficients}, name, "coefficient")
 
 
 class SampleRange(NamedTuple):
@@ -86,7 +88,7 @@ class Estimate(NamedTuple):
         return self.fitted.root @ self.fitted.root.T
 
     def equation(self, name: str) -> EquationEstimate:
-        return {equation.name: equation for equation in self.equations}[name]
+        return _named({found.name: found for found in self.equations}, name, "equation")
 
 
 class Comparison(NamedTuple):
@@ -94,3 +96,9 @@ class Comparison(NamedTuple):
     methods: tuple[str, ...]  # as asked for, with those that failed
     failures: Mapping[str, str]
     warnings: tuple[Diagnostic, ...]
+
+
+def _named(items: Mapping[str, _Item], name: str, kind: str) -> _Item:
+    if name not in items:
+        raise SimeqError(f"there is no {kind} named '{name}'", hint=f"there are {listing(items) or 'none'}")
+    return items[name]

@@ -81,7 +81,8 @@ def lr_overid(problem: Problem, fit: Fit) -> Statistic:
     gap = gaussian_log_likelihood(unexplained, nobs, False) - gaussian_log_likelihood(
         residuals, nobs, diagonal
     )
-    return chi_square(2 * gap, surplus)
+    test = chi_square(2 * gap, surplus)
+    return test._replace(null="valid instruments, uncorrelated errors") if diagonal and count > 1 else test
 
 
 def hausman(problem: Problem, limited: Fit, full: Fit) -> Statistic:

@@ -88,3 +88,20 @@ def test_hausman_statistics_are_positive_in_small_samples(seed):
 def test_a_fixed_k_other_than_one_is_marked_as_inconsistent(k, consistent):
     result = simeq_cli.loads(TEXT, data=DATA).estimate("kclass", k=k)
     assert result.equations[0].consistent is consistent
+
+
+def test_every_likelihood_ratio_under_a_diagonal_sigma_tests_that_too():
+    system = simeq_cli.loads("equation y1 const y2 x1\nequation y2 const y1 x3 x4 x5", data=DATA)
+    own, other = (system.test(method, sigma="diagonal") for method in ("fiml", "3sls"))
+    assert other.tests["lr_overid"].statistic == pytest.approx(own.tests["lr_overid"].statistic)
+    assert own.tests["lr_overid"].df == (2 + 1,)
+    assert "uncorrelated errors" in own.tests["lr_overid"].null
+    assert "gains nothing" in other.not_applicable["hausman"]
+
+
+def test_an_unknown_name_in_a_result_is_a_simeq_error():
+    result = simeq_cli.loads(TEXT, data=DATA).estimate()
+    with pytest.raises(simeq_cli.SimeqError, match="no equation named 'y'"):
+        result.equation("y")
+    with pytest.raises(simeq_cli.SimeqError, match=r"no coefficient named 'x'.*const, y2 and x1"):
+        result.equation("y1").coefficient("x")
