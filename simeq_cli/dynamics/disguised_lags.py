@@ -13,7 +13,7 @@ from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic
 from simeq_cli.model.resolver import Model
 
-_ROWS, _FEWEST_ROWS = 40, 5
+_ROWS, _FEWEST_ROWS = 100, 5
 _ROUNDING = 0.1  # the gap allowed, as a share of the series' change from one period to the next
 
 
@@ -29,11 +29,19 @@ def disguised_lags(
         originals |= {c: c.name for c in sorted(columns_behind(series[name]), key=lambda c: c.name)}
     nodes = list(originals)
     found: dict[Series, Diagnostic] = {}
+    is_complete = np.ones(timeline.size, dtype=bool)
+    for name in model.variables:
+        is_complete &= ~np.isnan(data.values(series[name]))
+    rows = timeline.order[is_complete[timeline.order]]
+    rows = rows[:: len(rows) // _ROWS + 1]
+
+    def lagged(lag: int) -> Floats:
+        at = timeline.source_rows(lag)[rows]
+        return np.where(at >= 0, [data.values(node)[at] for node in nodes], np.nan)
+
+    now, previous = lagged(0), lagged(1)
     for lag in sorted({1, 2, 3, 4, timeline.frequency}):
-        earlier = timeline.source_rows(lag)
-        rows = np.flatnonzero(earlier >= 0)[:_ROWS]
-        now, past = (np.array([data.values(node)[at] for node in nodes]) for at in (rows, earlier[rows]))
-        for copy, original in np.argwhere(_are_alike(now, past)):
+        for copy, original in np.argwhere(_are_alike(now, lagged(lag), previous)):
             node, values = nodes[copy], now[copy]
             # One dummy is often the lag of another, and is meant to stand alone.
             is_dummy = len(np.unique(values[~np.isnan(values)])) < 3
@@ -42,12 +50,12 @@ def disguised_lags(
     return list(found.values())
 
 
-def _are_alike(now: Floats, past: Floats) -> Flags:
+def _are_alike(now: Floats, past: Floats, previous: Floats) -> Flags:
     """For each row of `now` and each of `past`, over the dates that both have."""
     with np.errstate(over="ignore", invalid="ignore"):
-        changes = np.diff(past, prepend=np.nan)
-        has_now, has_past = 1.0 - np.isnan(now), 1.0 - np.isnan(changes)
-        now, past, changes = np.nan_to_num(now), np.nan_to_num(past) * has_past, np.nan_to_num(changes)
+        changes = now - previous
+        has_now, has_past = 1.0 - np.isnan(now), 1.0 - np.isnan(past)
+        now, past, changes = np.nan_to_num(now), np.nan_to_num(past), np.nan_to_num(changes)
         gaps = now**2 @ has_past.T + has_now @ past.T**2 - 2 * now @ past.T
         return (gaps < _ROUNDING**2 * has_now @ changes.T**2) & (has_now @ has_past.T >= _FEWEST_ROWS)
 

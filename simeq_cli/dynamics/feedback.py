@@ -11,7 +11,7 @@ from simeq_cli import limits
 from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.linear import LEVEL, LinearForm, linear_form, substituted
-from simeq_cli.data.series import Column, Dating, Series, columns_behind, is_scalar, sources, walk
+from simeq_cli.data.series import Applied, Column, Dating, Series, columns_behind, is_scalar, sources, walk
 from simeq_cli.dynamics.disguised_lags import disguised_lags
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.model.resolver import Model
@@ -49,10 +49,11 @@ def find_feedback(model: Model, data: Dataset | None, dating: Dating) -> Feedbac
 
     driven = {*names, *aliases.forms}
     atoms = set(driven)  # a definition is opened up only as far as the feedback in it
+    given = set(predetermined)
     for node in walk(predetermined, atoms.copy()):
         if not driven.isdisjoint(node.made_from):
             driven.add(node)
-        elif not is_scalar(node):
+        elif (node.name or node in given) and not is_scalar(node):
             atoms.add(node)
 
     lags: dict[int, Floats] = {}
@@ -128,6 +129,7 @@ def _check_hidden(model: Model, names: dict[Series, str], warnings: list[Diagnos
         # A column in a current predetermined variable is exogenous, unless then nothing would be endogenous.
         is_explained = name in defined or not endogenous.isdisjoint(sources(node, lags=False) - {node})
         hidden[name] = behind - current or (set() if is_explained else behind)
+    undivided = {name: _undivided(node) for node, name in names.items() if hidden[name]}
     for name in model.predetermined if any(hidden.values()) else ():
         used = columns(series[name], endogenous, True)
         for variable, behind in hidden.items():
@@ -137,5 +139,22 @@ def _check_hidden(model: Model, names: dict[Series, str], warnings: list[Diagnos
             hint = f"use lags of {variable} itself, or make {shared} endogenous, with a linear identity"
             if behind and behind <= used:
                 raise SimeqError(f"{message}, and the system does not say how", hint=hint)
-            if shared:
+            if used & behind & undivided[variable]:  # a deflator is meant to be exogenous
                 warnings.append(Diagnostic(f"{message}; it is held at its values in the data", hint=hint))
+
+
+def _undivided(series: Series) -> set[Series]:
+    """What a definition is made from, but for its deflators: N in C/N, or in log(C) - log(N)."""
+    found = {series}
+    logarithms: set[Series] = set()
+    for node in (nodes := list(walk([series]))):
+        if _operator(node) in ("log", "ln") or not logarithms.isdisjoint(node.made_from):
+            logarithms.add(node)
+    for node in reversed(nodes):
+        if node in found and not (_operator(node) == "neg" and node in logarithms):
+            found.update(node.made_from[:1] if _operator(node) == "/" else node.made_from)
+    return found
+
+
+def _operator(node: Series) -> str | None:
+    return node.operator if isinstance(node, Applied) else None

@@ -19,6 +19,7 @@ from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.inference.results import Estimate
 
 _PAST_HINT = "choose other dates; past the end of the data, use --dynamic"
+_START_HINT = "fill it in, or choose with --from a start whose lags are in the data"
 
 
 class Accuracy(NamedTuple):
@@ -148,7 +149,8 @@ class Simulator:
         values[self._solved[lag] >= 0] = 0
         values[:, ~(self.solution.gamma @ self.feedback.lags[lag]).any(axis=0)] = 0
         for position, column in np.argwhere(np.isnan(values))[:1].tolist():
-            raise self._missing(self.model.endogenous[column], lag, position, _PAST_HINT)
+            hint = _START_HINT if self._dynamic[position] else _PAST_HINT
+            raise self._missing(self.model.endogenous[column], lag, position, hint)
         return values
 
     def _missing_exogenous(

@@ -11,6 +11,7 @@ from simeq_cli.arrays import Floats
 from simeq_cli.data.linear import LEVEL, LinearForm, linear_form, substituted
 from simeq_cli.data.series import ONE, Column, Lag, Series, columns_behind, is_scalar, sources, walk
 from simeq_cli.dynamics.feedback import Feedback
+from simeq_cli.dynamics.formulas import formula
 from simeq_cli.errors import Diagnostic
 from simeq_cli.phrases import listing
 
@@ -34,14 +35,9 @@ def exogenous_lags(
     links = _in_terms_of_common_sources(_atoms_of(forms), value_of)
     forms = [substituted(form, links) for form in forms]
 
-    variables = _atoms_of(forms)
-    names = {variable: name_of(variable) or "" for variable in variables}
-    for base, form in expansions.items():
-        nameless = [atom for atom in _atoms_of([form]) if names.get(atom) == ""]
-        for number, atom in enumerate(nameless, 1):
-            names[atom] = f"part {f'{number} ' * (len(nameless) > 1)}of {name_of(base) or 'a term'}"
+    names = {variable: formula(variable, name_of) for variable in _atoms_of(forms)}
     warnings += _unlinked(names)
-    found: dict[str, dict[int, Floats]] = {names[variable]: {} for variable in variables}
+    found: dict[str, dict[int, Floats]] = {name: {} for name in names.values()}
     for row, form in enumerate(forms):
         for (variable, lag), weight in form.items():
             if variable is not ONE:
@@ -72,8 +68,9 @@ def _in_terms_of_one_another(
         form = linear_form(base, atoms, value_of)
         if not any(atom in moving and atom not in atoms for atom, _ in form):
             expansions[base] = form
-        elif inner := listing(sorted(name_of(s) or "" for s in sources(base) & given - {base})):
-            message = f"{name_of(base)} is not linear in {inner}, so multipliers treat them as unrelated"
+        elif inner := listing(sorted(formula(s, name_of) for s in sources(base) & given - {base})):
+            name = formula(base, name_of)
+            message = f"{name} is not linear in {inner}, so multipliers treat them as unrelated"
             warnings.append(Diagnostic(message, hint=_HINT))
     return expansions
 

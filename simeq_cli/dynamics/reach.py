@@ -70,6 +70,12 @@ def choose_rows(
         raise SimeqError(
             message, hint="add a row for each date, with the exogenous values and the other cells empty"
         )
+    if timeline.units is not None:
+        # A unit that enters the sample later than the others starts at its own first row.
+        entries = np.full(timeline.units.max() + 1, data_end + 1)
+        np.minimum.at(entries, timeline.units[sample], periods[sample])
+        entries[(entries == entries.min()) | (entries > data_end)] = data_start
+        inside = inside[periods[inside] >= entries[timeline.units[inside]]]
     return inside
 
 

@@ -86,9 +86,32 @@ def test_a_current_series_that_holds_what_lies_behind_an_endogenous_one_is_refus
         system.multipliers()
 
 
-def test_a_deflator_shared_with_an_endogenous_variable_is_exogenous():
-    system = simeq_cli.loads("series c = C/Wg\nseries g = G/Wg\nequation c const g g(-1) c(-1)", COLUMNS)
-    assert not system.multipliers().warnings
+@pytest.mark.parametrize("terms", ["g g(-1)", "g(-1)", "Wg(-1)"])
+@pytest.mark.parametrize("deflated", ["{}/Wg", "log({}/Wg)", "log({}) - log(Wg)"])
+def test_a_deflator_shared_with_an_endogenous_variable_is_exogenous(deflated, terms):
+    text = f"c = {deflated.format('C')}\ng = {deflated.format('G')}\nequation c const {terms} c(-1)"
+    assert not simeq_cli.loads(text, COLUMNS).multipliers().warnings
+
+
+@pytest.mark.parametrize("formula", ["C/Wg", "log(C) - log(Wg)", "X - C", "(X - C)/C"])
+def test_the_past_of_a_part_of_an_endogenous_variable_is_pointed_out(formula):
+    result = simeq_cli.loads(f"c = {formula}\nequation c const C(-1) G", COLUMNS).multipliers()
+    assert "C_1 is made from the past of C" in result.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("formula", "name", "weight"),
+    [
+        ("C - T", "T", -1),
+        ("C - 0.5*T", "T", -0.5),
+        ("C - log(T)", "log(T)", -1),
+        ("C + T*(G + 1)", "T*(G+1)", 1),
+    ],
+)
+def test_a_variable_that_enters_only_through_a_lagged_definition_has_its_multiplier(formula, name, weight):
+    result = simeq_cli.loads(f"d = {formula}\nequation C const d(-1)", COLUMNS).multipliers(horizon=1)
+    slope = result.estimate.fitted.coefficients[1]
+    np.testing.assert_allclose(result.interim[name].estimates[:, 0], [0, weight * slope])
 
 
 @pytest.mark.parametrize(
@@ -99,6 +122,22 @@ def test_a_column_lagged_in_the_spreadsheet_is_pointed_out(term, source, lag, de
     old = np.r_[[np.nan] * lag, COLUMNS[source][:-lag].round(decimals)]
     system = klein("", [("X X(-1)", f"X {term}")], old=old)
     assert f"old equals {source}(-{lag}) in the data" in system.forecast("3sls").warnings[-1].message
+
+
+def test_a_lagged_column_is_found_however_late_the_series_start():
+    y, x = np.random.default_rng(0).normal(size=(2, 400))
+    y[:300] = np.nan
+    result = simeq_cli.loads("equation y const old x", {"y": y, "x": x, "old": np.roll(y, 1)}).multipliers()
+    assert "old equals y(-1) in the data" in result.warnings[0].message
+
+
+def test_the_gaps_between_units_do_not_make_similar_columns_into_lags():
+    rng = np.random.default_rng(0)
+    g = np.tile(100.0 * np.arange(1, 21), 10) + rng.normal(size=200)
+    data = {"unit": np.tile(np.arange(20), 10), "year": np.repeat(np.arange(2001, 2011), 20), "g": g}
+    data |= {"tax": g + rng.normal(size=200), "y": rng.normal(size=200)}
+    system = simeq_cli.loads("setobs unit year --panel-vars\nequation y const y(-1) g tax", data)
+    assert not system.multipliers().warnings
 
 
 def test_a_dummy_is_not_taken_for_the_lag_of_another():
@@ -176,7 +215,7 @@ def test_a_multiplier_says_so_where_a_lag_has_no_linear_link_to_its_source():
 def test_the_nameless_parts_of_a_series_are_kept_apart():
     result = simeq_cli.loads("s = G + log(T) + 2*log(Wg)\nequation C const G s", COLUMNS).multipliers()
     slope = result.estimate.fitted.coefficients[2]
-    found = [result.interim[f"part {number} of s"].estimates[0, 0] for number in (1, 2)]
+    found = [result.interim[name].estimates[0, 0] for name in ("log(T)", "log(Wg)")]
     np.testing.assert_allclose(found, [slope, 2 * slope])
 
 

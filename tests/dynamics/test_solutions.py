@@ -263,3 +263,12 @@ def test_errors_past_the_sample_take_in_the_static_forecasts_that_serve_as_lags(
         loadings[row] += one * loadings[row - 1] + two * loadings[row - 2]
     expected = np.linalg.norm(loadings, axis=1) * np.sqrt(estimate.residual_covariance[0, 0])
     np.testing.assert_allclose(result.std_errors[:, 0], expected)
+
+
+def test_a_unit_that_enters_a_panel_late_starts_at_its_own_first_row():
+    data = lagged_data() | {"unit": np.repeat([1, 2], [75, 5]), "year": np.r_[1901:1976, 1971:1976]}
+    system = simeq_cli.loads("setobs unit year --panel-vars\nequation a const a(-1)", data)
+    result = system.forecast(first=1970, last=1972)
+    level, slope = result.estimate.fitted.coefficients
+    assert result.dates == ["1:1970", "1:1971", "1:1972", "2:1972"]
+    assert result.values[-1, 0] == pytest.approx(level + slope * data["a"][75])

@@ -1,0 +1,47 @@
+"""Writes out a series that has no name of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from simeq_cli.data.functions import FUNCTIONS
+from simeq_cli.data.series import Applied, Clock, Constant, Lag, Match, Series, Summary, walk
+
+
+def formula(series: Series, name_of: Callable[[Series], str | None]) -> str:
+    if name := name_of(series):
+        return name
+    texts: dict[Series, str] = {}
+    operands: dict[Series, str] = {}  # the same, in brackets where they are needed
+    for node in walk([series]):
+        name = name_of(node)
+        is_infix = not name and isinstance(node, Applied | Match) and not _is_call(node)
+        texts[node] = name or _written(
+            node, [(texts if _is_call(node) else operands)[p] for p in node.inputs]
+        )
+        operands[node] = f"({texts[node]})" if is_infix else texts[node]
+    return texts[series]
+
+
+def _is_call(node: Series) -> bool:
+    return isinstance(node, Summary) or (isinstance(node, Applied) and node.operator in FUNCTIONS)
+
+
+def _written(node: Series, parts: list[str]) -> str:
+    if isinstance(node, Constant):
+        return f"{node.value:.12g}"
+    if isinstance(node, Lag):
+        return f"{parts[0]}({-node.lag:+})"
+    if isinstance(node, Summary):
+        return f"{node.function}({parts[0]})"
+    if isinstance(node, Clock):
+        return node.date or node.reading
+    if isinstance(node, Match):
+        return f'{node.column}=="{node.text}"'
+    if not isinstance(node, Applied):
+        return ""  # a sample, which no formula shows
+    if _is_call(node):
+        return f"{node.operator}({parts[0]})"
+    if node.operator == "?":
+        return "{} ? {} : {}".format(*parts)
+    return node.operator.join(parts) if len(parts) > 1 else node.operator.replace("neg", "-") + parts[0]
