@@ -15,8 +15,6 @@ from simeq_cli.dynamics.formulas import formula
 from simeq_cli.errors import Diagnostic
 from simeq_cli.phrases import listing
 
-_HINT = "`simeq forecast --scenario` moves them together"
-
 
 def exogenous_lags(
     feedback: Feedback,
@@ -30,7 +28,7 @@ def exogenous_lags(
         part: {(part.inputs[0], part.lag): 1.0} for part in parts if isinstance(part, Lag)
     }
     forms = [substituted(form, lagged) for form in feedback.exogenous]
-    expansions = _in_terms_of_one_another(_atoms_of(forms), name_of, value_of, warnings)
+    expansions = _in_terms_of_one_another(_atoms_of(forms), value_of)
     forms = [substituted(form, expansions) for form in forms]
     links = _in_terms_of_common_sources(_atoms_of(forms), value_of)
     forms = [substituted(form, links) for form in forms]
@@ -50,10 +48,7 @@ def _atoms_of(forms: Iterable[LinearForm]) -> list[Series]:
 
 
 def _in_terms_of_one_another(
-    bases: Sequence[Series],
-    name_of: Callable[[Series], str | None],
-    value_of: Callable[[Series], float],
-    warnings: list[Diagnostic],
+    bases: Sequence[Series], value_of: Callable[[Series], float]
 ) -> dict[Series, LinearForm]:
     """A series that is linear in other exogenous series of the model, as diff(G) is, moves with them."""
     given = set(bases)
@@ -63,16 +58,9 @@ def _in_terms_of_one_another(
             moving.add(node)
         elif not isinstance(node, Lag) and not is_scalar(node) and (node in given or node.name):
             atoms.add(node)
-    expansions: dict[Series, LinearForm] = {}
-    for base in bases:
-        form = linear_form(base, atoms, value_of)
-        if not any(atom in moving and atom not in atoms for atom, _ in form):
-            expansions[base] = form
-        elif inner := listing(sorted(formula(s, name_of) for s in sources(base) & given - {base})):
-            name = formula(base, name_of)
-            message = f"{name} is not linear in {inner}, so multipliers treat them as unrelated"
-            warnings.append(Diagnostic(message, hint=_HINT))
-    return expansions
+    forms = {base: linear_form(base, atoms, value_of) for base in bases}
+    derived = moving - atoms
+    return {base: form for base, form in forms.items() if derived.isdisjoint(_atoms_of([form]))}
 
 
 def _in_terms_of_common_sources(
@@ -132,18 +120,19 @@ def _are_dependent(forms: Sequence[LinearForm], elements: list[Series]) -> bool:
 
 
 def _unlinked(names: dict[Series, str]) -> list[Diagnostic]:
-    """Where a series holds a lag of all that another is made from, and no linear link was found."""
+    """Series that move together, but by no linear link."""
     made_from = {variable: sources(variable) for variable in names}
     columns = {variable: columns_behind(variable) for variable in names}
-    found: dict[frozenset[Series], Diagnostic] = {}
-    for one in (variable for variable in names if any(isinstance(s, Lag) for s in made_from[variable])):
-        for other in names:
+    causes: dict[Hashable, str] = {}
+    for one, name in names.items():
+        if inner := sorted(names[s] for s in made_from[one] if s in names and s is not one):
+            causes[one] = f"{name} is made from {listing(inner)}"
+        # Dummies and trends made from one column of dates are meant to stand alone; lags are not.
+        for other in names if any(isinstance(s, Lag) for s in made_from[one]) else ():
             is_nested = columns[one] <= columns[other] or columns[other] <= columns[one]
-            shared = sorted(column.name for column in columns[one] & columns[other])
+            shared = listing(sorted(column.name for column in columns[one] & columns[other]))
             if shared and is_nested and one not in made_from[other] and other not in made_from[one]:
-                message = (
-                    f"{names[other]} and {names[one]} are both made from {listing(shared)},"
-                    " but multipliers treat them as unrelated"
-                )
-                found.setdefault(frozenset((one, other)), Diagnostic(message, hint=_HINT))
-    return list(found.values())
+                cause = f"{names[other]} and {name} are both made from {shared}"
+                causes.setdefault(frozenset((one, other)), cause)
+    hint = "`simeq forecast --scenario` moves them together"
+    return [Diagnostic(f"{c}, but multipliers treat them as unrelated", hint=hint) for c in causes.values()]

@@ -198,7 +198,7 @@ class SystemBattery(Battery):
 
     def _hausman(self) -> Statistic:
         if self.problem.options.sigma == "diagonal":
-            raise NotApplicable("with uncorrelated errors, 3SLS gains nothing over 2SLS")
+            raise NotApplicable("it measures what 3SLS gains from correlated errors")
         return system_tests.hausman(*self._of_system("2sls")[:2], self._of_system("3sls").fit)
 
     def _of_system(self, method: str) -> Fitted:

@@ -171,10 +171,11 @@ def test_a_multiplier_takes_in_the_series_that_are_linear_in_its_variable():
     np.testing.assert_allclose(result.interim["G"].estimates[:, 0], [level + change, -change, 0])
 
 
-def test_a_multiplier_says_so_where_a_series_is_not_linear_in_its_variable():
-    result = simeq_cli.loads("series G2 = G^2\nequation C const G G2", COLUMNS).multipliers()
+@pytest.mark.parametrize("terms", ["G G2", "both G2"])
+def test_a_multiplier_says_so_where_a_series_is_not_linear_in_its_variable(terms):
+    result = simeq_cli.loads(f"G2 = G^2\nboth = G + G2\nequation C const {terms}", COLUMNS).multipliers()
     assert list(result.interim) == ["G", "G2"]
-    assert "G2 is not linear in G" in result.warnings[-1].message
+    assert "G2 is made from G, but multipliers treat them as unrelated" in result.warnings[-1].message
 
 
 @pytest.mark.parametrize(

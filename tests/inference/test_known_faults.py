@@ -96,7 +96,7 @@ def test_every_likelihood_ratio_under_a_diagonal_sigma_tests_that_too():
     assert other.tests["lr_overid"].statistic == pytest.approx(own.tests["lr_overid"].statistic)
     assert own.tests["lr_overid"].df == (2 + 1,)
     assert "uncorrelated errors" in own.tests["lr_overid"].null
-    assert "gains nothing" in other.not_applicable["hausman"]
+    assert "from correlated errors" in other.not_applicable["hausman"]
 
 
 def test_an_unknown_name_in_a_result_is_a_simeq_error():
