@@ -15,6 +15,8 @@ from simeq_cli.data.date_names import (
     DATE_NAMES,
     PART_NAMES,
     YEAR_NAMES,
+    is_all_of_time,
+    is_fiscal,
     mentions_dates,
     name_words,
 )
@@ -136,7 +138,9 @@ class DateColumn:
         @cache
         def all_dates() -> Timeline | None:
             with suppress(SimeqError):
-                return self.read()
+                dates = self.read()
+                dates.is_fiscal = is_fiscal(self.name)
+                return dates
             return None
 
         timeline = Timeline.undated(self.table.size)
@@ -190,8 +194,9 @@ def timeline_from_columns(table: Table, options: ReadOptions) -> Timeline:
     counts = [name for name in table.names if name.casefold() in COUNT_NAMES]
     last = [name for name in (*getattr(table, "possible_dates", ()), *counts) if name not in named]
     first = [name for name in table.names[:1] if name not in counts]
-    # A longer name, such as `fiscal year`, may as well be that of data: `years of school`, `date of birth`.
-    hinted = [name for name in table.names if name not in (*first, *named, *last) and mentions_dates(name)]
+    # A longer name must be all of time, as `fiscal year` is: `year founded` is data, however it is sorted.
+    hinted = [name for name in table.names if mentions_dates(name) and is_all_of_time(name)]
+    hinted = [name for name in hinted if name not in (*first, *named, *last)]
     unusable = None
     for name in dict.fromkeys([*first, *named, *last, *hinted[:_MOST_HINTED]]):
         if _runs_in_order(table, name) if name in hinted else holds_dates(table, name):

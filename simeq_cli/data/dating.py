@@ -155,8 +155,7 @@ def _time_series(current: Timeline, calendar: Calendar, first: int, own: Timelin
     if own.kind == "panel":
         declared.warnings.append(_overruled(own, "lags run on from one unit into the next"))
     elif own.repeated_rows():
-        years = own.calendar == Calendar() and not calendar.daily
-        if not (years and np.array_equal(own.periods, declared.periods // calendar.frequency)):
+        if not _are_years_of(own, declared):
             declared.warnings.append(_overruled(own, "rows are successive periods in the file's order"))
     elif own.frequency == calendar.frequency and own.label(own.order[0]) == calendar.label(first):
         return copy(own)
@@ -168,6 +167,17 @@ def _time_series(current: Timeline, calendar: Calendar, first: int, own: Timelin
             outcome = f"rows, oldest first, are successive periods from {calendar.label(first)}"
             declared.warnings.append(_overruled(own, outcome))
     return declared
+
+
+def _are_years_of(own: Timeline, declared: Timeline) -> bool:
+    if own.calendar != Calendar() or declared.calendar.daily:
+        return False
+    within = declared.periods - own.periods * declared.frequency
+    if own.is_fiscal:  # it starts less than a year before or after the calendar's
+        return bool(
+            np.ptp(within) < declared.frequency and -declared.frequency < within.min() < declared.frequency
+        )
+    return bool(within.min() >= 0 and within.max() < declared.frequency)
 
 
 def _stacked_panel(declared: Timeline, current: Timeline, own: Timeline | None) -> Timeline:

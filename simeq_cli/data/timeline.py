@@ -36,6 +36,7 @@ class Timeline:
         self.kind: Literal["undated", "time series", "panel"] = (
             "undated" if calendar is None else "time series" if units is None else "panel"
         )
+        self.is_fiscal = False  # whether its years may start in any month
         self.warnings: list[Diagnostic] = []
         # Why the rows cannot be put in order. It is raised only when the order matters.
         self.fault: Diagnostic | None = None

@@ -127,3 +127,69 @@ def test_declared_periods_are_doubted_only_where_dates_go_back():
     assert dated(t=range(1, 7), n=cells).lag_warnings
     assert not declare_timeline(dated(n=cells[::-1]), 1, "2000", None).lag_warnings
     assert not declare_timeline(dated(n=cells[::-1] * 2), 6, "1:1", "stacked-time-series").lag_warnings
+
+
+@pytest.mark.parametrize("name", ["year_founded", "birthYear", "census_year", "Año de alta"])
+@pytest.mark.parametrize("cells", [YEARS, sorted(YEARS * 3)])
+def test_a_name_with_other_words_dates_nothing(name, cells):
+    timeline = dated(**{name: cells})
+    assert (timeline.kind, timeline.fault) == ("undated", None)
+    assert timeline.source_rows(1).tolist() == list(range(-1, len(cells) - 1))
+    assert not declare_timeline(timeline, 1, "1", "cross-section").warnings
+
+
+@pytest.mark.parametrize("name", ["full_time", "time_zone", "T.categ"])
+def test_words_under_a_name_with_other_words_raise_no_doubt(name):
+    assert not dated(**{name: ["yes", "no"] * 4}).lag_warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"), [("years_to_maturity", range(30, 20, -1)), ("T", [1995, 1850, 2040, 1990, 1875])]
+)
+def test_a_weak_hint_is_not_set_against_setobs(name, cells):
+    assert not declare_timeline(dated(**{name: cells}), 1, "2000", None).lag_warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "agrees"),
+    [("fiscal_year", "2000:1", True), ("fiscal_year", "2003:1", False), ("year", "2000:1", False)],
+)
+def test_a_fiscal_year_may_start_in_any_quarter(name, start, agrees):
+    timeline = dated(**{name: [2000 + (quarter + 2) // 4 for quarter in range(16)]})
+    assert (not declare_timeline(timeline, 4, start, None).warnings) == agrees
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"quarter": [*range(1, 41)] * 2},
+        {"firm": "A" * 12 + "B" * 12, "month": [*range(1, 13)] * 2},
+        {"store": [1] * 9 + [2] * 9, "week": [*range(1, 10)] * 2},
+        {"store": [1] * 9 + [2] * 9, "day": [*range(1, 10)] * 2},
+    ],
+)
+def test_a_count_that_starts_again_with_each_unit_is_no_cycle(columns):
+    [warning] = dated(**columns).lag_warnings
+    assert "start again" in warning.message and "--panel-vars" in warning.hint
+
+
+@pytest.mark.parametrize(("name", "values"), [("yy", (98, 99)), ("after", (0, 1)), ("rate", (2.5, 3.5))])
+def test_months_start_again_with_each_year(name, values):
+    assert not dated(**{name: sorted(values * 12), "month": [*range(1, 13)] * 2}).lag_warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("Jahr", range(2000, 2012)),
+        ("day", [f"2020-01-{day}" for day in range(11, 23)]),
+        ("month", range(1, 25)),
+        ("mes", ["enero", "febrero", "marzo", "abril", "mayo", "junio", "julio", "agosto", "septiembre"]),
+    ],
+)
+def test_a_lag_by_row_warns_of_gaps(name, cells):
+    assert not dated(**{name: cells}).lag_warnings
+    timeline = dated(**{name: [*cells[:4], *cells[5:]]})
+    [warning] = timeline.lag_warnings
+    assert f"column '{name}' looks like dates with gaps" in warning.message
+    assert not declare_timeline(timeline, 1, "1", "time-series").lag_warnings
