@@ -1,29 +1,17 @@
-"""How a row of totals or statistics shows itself: by its label, or by its arithmetic."""
+"""The rows that are sums of other rows, whatever their labels."""
 
 from __future__ import annotations
-
-import re
 
 import numpy as np
 
 from simeq_cli.arrays import Flags, Floats
 
-_TOTAL = r"(?:grand |gran |sub[- ]?)?total(?:s|es)?|sumas?|sum"
-_STATISTIC = (
-    r"mean|average|median|medias?|promedio|mediana|variance|varianza|count|recuento"
-    r"|m[aá]x(?:imum|imo|\.)?|m[ií]n(?:imum|imo|\.)?|s\.d\.|std\.?|(?:std?\.?|standard) ?dev(?:iation|\.)?"
-    r"|desv(?:iaci[oó]n|\.)? ?(?:t[ií]p(?:ica|\.)?|est(?:[aá]ndar|\.)?)"
-)
-_SPAN = r"\(?\d{4}(?: ?(?:[-–/]|a|to) ?\d{2,4})?\)?"
-# The whole label, as against a word that a name such as Total SA may have too.
-SUMMARY_LABEL = re.compile(rf"(?:{_TOTAL}|{_STATISTIC})(?: general| {_SPAN})?:?", re.IGNORECASE)
-TOTAL_WORD = re.compile(rf"(?<!\w)(?:{_TOTAL})(?!\w)", re.IGNORECASE)
-STATISTIC_WORD = re.compile(rf"(?:{_STATISTIC})(?!\w)", re.IGNORECASE)
-
 _ROUNDING = 1e-3  # a published total is rounded apart from its terms
 _SMALLEST_WHOLE = 20  # small counts and dummies add up by chance
 _FEWEST_TERMS = 3
 _FEWEST_TERMS_ALONE = 8
+_SMALLEST_WHOLE_ALONE = 200
+_DOMINANCE = 0.9  # of the sizes of the terms; where they cancel, as changes do, any row may be their sum
 
 
 def is_telling(values: Floats) -> Flags:
@@ -35,28 +23,28 @@ def agree(values: Floats, sums: Floats) -> Flags:
     return np.asarray(is_telling(values) & (np.abs(values - sums) <= _ROUNDING * np.abs(values)))
 
 
-def sum_rows(table: Floats, runs: bool = True) -> list[int]:
-    """The rows that are the sum of all the others, or, with `runs`, of those just above or below."""
+def sum_rows(table: Floats) -> list[int]:
+    """The rows that are the sum of all the others, or of those just above or below."""
     table = np.nan_to_num(table)
     last = len(table) - 1
     with np.errstate(all="ignore"):
         grand = _grand_totals(table)
-        if not runs:
-            return grand
         below = [last - row for row in _subtotals(table[::-1], {last - row for row in grand})]
         return sorted({*grand, *_subtotals(table, set(grand)), *below})
 
 
 def _grand_totals(table: Floats) -> list[int]:
+    sizes = np.abs(table)
     others = table.sum(axis=0) - table
     terms = np.count_nonzero(table, axis=0) - 1
-    found = _in_several(table, others, terms >= _FEWEST_TERMS)
-    # One column is enough if the sum is exact, and towers over many terms.
+    found = _in_several(table, others, sizes.sum(axis=0) - sizes, terms >= _FEWEST_TERMS)
+    # One column is enough if the sum towers over many terms. A small count must tower higher.
     for column in np.flatnonzero(terms >= _FEWEST_TERMS_ALONE):
-        sizes = np.abs(table[:, column])
-        row = sizes.argmax()
-        exact = abs(table[row, column] - others[row, column]) < 1e-9 * sizes[row]
-        found[row] |= exact and is_telling(sizes[row]) and np.count_nonzero(3 * sizes > sizes[row]) == 1
+        row = sizes[:, column].argmax()
+        size = sizes[row, column]
+        height = 6 if size < _SMALLEST_WHOLE_ALONE and size == np.round(size) else 3
+        towers = np.count_nonzero(height * sizes[:, column] > size) == 1
+        found[row] |= towers and agree(table[row, column], others[row, column])
     return [int(row) for row in np.flatnonzero(found)]
 
 
@@ -68,7 +56,8 @@ def _subtotals(table: Floats, grand: set[int]) -> list[int]:
         rest = table[rows]
         terms = np.cumsum(rest != 0, axis=0) - 1
         # Once there is one subtotal, a shorter run is no chance.
-        hits = _in_several(rest, np.cumsum(rest, axis=0) - rest, terms >= (1 if found else _FEWEST_TERMS))
+        sums, sizes = (np.cumsum(values, axis=0) - values for values in (rest, np.abs(rest)))
+        hits = _in_several(rest, sums, sizes, terms >= (1 if found else _FEWEST_TERMS))
         if not hits.any():
             break
         found.append(int(rows[hits.argmax()]))
@@ -76,6 +65,6 @@ def _subtotals(table: Floats, grand: set[int]) -> list[int]:
     return found
 
 
-def _in_several(table: Floats, sums: Floats, enough_terms: Flags) -> Flags:
-    matches = (agree(table, sums) & enough_terms).sum(axis=1)
+def _in_several(table: Floats, sums: Floats, sizes: Floats, enough_terms: Flags) -> Flags:
+    matches = (agree(table, sums) & (np.abs(table) >= _DOMINANCE * sizes) & enough_terms).sum(axis=1)
     return np.asarray((matches >= 2) & (3 * matches >= is_telling(table).sum(axis=1)))

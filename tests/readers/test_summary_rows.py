@@ -1,6 +1,7 @@
 """Totals and statistics among the rows are left out where that is sure, and pointed out elsewhere."""
 
 import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -137,3 +138,97 @@ def test_a_row_that_numbers_the_columns_is_left_out():
     table = read(text([(1, 2, 3), *ROWS]))
     assert column(table, "x") == X
     assert "line 2: taken for the columns' units or numbers" in table.warnings[0].message
+
+
+@pytest.mark.parametrize("keys", [range(2000, 2010), range(1, 11)])
+def test_column_numbers_above_years_or_a_count_are_left_out(keys):
+    table = read(text([(1, 2, 3), *zip(keys, Y, X, strict=True)]))
+    assert column(table, "x") == X
+    assert "line 2: taken for the columns' units or numbers" in table.warnings[0].message
+
+
+def test_a_first_observation_may_be_1_2_3():
+    table = read(text([(1, 2, 3), *zip(range(2, 12), Y, X, strict=True)]))
+    assert (column(table, "x"), table.warnings) == ([3, *X], [])
+
+
+CLEAN_DRAWS = {
+    "changes": lambda rng, shape: np.diff(rng.normal(5, 0.3, shape).round(1), axis=0).round(1),
+    "quarter points": lambda rng, shape: rng.choice([0, 0, 0, 0.25, -0.25, 0.5, -0.5], shape),
+    "growth": lambda rng, shape: rng.normal(0.5, 2, shape).round(1),
+    "counts": lambda rng, shape: rng.negative_binomial(1, 0.05, shape),
+    "sizes": lambda rng, shape: rng.lognormal(3, 1.5, shape).round(1),
+}
+
+
+@pytest.mark.parametrize("draw", CLEAN_DRAWS.values(), ids=CLEAN_DRAWS)
+def test_chance_sums_are_rare(draw):
+    rng = np.random.default_rng(1)
+    shapes = [(12, 2), (40, 2), (40, 4), (200, 3), (2000, 2)] * 100
+    assert sum(bool(sum_rows(draw(rng, shape).astype(float))) for shape in shapes) <= 2
+
+
+def test_one_column_shows_a_rounded_total_but_not_a_small_count():
+    assert sum_rows(np.array([[sum(Y) + 0.1, *Y], [95, *X]]).T) == [0]
+    assert not sum_rows(np.array([[37.0, 9, 6, 4, 3, 2, 2, 2, *[1] * 9]]).T)
+
+
+@pytest.mark.parametrize(
+    ("label", "row"),
+    [*product(["Max", "Min", "Media", "Count Chocula", "SD", "N", "Suma"], [0, 5, 9]), ("Total Bran", 5)],
+)
+def test_a_name_is_no_summary_unless_its_numbers_are(tmp_path, label, row):
+    rows = [(label if at == row else name, y, x) for at, (name, y, x) in enumerate(ROWS)]
+    assert_clean(estimate(saved(tmp_path, rows)))
+
+
+@pytest.mark.parametrize("labels", [("none", "partial", "total"), ("poor", "good", "average")])
+def test_a_category_named_like_a_statistic_is_kept(tmp_path, labels):
+    rng = np.random.default_rng(0)
+    result = estimate(saved(tmp_path, [(label, *rng.normal(50, 9, 2).round(1)) for label in labels * 8]))
+    assert (result.nobs, result.warnings) == (24, ())
+
+
+def test_the_nation_among_its_regions_is_pointed_out_in_rates_too(tmp_path):
+    regions = np.random.default_rng(0).normal(50, 9, (4, 6, 2))
+    units = {
+        "Total Nacional": np.average(regions, 0, [4, 3, 2, 2]),
+        **dict(zip("abcd", regions, strict=True)),
+    }
+    rows = [(name, *row) for name, years in units.items() for row in years.round(1)]
+    assert "line 2 and 5 more" in estimate(saved(tmp_path, rows)).warnings[0].message
+
+
+@pytest.mark.parametrize("keys", [range(1, 11), NAMES])
+@pytest.mark.parametrize("mean", ["Mean", "Avg"])
+def test_a_block_of_statistics_is_left_out(keys, mean):
+    table = read(text([*zip(keys, Y, X, strict=True), (mean, 48.8, 94.9), ("SD", 23.1, 46), ("N", 10, 10)]))
+    assert column(table, "x") == X
+    assert "line 12 and 2 more" in table.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("keys", "label"), [(NAMES, "OECD average"), (NAMES, "Sample mean"), (range(1, 11), "Promedios UE")]
+)
+def test_an_average_under_a_longer_label_is_pointed_out(tmp_path, keys, label):
+    [warning] = estimate(saved(tmp_path, [*zip(keys, Y, X, strict=True), (label, 50.1, 99)])).warnings
+    assert "line 12: used as an observation" in warning.message
+
+
+@pytest.mark.parametrize("ending", ["Total {}", "Subtotal", "average", "name"])
+def test_the_last_labels_of_a_long_table_are_read(tmp_path, ending):
+    values = np.random.default_rng(0).normal(50, 9, (30_000, 2)).round(1)
+    rows = [(f"firm {at}", *row) for at, row in enumerate(values.tolist())]
+    if "total" in ending.lower():
+        rows = [
+            *rows[:9000],
+            total(ending.format("North"), rows[:9000]),
+            *rows[9000:],
+            total(ending.format("South"), rows[9000:]),
+        ]
+    else:
+        rows.append(("Average of all", 50, 50) if ending == "average" else ("Max", 45, 61))
+    result = estimate(saved(tmp_path, rows))
+    expected = {"average": ["line 30002"], "name": []}.get(ending, ["line 9002 and 1 more"])
+    assert [re.search(r"line [^:]*", warning.message)[0] for warning in result.warnings] == expected
+    assert result.nobs == len(rows)

@@ -104,3 +104,39 @@ def test_the_decimal_mark_reaches_a_data_frame():
     data = pd.DataFrame({"x": CELLS, "y": [3, 1, 4, 1, 5]})
     result = simeq_cli.loads("equation x const", data, decimal="comma").estimate()
     assert result.equations[0].coefficients[0].estimate == pytest.approx(sum(THOUSANDS) / 5)
+
+
+@pytest.mark.parametrize("name", ["Id", "gasto_ID", "COD", "Código"])
+def test_a_decimal_comma_is_evidence_in_any_column(name):
+    table = read(beside(name, ["36,87", "15,2", "30,01", "24,9", "25,5"]))
+    assert (column(table, name)[0], column(table, "x"), table.warnings) == (36.87, THOUSANDS, [])
+
+
+THREE_PLACES = ["21.123", "7.333", "16.254", "13.296", "13.641"]
+
+
+@pytest.mark.parametrize("delimiter", ";\t")
+@pytest.mark.parametrize("name", ["u", "Id"])
+def test_rates_that_fill_a_range_show_a_decimal_point(name, delimiter):
+    table = read(beside(name, [5.1, 5.3, 5.2, 5.5, 5.4], delimiter, THREE_PLACES))
+    assert (column(table, "x")[0], table.warnings) == (21.123, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "labels"),
+    [("Fecha", [f"{month:02}.2000" for month in range(1, 6)]), ("CNAE2009", [10.1, 10.5, 11.0, 13.2, 14.1])],
+)
+def test_dotted_months_and_codes_do_not_settle_the_decimal_mark(name, labels):
+    with pytest.raises(SimeqError, match=r"21\.123 or 21123.*--decimal"):
+        read(beside(name, labels, cells=THREE_PLACES)).numbers("x")
+
+
+@pytest.mark.parametrize("labels", [[10.1, 10.5, 11.0, 13.2, 14.1], [2000 + q / 4 for q in range(5)]])
+def test_a_point_in_labels_alone_is_doubted_between_semicolons(labels):
+    rows = [("name", "n", "x"), *zip("abcde", labels, THREE_PLACES, strict=True)]
+    data = "".join(";".join(map(str, row)) + "\n" for row in rows)
+    table = read(data)
+    assert column(table, "x")[0] == 21.123
+    assert ["only 'n' shows a point" in warning.message for warning in table.warnings] == [True]
+    for table in read(data, decimal="point"), read(data.replace(";", ",")):
+        assert (column(table, "x")[0], table.warnings) == (21.123, [])

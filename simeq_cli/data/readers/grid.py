@@ -15,13 +15,20 @@ from simeq_cli.arrays import Floats
 from simeq_cli.data.readers import cells as cell_rules
 from simeq_cli.data.readers.cells import BadCell, Notation
 from simeq_cli.data.readers.layout import Body, Record, find_layout
-from simeq_cli.data.readers.notation import code_columns, find_notation, may_be_thousands, shown_marks
-from simeq_cli.data.readers.totals import sure_totals
+from simeq_cli.data.readers.notation import (
+    code_columns,
+    find_notation,
+    may_be_thousands,
+    point_in_labels,
+    shown_marks,
+)
+from simeq_cli.data.readers.totals import closing_summaries, sure_totals
 from simeq_cli.data.table import Table
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import listing
 
 _KEY_COLUMNS = 3
+_CLOSING_ROWS = 8
 _SEARCHED_CELLS = 20_000  # a table up to this size is gone through once more, for totals
 
 
@@ -102,6 +109,9 @@ class GridTable(Table):
         self._notation, self._is_stated = notation or self._find_notation(), notation is not None
         if grid.rough_rows() * len(self._layout.names) <= _SEARCHED_CELLS:
             self._leave_out_totals()
+        else:
+            labels = (next(filter(None, cells), "") for cells in self._head[:-_CLOSING_ROWS])
+            self._layout = self._layout._replace(categories=frozenset(labels))
         self._checked: set[int] = set()
         self._numbers: dict[int, Floats | Diagnostic] = {}
         self._unit_warnings: dict[int, Diagnostic] = {}
@@ -176,8 +186,11 @@ class GridTable(Table):
 
     def _leave_out_totals(self) -> None:
         rows = self._body().take(self._grid.records(self._layout.start))
-        if totals := sure_totals(rows, self._layout.numeric, self._notation):
-            self._layout = self._layout._replace(totals=totals)
+        summaries = closing_summaries(rows, self._layout.numeric, self._notation)
+        rows = [row for row in rows if row[0] not in summaries]
+        totals = sure_totals(rows, self._layout.numeric, self._notation)
+        if totals or summaries:
+            self._layout = self._layout._replace(totals=totals, summaries=summaries)
             self._head = [cells for line, cells in rows[: len(self._head)] if line not in totals]
 
     def _read(self, numeric: list[int], textual: list[int]) -> None:
@@ -248,7 +261,11 @@ class GridTable(Table):
         if isinstance(values, Diagnostic):
             return
         head = (cells[position] for cells in self._head)
-        if cause := may_be_thousands(values, head, lambda: self.texts(name)):
+        cause = may_be_thousands(values, head, lambda: self.texts(name))
+        # Semicolons usually go with decimal commas, so a point needs better evidence there.
+        if not cause and self._grid.delimiter == ";" and self._notation == Notation():
+            cause = point_in_labels(self._layout.names, self._head, position)
+        if cause:
             message = f"{self.source}, column '{name}': {cause}"
             self.warnings.append(Diagnostic(message, hint=cell_rules.DECIMAL_HINT))
 

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from simeq_cli import limits
+from simeq_cli.data.dates import YEARS, are_successive_dates
 from simeq_cli.data.readers.cells import is_missing, is_number, is_word
 from simeq_cli.data.readers.shapes import TITLE_ROWS, TRANSPOSE, has_dates_across, refuse_cross_products
-from simeq_cli.data.summary_rows import SUMMARY_LABEL
+from simeq_cli.data.summary_labels import EVERYDAY_LABELS, SUMMARY_LABEL
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import counted
 
@@ -31,6 +32,9 @@ class Layout(NamedTuple):
     shifted: list[int]  # the header's line, if it leaves out a first column of row names
     hash_labels: bool  # whether rows of data start with #, which elsewhere starts a comment
     totals: frozenset[int] = frozenset()  # the lines of rows that add up others
+    summaries: frozenset[int] = frozenset()  # the lines of the statistics that end the table
+    # Labels that the first rows of data have. None where the numbers say which rows are summaries.
+    categories: frozenset[str] | None = None
 
 
 def find_layout(head: Sequence[Record], source: str, delimiter: str | None) -> Layout:
@@ -51,7 +55,7 @@ def find_layout(head: Sequence[Record], source: str, delimiter: str | None) -> L
         raise SimeqError(f"{source} has no row of column names above its numbers", hint=hint)
     line, header = rows[at]
     below = [cells for _, cells in rows[at + 1 :]]
-    units = [number for number, cells in rows[at + 1 : at + 2] if _are_units(cells, numeric)]
+    units = [number for number, cells in rows[at + 1 : at + 2] if _are_units(cells, numeric, below[1:])]
     last = max([line, *units])
     start = next((number for number, _ in head if number > last), last + 1 + "".join(header).count("\n"))
     names = [" ".join(cell.split()) for cell in _uncommented(header, width)]
@@ -103,12 +107,19 @@ def _uncommented(cells: list[str], width: int) -> list[str]:
     return [cells[0].removeprefix("# "), *cells[1:]]
 
 
-def _are_units(cells: list[str], numeric: frozenset[int]) -> bool:
-    # Official tables number their columns. Above a column of labels, that is no row of data.
-    if 0 not in numeric and len(cells) > 2 and cells == [str(i + 1) for i in range(len(cells))]:
-        return True
+def _are_units(cells: list[str], numeric: frozenset[int], below: list[list[str]]) -> bool:
+    # Official tables number their columns. Above labels, dates or a count from 1, that is no row of data.
+    if len(cells) > 2 and cells == [str(i + 1) for i in range(len(cells))]:
+        keys = [row[0] for row in below if is_number(row[0])]
+        if 0 not in numeric or keys[:3] == ["1", "2", "3"] or (len(keys) > 2 and _are_dates(keys)):
+            return True
     only_words = all(is_word(cell) for cell in cells if cell) and not cells[0].startswith("#")
     return only_words and sum(bool(cell) for i, cell in enumerate(cells) if i in numeric) > 1
+
+
+def _are_dates(cells: list[str]) -> bool:
+    are_years = all(len(cell) == 4 and cell.isdecimal() and int(cell) in YEARS for cell in cells)
+    return are_years or are_successive_dates(cells)
 
 
 def _with_obs(names: list[str], below: list[list[str]]) -> list[str]:
@@ -134,7 +145,8 @@ class Body:
 
     def __init__(self, layout: Layout, source: str, row_word: str, delimiter: str | None) -> None:
         self._layout, self._source, self._row_word, self._delimiter = layout, source, row_word, delimiter
-        self.has_totals = bool(layout.totals)
+        self._left_out = layout.totals | layout.summaries
+        self.has_totals = bool(self._left_out)
         self.width = len(layout.names)
         self._named_width = max((i + 1 for i, name in enumerate(layout.names) if name), default=0)
         self._short: list[int] = []
@@ -147,12 +159,12 @@ class Body:
         rows = []
         for record in records:
             line, cells = record
-            if not any(cells) or line in self._layout.totals:
+            if not any(cells) or line in self._left_out:
                 continue
             if self._is_comment(cells[0]):
                 if len(cells) == self.width and any(map(is_number, cells)) and self._delimiter != " ":
                     self._commented.append(line)
-            elif self.is_note(cells) and not self._repeats_label(line, cells):
+            elif self.is_note(cells) and not self._may_be_data(line, cells):
                 self.held.append(record)
             else:
                 if self.held:
@@ -192,6 +204,7 @@ class Body:
             for line, cells in self.held
             if any(map(is_number, cells)) and not _NOTE.match(" ".join(filter(None, cells)))
         ]
+        numbered = sorted({*numbered, *self._layout.summaries})
         units, shifted = self._layout.units, self._layout.shifted
         totals = sorted(self._layout.totals)
         cases = (
@@ -215,11 +228,21 @@ class Body:
     def _lines(self, lines: list[int]) -> str:
         return f"{self._row_word} {lines[0]}" + (f" and {len(lines) - 1} more" if len(lines) > 1 else "")
 
-    def _repeats_label(self, line: int, cells: list[str]) -> bool:
-        """Whether the line above has the same label, such as Media, which is then a category of the data."""
+    def _may_be_data(self, line: int, cells: list[str]) -> bool:
+        """Whether a label such as Media or Total may as well be a name or a category."""
         label = next(filter(None, cells))
         above, self._last_note = self._last_note, (line, label)
-        return above == (line - 1, label) and SUMMARY_LABEL.fullmatch(label) is not None
+        if not SUMMARY_LABEL.fullmatch(label):
+            return False
+        if above == (line - 1, label):
+            return True
+        if self.held or cells.index(label) in self._layout.numeric or not any(map(is_number, cells)):
+            return False
+        categories = self._layout.categories
+        if categories is None or label in categories:
+            return True
+        # A last subtotal is kept, so that the search for sums finds the others.
+        return label.lower() in EVERYDAY_LABELS or label.lower().startswith("sub")
 
     def _is_comment(self, cell: str) -> bool:
         return cell[:1] == "#" and not self._layout.hash_labels and not _SPREADSHEET_ERROR.fullmatch(cell)

@@ -1,4 +1,4 @@
-"""The rows of a small table that are surely totals, since both label and arithmetic say so."""
+"""The rows of a small table that are surely summaries, since both label and arithmetic say so."""
 
 from __future__ import annotations
 
@@ -10,19 +10,38 @@ import numpy as np
 from simeq_cli.arrays import Floats
 from simeq_cli.data.readers.cells import Notation, plain_number
 from simeq_cli.data.readers.layout import Record
-from simeq_cli.data.summary_rows import TOTAL_WORD, agree, is_telling
+from simeq_cli.data.summary_labels import SUMMARY_LABEL, TOTAL_WORD, labelled_summaries
+from simeq_cli.data.summary_rows import agree, is_telling
 
 _LABEL_COLUMNS = 3
 
 
+def closing_summaries(rows: Sequence[Record], numeric: Collection[int], notation: Notation) -> frozenset[int]:
+    """The lines that end the table, are labelled just Total, Mean or the like, and are about that."""
+    if not rows or not SUMMARY_LABEL.fullmatch(next(filter(None, rows[-1][1]))):
+        return frozenset()
+    labels = [next(filter(None, cells)) for _, cells in rows]
+    found, uses = set(labelled_summaries(labels, _numbers(rows, numeric, notation))), Counter(labels)
+    lines = set()
+    for row in reversed(range(len(rows))):
+        if row not in found or uses[labels[row]] > 1 or not SUMMARY_LABEL.fullmatch(labels[row]):
+            break
+        lines.add(rows[row][0])
+    return frozenset(lines)
+
+
+def _numbers(rows: Sequence[Record], numeric: Collection[int], notation: Notation) -> Floats:
+    return np.array(
+        [[float(plain_number(cells[i], notation.mark) or "nan") for i in numeric] for _, cells in rows]
+    )
+
+
 def sure_totals(rows: Sequence[Record], numeric: Collection[int], notation: Notation) -> frozenset[int]:
-    """Their lines."""
+    """The lines that are labelled as totals, or not at all, and add up others."""
     labels = _total_labels([cells for _, cells in rows]) if rows else {}
     if not labels or 2 * len(labels) > len(rows):
         return frozenset()
-    table = np.array(
-        [[float(plain_number(cells[i], notation.mark) or "nan") for i in numeric] for _, cells in rows]
-    )
+    table = _numbers(rows, numeric, notation)
     everything = np.delete(table, list(labels), axis=0)
     bounds = [-1, *labels, len(rows)]
     uses = Counter(labels.values())
