@@ -98,9 +98,9 @@ class Dataset:
         first, *rest = map(self._spread, inputs)
         if isinstance(node, Lag):
             timeline = node.dating.timeline
-            rows = timeline.source_rows(node.lag)
+            lagged = timeline.lagged(first, node.lag)
             self.warnings += [warning for warning in timeline.lag_warnings if warning not in self.warnings]
-            return np.where(rows >= 0, first[rows], np.nan)
+            return lagged
         if isinstance(node, Window):
             return clock.window(node, _holds(first), _holds(rest[0]), self.warnings).astype(float)
         assert isinstance(node, Summary)

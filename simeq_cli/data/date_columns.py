@@ -28,6 +28,7 @@ from simeq_cli.data.dates import (
     is_number,
     read_dates,
     runs_on,
+    steps_by_one,
     unadorned,
 )
 from simeq_cli.data.table import ReadOptions, Table
@@ -225,8 +226,7 @@ def _runs_in_order(table: Table, name: str) -> bool:
         return False
     if len(periods) < 3 or not has_years(calendar, periods):
         return False
-    moves = np.diff(np.array(periods)[codes])
-    return bool(max(np.sum(moves == 1), np.sum(moves == -1)) > 0.65 * np.count_nonzero(moves))
+    return steps_by_one([periods[code] for code in codes])
 
 
 def _timeline_of(table: Table, name: str, options: ReadOptions) -> Timeline:

@@ -12,7 +12,7 @@ from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data.calendars import part_number
 from simeq_cli.data.date_names import CYCLES, TIME_WORDS, is_all_of_time, mentions_dates, name_words
 from simeq_cli.data.dates import AmbiguousDates, UnreadableDate, has_years, is_number, read_dates, runs_on
-from simeq_cli.data.table import Table
+from simeq_cli.data.table import LABEL_COLUMNS, Table
 from simeq_cli.data.timeline import IN_ROW_ORDER, Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 
@@ -20,7 +20,6 @@ _JUDGED_COLUMNS = 30  # past these, only a name draws attention
 _GLANCE, _PREVIEW = 8, 300
 _YEAR = re.compile(r"(?<![\d.,])(?:1[89]|20)\d\d(?!\d|[.,]\d)")
 _LIKELY_YEARS = range(1800, 2101)
-_KEY_COLUMNS = 3
 
 
 def doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
@@ -79,7 +78,7 @@ def _is_new_unit(table: Table, timeline: Timeline, restarts: Flags) -> bool:
     """Whether a leading column of labels, and none of years, changes just where a count starts again."""
     found = False
     before, after = timeline.order[restarts.argmax() :][:2]
-    for name in table.names[:_KEY_COLUMNS]:
+    for name in table.names[:LABEL_COLUMNS]:
         with suppress(SimeqError):
             # The first rows spare most long columns a reading.
             start = table.preview(name, _PREVIEW)

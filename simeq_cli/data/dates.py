@@ -88,6 +88,11 @@ def runs_on(periods: Sequence[int]) -> bool:
         return False
     if len(distinct) == len(periods):
         return 2 * sum(later - earlier == 1 for earlier, later in pairwise(distinct)) >= len(distinct)
+    return steps_by_one(periods)
+
+
+def steps_by_one(periods: Sequence[int]) -> bool:
+    """Whether most changes from row to row are one period on, or most are one back."""
     moves = [later - earlier for earlier, later in pairwise(periods) if later != earlier]
     return max(moves.count(1), moves.count(-1)) > 0.65 * len(moves)
 

@@ -11,7 +11,7 @@ from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data.readers.cells import is_number, is_word
 from simeq_cli.data.summary_labels import SUMMARY_WORD, labelled_summaries
 from simeq_cli.data.summary_rows import is_telling, sum_rows
-from simeq_cli.data.table import Table
+from simeq_cli.data.table import LABEL_COLUMNS, Table
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 
@@ -20,7 +20,6 @@ _SEARCHED_ROWS = 20_000
 _SUMMED_CELLS = 50_000
 _START_ROWS, _END_ROWS = 300, 8
 _SAMPLED_ROWS = 10_000
-_LABEL_COLUMNS = 3
 _SUMMED_COLUMNS = 24
 
 
@@ -67,7 +66,7 @@ def _by_label(table: Table, columns: list[Floats], chosen: Flags, timeline: Time
     if len(timeline.row_names) <= _SEARCHED_ROWS:
         yield _Suspects(_summary_labels(timeline.row_names, columns, chosen), cause)
     ends_oddly = not is_short and (any(map(_towers_at_an_end, columns)) or _ends_in_means(columns))
-    for name in table.names[:_LABEL_COLUMNS]:
+    for name in table.names[:LABEL_COLUMNS]:
         try:
             if not (ends_oddly and name == table.names[0]) and not any(map(is_word, table.preview(name, 3))):
                 continue
@@ -78,7 +77,7 @@ def _by_label(table: Table, columns: list[Floats], chosen: Flags, timeline: Time
         except SimeqError:  # a column that the model does not use may be unreadable
             continue
         yield _Suspects(_summary_labels(labels, columns, chosen), cause, name)
-        is_key = name == table.names[0] and len(set(labels)) == table.size > _LABEL_COLUMNS
+        is_key = name == table.names[0] and len(set(labels)) == table.size > LABEL_COLUMNS
         if is_key and not labels[-1]:
             yield _Suspects([table.size - 1], "has no label, unlike the others")
 

@@ -12,6 +12,8 @@ from simeq_cli.errors import Diagnostic
 if TYPE_CHECKING:
     from simeq_cli.data.timeline import Timeline
 
+LABEL_COLUMNS = 3  # the leading columns, where the labels of rows are looked for
+
 
 class ReadOptions(NamedTuple):
     """What the user says about a file, where it cannot be told from the file itself."""

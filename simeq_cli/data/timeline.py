@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from simeq_cli.arrays import Ints
+from simeq_cli.arrays import Floats, Ints
 from simeq_cli.data.calendars import Calendar
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import counted
@@ -93,6 +93,15 @@ class Timeline:
         found = (keys[at] == keys - lag) & (periods >= first) & (periods <= last)
         rows[self.order] = np.where(found, self.order[at], -1)
         return rows
+
+    def lagged(self, values: Floats, lag: int, rows: Ints | slice = slice(None)) -> Floats:
+        """For each of `rows`, the row of `values` that is `lag` periods earlier; NaN if there is none."""
+        if not lag:
+            return values[rows]
+        earlier = self.source_rows(lag)[rows]
+        found = values[earlier]
+        found[earlier < 0] = np.nan
+        return found
 
     @cached_property
     def lag_warnings(self) -> list[Diagnostic]:

@@ -121,7 +121,8 @@ def _check_hidden(model: Model, names: dict[Series, str], warnings: list[Diagnos
     def columns(node: Series, stop: Container[Series], lags: bool) -> set[Column]:
         return columns_behind(node, stop, lags) - endogenous
 
-    current = set().union(*(columns(series[name], endogenous, False) for name in model.predetermined))
+    unlagged = {name: columns(series[name], endogenous, False) for name in model.predetermined}
+    current = set().union(*unlagged.values())
     defined = {identity.variable for identity in model.identities}
     hidden = {}
     for node, name in names.items():
@@ -134,7 +135,7 @@ def _check_hidden(model: Model, names: dict[Series, str], warnings: list[Diagnos
         used = columns(series[name], endogenous, True)
         for variable, behind in hidden.items():
             shared = listing(sorted(column.name for column in used & behind))
-            when = "the past of " * behind.isdisjoint(columns(series[name], endogenous, False))
+            when = "the past of " * behind.isdisjoint(unlagged[name])
             message = f"{name} is made from {when}{shared}, which also lies behind the endogenous {variable}"
             hint = f"use lags of {variable} itself, or make {shared} endogenous, with a linear identity"
             if behind and behind <= used:

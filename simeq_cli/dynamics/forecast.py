@@ -13,7 +13,7 @@ from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.series import Column, Lag, Named, Series, walk
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.dynamics.feedback import Feedback
-from simeq_cli.dynamics.reach import Reach, lagged_values
+from simeq_cli.dynamics.reach import Reach
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.inference.results import Estimate
@@ -63,9 +63,9 @@ class Simulator:
         )
         position = np.full(timeline.size + 1, -1)  # the extra cell answers for a row of −1
         position[rows[feeding]] = np.flatnonzero(feeding)
-        self._earlier = {lag: timeline.source_rows(lag)[rows] for lag in feedback.lags}
         self._solved = {}
-        for lag, earlier in self._earlier.items():
+        for lag in feedback.lags:
+            earlier = timeline.source_rows(lag)[rows]
             # After a break in the rows, every lag starts again from the data.
             is_unbroken = position[earlier] == np.arange(len(rows)) - lag
             self._solved[lag] = np.where(self._dynamic & is_unbroken, position[earlier], -1)
@@ -93,7 +93,8 @@ class Simulator:
         for position in self._chained.tolist():
             fed = (s for solved in self._solved.values() if (s := solved[position]) >= 0)
             starts[position] = min((starts[s] for s in fed if self._dynamic[s]), default=starts[position])
-        weights = {0: self.solution.shocks @ self.solution.error_root}
+        impact = self.solution.shocks @ self.solution.error_root
+        weights = {0: impact}
         variances = [np.sum(weights[0] ** 2, axis=1)]
         with np.errstate(over="ignore", invalid="ignore"):
             for step in range(1, int((periods - starts).max()) + 1):
@@ -103,13 +104,13 @@ class Simulator:
                 weights[step] = sum(parts, np.zeros_like(weights[step - 1]))
                 variances.append(variances[-1] + np.sum(weights[step] ** 2, axis=1))
                 weights.pop(step - max(self._carried), None)
-            total = np.array(variances)[periods - starts] + self._inherited_variances()
+            total = np.array(variances)[periods - starts] + self._inherited_variances(impact)
         errors: Floats = np.sqrt(total[self._shown])
         return errors
 
-    def _inherited_variances(self) -> Floats:
+    def _inherited_variances(self, impact: Floats) -> Floats:
         """What dynamic rows take over from static forecasts that serve as their lags."""
-        impact, depth = self.solution.shocks @ self.solution.error_root, max(self._carried, default=0)
+        depth = max(self._carried, default=0)
         variances = np.zeros((len(self.rows), len(impact)))
         loadings: dict[int, Floats] = {}  # variables × the errors of the last static rows
         for position in [] if self._dynamic.all() else self._chained.tolist():
@@ -127,8 +128,7 @@ class Simulator:
         rows = self.rows[self._shown]
         actual, before = self.history[rows], np.full(values.shape, np.nan)
         if self.timeline.kind != "undated" and not self.timeline.fault:
-            earlier = self.timeline.source_rows(1)[rows]
-            before = np.where(earlier[:, None] >= 0, self.history[earlier], np.nan)
+            before = self.timeline.lagged(self.history, 1, rows)
         with np.errstate(over="ignore", invalid="ignore"):
             return [_accuracy(*columns) for columns in zip(values.T, actual.T, before.T, strict=True)]
 
@@ -136,7 +136,7 @@ class Simulator:
         values = np.zeros((len(self.rows), len(self.feedback.exogenous)))
         for column in np.flatnonzero(self.solution.gamma.any(axis=0)).tolist():
             for (series, lag), weight in self.feedback.exogenous[column].items():
-                part = lagged_values(data, self.timeline, series, lag)[self.rows]
+                part = self.timeline.lagged(data.values(series), lag, self.rows)
                 if len(gaps := np.flatnonzero(np.isnan(part))):
                     raise self._missing_exogenous(data, column, series, lag, int(gaps[0]))
                 values[:, column] += weight * part
@@ -144,8 +144,7 @@ class Simulator:
 
     def _actual_lags(self, lag: int) -> Floats:
         """The lagged endogenous values that come from the data, and zero for the rest."""
-        earlier = self._earlier[lag]
-        values = np.where(earlier[:, None] >= 0, self.history[earlier], np.nan)
+        values = self.timeline.lagged(self.history, lag, self.rows)
         values[self._solved[lag] >= 0] = 0
         values[:, ~(self.solution.gamma @ self.feedback.lags[lag]).any(axis=0)] = 0
         for position, column in np.argwhere(np.isnan(values))[:1].tolist():

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simeq_cli.arrays import Flags, Floats, Ints
+from simeq_cli.arrays import Flags, Ints
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.series import ONE, Lag, Series
+from simeq_cli.data.series import ONE, Lag
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.dynamics.feedback import Feedback
 from simeq_cli.dynamics.solution import Solution
@@ -94,7 +94,7 @@ def bridged(
         return reach
     is_usable = np.append(np.ones(timeline.size, dtype=bool), False)
     for series, lag in {key for form in feedback.exogenous for key in form}:
-        is_usable[:-1] &= ~np.isnan(lagged_values(data, timeline, series, lag))
+        is_usable[:-1] &= ~np.isnan(timeline.lagged(data.values(series), lag))
     added, restarts = [], []
     for row in reach.rows[1:][resumes].tolist():
         skipped = [previous[row]]
@@ -112,10 +112,3 @@ def bridged(
     is_solved[added] = True
     rows = timeline.order[is_solved[timeline.order]]
     return Reach(rows, *flags[:, rows])
-
-
-def lagged_values(data: Dataset, timeline: Timeline, series: Series, lag: int) -> Floats:
-    if not lag:
-        return data.values(series)
-    rows = timeline.source_rows(lag)
-    return np.where(rows >= 0, data.values(series)[rows], np.nan)

@@ -23,11 +23,10 @@ from simeq_cli.data.readers.notation import (
     shown_marks,
 )
 from simeq_cli.data.readers.totals import closing_summaries, sure_totals
-from simeq_cli.data.table import Table
+from simeq_cli.data.table import LABEL_COLUMNS, Table
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.phrases import listing
 
-_KEY_COLUMNS = 3
 _CLOSING_ROWS = 8
 _SEARCHED_CELLS = 20_000  # a table up to this size is gone through once more, for totals
 
@@ -229,7 +228,7 @@ class GridTable(Table):
 
         Words asked for as numbers may name clusters, and dates and panel units lead a table.
         """
-        leading = range(0 if self._first_rows else min(_KEY_COLUMNS, len(self._layout.names)))
+        leading = range(0 if self._first_rows else min(LABEL_COLUMNS, len(self._layout.names)))
         counts = [i for i in leading if all(cells[i].isdigit() for cells in self._head)]
         words = [
             i for i in (*leading, *numeric) if any(cell_rules.is_word(cells[i]) for cells in self._head[:3])

@@ -12,8 +12,7 @@ from simeq_cli.data.readers.cells import Notation, plain_number
 from simeq_cli.data.readers.layout import Record
 from simeq_cli.data.summary_labels import SUMMARY_LABEL, TOTAL_WORD, labelled_summaries
 from simeq_cli.data.summary_rows import agree, is_telling
-
-_LABEL_COLUMNS = 3
+from simeq_cli.data.table import LABEL_COLUMNS
 
 
 def closing_summaries(rows: Sequence[Record], numeric: Collection[int], notation: Notation) -> frozenset[int]:
@@ -62,7 +61,7 @@ def _total_labels(rows: list[list[str]]) -> dict[int, str]:
     first = next((i for i in range(len(rows[0])) if any(cells[i] for cells in rows)), 0)
     if 2 * len(unlabelled := [row for row, cells in enumerate(rows) if not cells[first]]) < len(rows):
         labels = dict.fromkeys(unlabelled, "")
-    for position in range(first, min(first + _LABEL_COLUMNS, len(rows[0]))):
+    for position in range(first, min(first + LABEL_COLUMNS, len(rows[0]))):
         column = [cells[position] for cells in rows]
         if TOTAL_WORD.search("\n".join(column)):
             found = {row: cell for row, cell in enumerate(column) if TOTAL_WORD.search(cell)}
