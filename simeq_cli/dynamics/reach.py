@@ -75,7 +75,8 @@ def choose_rows(
         entries = np.full(timeline.units.max() + 1, data_end + 1)
         np.minimum.at(entries, timeline.units[sample], periods[sample])
         entries[(entries == entries.min()) | (entries > data_end)] = data_start
-        inside = inside[periods[inside] >= entries[timeline.units[inside]]]
+        if (has_entered := periods[inside] >= entries[timeline.units[inside]]).any():
+            return inside[has_entered]
     return inside
 
 

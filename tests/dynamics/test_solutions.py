@@ -272,3 +272,11 @@ def test_a_unit_that_enters_a_panel_late_starts_at_its_own_first_row():
     level, slope = result.estimate.fitted.coefficients
     assert result.dates == ["1:1970", "1:1971", "1:1972", "2:1972"]
     assert result.values[-1, 0] == pytest.approx(level + slope * data["a"][75])
+
+
+def test_a_range_in_which_no_unit_has_entered_names_what_is_missing():
+    data = lagged_data(rows=50) | {"unit": np.repeat([1, 2], [30, 20]), "year": np.r_[1910:1940, 1900:1920]}
+    data["a"][30:45] = np.nan
+    system = simeq_cli.loads("setobs unit year --panel-vars\nequation a const a(-1)", data)
+    with pytest.raises(SimeqError, match="the forecast for 2:1902 needs a in 1901"):
+        system.forecast(first=1902, last=1904)
