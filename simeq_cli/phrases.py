@@ -7,9 +7,10 @@ from collections.abc import Iterable
 
 def listing(items: Iterable[object], most: int = 12, last: str = "and") -> str:
     """`a, b and c`, cut short after `most` items."""
-    words = [str(item) for item in items]
-    if len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    shown = list(items)
+    if len(shown) > most:
+        shown = [*shown[: most - 1], f"{len(shown) - most + 1} more"]
+    words = [str(item) for item in shown]
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 

@@ -17,6 +17,8 @@ UNIT = -1
 
 Combination = dict[int, Fraction]
 
+_ONE = Fraction(1)
+
 
 class Constraints:
     """Restrictions within an equation are solved first; the `ties` across equations bind what they leave."""
@@ -50,10 +52,14 @@ class Constraints:
 
     def within(self, coefficient: int) -> Combination:
         """A coefficient in terms of the free ones of its own equation."""
-        return _without_records(self._within.substitute({coefficient: Fraction(1)}))
+        if coefficient not in self._within.solved:
+            return {coefficient: _ONE}
+        return _without_records(self._within.substitute({coefficient: _ONE}))
 
     def overall(self, coefficient: int) -> Combination:
         """A coefficient in terms of those that all the restrictions leave free."""
+        if self.is_free(coefficient):
+            return {coefficient: _ONE}
         return _without_records(self._across.substitute(self.within(coefficient)))
 
     def is_free(self, coefficient: int) -> bool:

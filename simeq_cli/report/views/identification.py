@@ -89,10 +89,10 @@ def _roles(result: Identification) -> list[str]:
 
 
 def _tables(model: Model) -> list[Block]:
-    names, rows = relation_names(model), symbolic_rows(model)
-    if len(rows) * len(model.variables) > _MOST_CELLS:
+    names = relation_names(model)
+    if len(names) * len(model.variables) > _MOST_CELLS:
         return [Lines(["The table of coefficients is too large to print; --format json holds it."])]
-    names = [name.removeprefix("equation ") for name in names]
+    names, rows = [name.removeprefix("equation ") for name in names], symbolic_rows(model)
 
     def table(title: str, variables: Sequence[str]) -> Grid:
         cells = [
