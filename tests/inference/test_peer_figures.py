@@ -119,6 +119,18 @@ def test_linearmodels_7_1_robust_system_errors(method, expected):
     assert_allclose(std_errors(kmenta().estimate(method, cov="robust"))[:5], expected, rtol=1e-8)
 
 
+def test_linearmodels_7_1_unadjusted_system_gmm_is_3sls_with_own_instruments():
+    text = """series A = year - 1931
+    series W = Wp + Wg
+    equation C const P P(-1) W ; const P(-1) G T Wg
+    equation I const P P(-1) K(-1) ; const P(-1) K(-1) G A X(-1)"""
+    result = simeq_cli.loads(text, data=EXAMPLES / "klein.csv").estimate("3sls")
+    expected = [16.66276213, -0.00280643, 0.23398426, 0.80875933, 24.86617596, -0.00041148, 0.74520289]
+    assert_allclose(estimates(result)[:7], expected, rtol=0, atol=5e-9)
+    errors = [1.40632631, 0.22106809, 0.17195658, 0.04475481, 10.48901984, 0.28119922, 0.2523633]
+    assert_allclose(std_errors(result)[:7], errors, rtol=0, atol=5e-9)
+
+
 def test_linearmodels_7_1_diagnostics():
     tests = mroz().test("2sls", cov="robust").equations[0].tests
     first = tests["first_stage_f"]["lwage"]
