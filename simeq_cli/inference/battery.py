@@ -166,7 +166,8 @@ class SystemBattery(Battery):
             return None
         self.run("restrictions", lambda: hypotheses.wald(free.problem, free.coefficients, free.root, imposed))
         if "restrictions" in self.found:
-            self.run("restrictions_f", lambda: hypotheses.as_f(free.problem, self.found["restrictions"]))
+            wald = self.found["restrictions"]
+            self.run("restrictions_f", lambda: hypotheses.as_f(free.problem, wald, imposed))
         higher, lower = free.fit.log_likelihood, self.fitted.fit.log_likelihood
         if higher is not None and lower is not None:
             self.run("restrictions_lr", lambda: likelihood_ratio(2 * (higher - lower), len(imposed)))

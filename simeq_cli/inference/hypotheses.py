@@ -34,7 +34,7 @@ def wald(problem: Problem, estimates: Floats, root: Floats, hypotheses: Sequence
     return test._replace(details={"hypotheses": [hypothesis.text for hypothesis in hypotheses]})
 
 
-def as_f(problem: Problem, test: Statistic, hypotheses: Sequence[Restriction] = ()) -> Statistic:
+def as_f(problem: Problem, test: Statistic, hypotheses: Sequence[Restriction]) -> Statistic:
     """gretl's form: the statistic over its degrees of freedom, against the system's residual ones.
 
     `hypotheses` on one equation that was estimated alone take that equation's, as its t ratios do.

@@ -12,6 +12,7 @@ import simeq_cli
 
 MARKET = "equation Q const P D\nequation Q const P F A\nendog Q P\n"
 TIED = MARKET + "restrict\nb[1,2] + b[2,2] = 0\nend restrict"
+FIXED = MARKET + "restrict\nb[1,3] = 0.3\nend restrict"
 OWN = "equation Q const P D ; const D F\nequation Q const P F A ; const D F A"
 HOURS = "equation hours const educ lwage ; const educ "
 INSTRUMENTS = "exper expersq kidslt6"
@@ -83,6 +84,21 @@ def test_systemfit_1_1_28_hausman_and_t_test():
     result = kmenta().test("3sls", df_corr=True, dist="t")
     assert result.equations[0].coefficient("P").p_value == approx(2.183240e-02)
     assert result.tests["hausman"].statistic * 17 / 20 == approx(2.5357, abs=5e-5)  # its divisor is T − k
+
+
+@pytest.mark.parametrize(
+    ("method", "statistic", "p_value"), [("ols", 0.581455, 0.4562), ("2sls", 0.0888368, 0.7693)]
+)
+def test_gretl_2022c_f_test_of_a_restriction_on_one_equation(method, statistic, p_value):
+    test = kmenta(FIXED).estimate(method).tests["restrictions_f"]
+    assert test.df == (1, 17)
+    assert test.statistic == approx(statistic, rel=1e-6)
+    assert test.p_value == approx(p_value, abs=5e-5)
+
+
+@pytest.mark.parametrize(("method", "expected"), [("ols", 0.07384690786), ("2sls", 0.07700392384)])
+def test_systemfit_1_1_28_error_under_a_restriction_within_an_equation(method, expected):
+    assert std_errors(kmenta(FIXED).estimate(method))[1] == approx(expected, rel=1e-8)
 
 
 def test_tied_2sls_has_the_estimates_of_gretl_2022c_and_systemfit_1_1_28():
