@@ -101,6 +101,11 @@ def test_systemfit_1_1_28_error_under_a_restriction_within_an_equation(method, e
     assert std_errors(kmenta(FIXED).estimate(method))[1] == approx(expected, rel=1e-8)
 
 
+def test_r_lm_fit_without_a_constant():
+    equation = kmenta("equation Q P D").estimate("ols").equations[0]
+    assert (equation.r_squared, equation.adjusted_r_squared) == approx((0.9964643412, 0.9960714903))
+
+
 def test_tied_2sls_has_the_estimates_of_gretl_2022c_and_systemfit_1_1_28():
     assert_allclose(estimates(kmenta(TIED).estimate("2sls"))[:3], [94.48402763, -0.2414929789, 0.3134061692])
 
