@@ -7,16 +7,21 @@ from __future__ import annotations
 
 import argparse
 import os
+import pkgutil
 import shutil
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 import tables
+import topics
 from measuring import LONG_RUN, Stopwatch
 from problems import KLEIN_SCRIPT
 from programs import TIME_LIMITS, installed_peers, simeq
 from workloads import QUICK, WORKLOADS, Benchmark, Scale
+
+TOPICS = tuple(module.name for module in pkgutil.iter_modules(topics.__path__))
 
 
 def time_limit(text: str) -> dict[str, float]:
@@ -29,7 +34,7 @@ def time_limit(text: str) -> dict[str, float]:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add, limits = parser.add_argument, ", ".join(f"{peer}={limit:g}" for peer, limit in TIME_LIMITS.items())
-    add("--workloads", nargs="+", choices=WORKLOADS, default=WORKLOADS, help="default: all")
+    add("--workloads", nargs="+", choices=WORKLOADS + TOPICS, default=WORKLOADS + TOPICS, help="default: all")
     add("--peers", nargs="*", choices=list(TIME_LIMITS), default=list(TIME_LIMITS), help="default: all")
     add(
         "--peers-python",
@@ -53,6 +58,8 @@ def parse_arguments() -> argparse.Namespace:
         metavar="GB",
         help="for one process, on Linux (default: three quarters of the machine's)",
     )
+    add("--frbus", type=Path, metavar="SCRIPT", help="FRB/US as a simeq script; without it, it is left out")
+    add("--fixest-rscript", default="Rscript", metavar="RSCRIPT", help="one that has fixest and data.table")
     add("--quick", action="store_true", help="small problems, with no targets")
     add(
         "--scratch",
@@ -74,10 +81,13 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="simeq-benchmark-", dir=given.scratch) as folder:
         watch = Stopwatch(os.path.abspath(folder), given.repeats, int(given.memory_limit * 1e9))
         watch.once(simeq("run", str(KLEIN_SCRIPT)))  # writes the bytecode and the parser's cache
-        benchmark = Benchmark(watch, peers, QUICK if given.quick else Scale())
+        benchmark = Benchmark(watch, peers, QUICK if given.quick else Scale(), given)
         for workload in given.workloads:
             print(f"measuring {workload}", file=sys.stderr)
-            getattr(benchmark, workload.replace("-", "_"))()
+            if workload in TOPICS:
+                import_module(f"topics.{workload}").measure(benchmark)
+            else:
+                getattr(benchmark, workload.replace("-", "_"))()
     text = tables.report(benchmark, judged=not given.quick)
     print(text)
     if given.write:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -52,7 +53,8 @@ class Claim(NamedTuple):
 class Benchmark:
     """Each workload is the method of its name, and adds to `contests`, `claims` or `digits`."""
 
-    def __init__(self, watch: Stopwatch, peers: Sequence[Peer], scale: Scale) -> None:
+    def __init__(self, watch: Stopwatch, peers: Sequence[Peer], scale: Scale, arguments: Namespace) -> None:
+        self.arguments = arguments  # of the command line
         self.watch, self.peers, self.scale, self.folder = watch, peers, scale, Path(watch.folder)
         self.contests: list[Contest] = []
         self.claims: list[Claim] = []
@@ -60,7 +62,7 @@ class Benchmark:
 
     def klein(self) -> None:
         others = {"imports": Command([sys.executable, "-c", _IMPORTS]), "help": simeq("--help")}
-        runs = self._contest("Klein's Model I", problems.klein(self.folder), "3sls", None, others)
+        runs = self.contest("Klein's Model I", problems.klein(self.folder), "3sls", None, others)
         against_imports = runs["simeq"].seconds / runs["imports"].seconds
         self.claims.append(
             Claim(f"Klein: time against `python -c '{_IMPORTS}'`", against_imports, "×", most=1.3)
@@ -77,12 +79,12 @@ class Benchmark:
 
     def long(self) -> None:
         title = f"{self.scale.long_rows:,} rows, 5 equations"
-        runs = self._contest(title, self._long_ring(), "3sls", 8)
+        runs = self.contest(title, self._long_ring(), "3sls", 8)
         self.claims.append(Claim(f"3SLS, {title}: peak memory", runs["simeq"].megabytes, " MB", most=510))
 
     def long_fiml(self) -> None:
         title, problem = f"{self.scale.long_rows:,} rows, 5 equations", self._long_ring()
-        runs = self._contest(title, problem, "fiml", None, {"3sls": simeq_estimate(problem, "3sls")})
+        runs = self.contest(title, problem, "fiml", None, {"3sls": simeq_estimate(problem, "3sls")})
         against_3sls = runs["simeq"].seconds / runs["3sls"].seconds
         self.claims.append(Claim(f"FIML, {title}: time against simeq's 3SLS", against_3sls, "×", most=1.2))
 
@@ -102,7 +104,7 @@ class Benchmark:
                 "tenth": simeq_estimate(tenth, "3sls", *options),
                 "whole": simeq_estimate(whole, "3sls", *options),
             }
-            few, many = self._own_race(commands).values()
+            few, many = self.own_race(commands).values()
             title = f"3SLS, {name} errors, {rows:,} labelled rows"
             self.claims += [
                 Claim(f"{title}: time", many.seconds, " s"),
@@ -112,7 +114,7 @@ class Benchmark:
 
     def batch(self) -> None:
         script, count = str(problems.KLEIN_SCRIPT), _SCRIPTS_IN_A_BATCH
-        runs = self._own_race({"one": simeq("run", script), "all": simeq("run", *[script] * count)})
+        runs = self.own_race({"one": simeq("run", script), "all": simeq("run", *[script] * count)})
         gain = count * runs["one"].seconds / runs["all"].seconds
         self.claims.append(
             Claim(f"`run` on {count} scripts: speed against {count} separate runs", gain, "×", 4)
@@ -121,7 +123,7 @@ class Benchmark:
     def identify(self) -> None:
         count = self.scale.identified_equations
         script = problems.ring(self.folder, 10, count, 3).simeq_script()
-        run = self._own_race({"identify": simeq("identify", script)})["identify"]
+        run = self.own_race({"identify": simeq("identify", script)})["identify"]
         self.claims.append(Claim(f"`identify`, {count} equations: time", run.seconds, " s", most=1.2))
 
     def accuracy(self) -> None:
@@ -141,9 +143,9 @@ class Benchmark:
     def _wide_contest(self, equations: int, method: str, floor: float) -> None:
         rows = self.scale.wide_rows
         problem = problems.ring(self.folder, rows, equations, 3)
-        self._contest(f"{rows:,} rows, {equations} equations", problem, method, floor)
+        self.contest(f"{rows:,} rows, {equations} equations", problem, method, floor)
 
-    def _contest(
+    def contest(
         self,
         title: str,
         problem: Problem,
@@ -174,7 +176,7 @@ class Benchmark:
             self.claims.append(Claim(f"{title}: speed against gretl's", speed, "×", least=floor))
         return runs
 
-    def _own_race(self, commands: dict[str, Command]) -> dict[str, Run]:
+    def own_race(self, commands: dict[str, Command]) -> dict[str, Run]:
         return _check_finished(self.watch.race(commands))
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from simeq_cli.messages import Message, Text
+
 
 class Source(NamedTuple):
     """A text that the user wrote, and the name to call it by."""
@@ -34,12 +36,41 @@ class Span(NamedTuple):
         return self.start - self.source.text.rfind("\n", 0, self.start)
 
 
-class Diagnostic(NamedTuple):
-    """The cause in the user's terms, where it lies, and what to do about it."""
-
-    message: str
+class _Unworded(NamedTuple):
+    message: Message | str
     span: Span | None = None
-    hint: str | None = None
+    hint: Text | str | None = None
+
+
+class Diagnostic(_Unworded):
+    """A fault or a warning: the cause in the user's terms, where it lies, and what to do about it.
+
+    `message` and `hint` are worded when they are read. `cause` and `advice` are the same before wording,
+    to pass on to another diagnostic.
+    """
+
+    __slots__ = ()
+
+    @property
+    def cause(self) -> Message | str:
+        return super().message
+
+    @property
+    def advice(self) -> Text | str | None:
+        return super().hint
+
+    @property
+    def kind(self) -> str | None:
+        """A short name for what went wrong, such as `unknown-variable`, the same in every language."""
+        return self.cause.kind if isinstance(self.cause, Message) else None
+
+    @property
+    def message(self) -> str:
+        return str(self.cause)
+
+    @property
+    def hint(self) -> str | None:
+        return None if self.advice is None else str(self.advice)
 
     def __str__(self) -> str:
         place = f"{self.span.source.name}:{self.span.line}:{self.span.column}: " if self.span else ""
@@ -49,7 +80,9 @@ class Diagnostic(NamedTuple):
 class SimeqError(Exception):
     """One or more faults in the script, the data or the model."""
 
-    def __init__(self, message: str, span: Span | None = None, hint: str | None = None) -> None:
+    def __init__(
+        self, message: Message | str, span: Span | None = None, hint: Text | str | None = None
+    ) -> None:
         super().__init__(message)
         self.diagnostics = [Diagnostic(message, span, hint)]
 
@@ -74,7 +107,7 @@ class Faults:
     def __init__(self) -> None:
         self.found: list[Diagnostic] = []
 
-    def add(self, message: str, span: Span | None = None, hint: str | None = None) -> None:
+    def add(self, message: Message | str, span: Span | None = None, hint: Text | str | None = None) -> None:
         self.found.append(Diagnostic(message, span, hint))
 
     @contextmanager

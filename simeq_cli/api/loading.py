@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
 from simeq_cli.api.system import System
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.decoding import composed, read_source, unix_lines
 from simeq_cli.errors import SimeqError, Source, located
 from simeq_cli.phrases import did_you_mean, listing
+from simeq_cli.readers.table import ReadOptions
+from simeq_cli.script.analysis.estimation import SystemAnalysis
 from simeq_cli.script.interpreter import plan_script
 from simeq_cli.script.opening import Guard, Opener
-from simeq_cli.script.plan import Case, Plan
+from simeq_cli.script.plan import Plan, ScriptedSystem
 
 if TYPE_CHECKING:
     from simeq_cli.dynamics.forecast import Forecast
@@ -65,12 +66,12 @@ def plan_of(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Pl
 def carry_out(plan: Plan) -> Iterator[Estimate | Forecast]:
     for step in plan.steps:
         with located(step.span):
-            if isinstance(step, Case):
-                yield System(step, plan).estimate()
+            if isinstance(step, ScriptedSystem):
+                yield SystemAnalysis(step, plan).estimate()
             else:
-                from simeq_cli.api.forecasting import scripted_forecast
+                from simeq_cli.script.analysis.forecasting import scripted_forecast
 
-                yield scripted_forecast(System(step.case, plan), step)
+                yield scripted_forecast(SystemAnalysis(step.case, plan), step)
 
 
 def _opener(

@@ -2,190 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from simeq_cli import progress
-from simeq_cli.api.preparation import gretl_robust, prepare
-from simeq_cli.data.source import DataSource
-from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source
-from simeq_cli.estimators.admission import admit, default_method
-from simeq_cli.estimators.study import Study
 from simeq_cli.inference.results import Comparison, Estimate
-from simeq_cli.inference.summary import summarise
-from simeq_cli.model.identification import Identification, identify
-from simeq_cli.model.resolver import Model
-from simeq_cli.options import Options, method_named, short_name
-from simeq_cli.phrases import listing
-from simeq_cli.script.plan import NO_DATA, Case, Plan
-from simeq_cli.script.restrictions import resolve_restriction
-from simeq_cli.syntax.parser import parse_restriction
+from simeq_cli.model.identification import Identification
+from simeq_cli.script.analysis.estimation import COMPARED_METHODS, SystemAnalysis
+from simeq_cli.script.plan import Plan, ScriptedSystem
 
 if TYPE_CHECKING:
     from simeq_cli.dynamics.forecast import Forecast
     from simeq_cli.dynamics.multipliers import Multipliers
     from simeq_cli.dynamics.reduced_form import ReducedForm
 
-_COMPARED = ("ols", "2sls", "liml", "3sls", "fiml")
-
 
 class System:
     """The keyword `options` of its methods are the fields of `Options`, named as on the command line."""
 
-    def __init__(self, case: Case, plan: Plan) -> None:
-        self.case, self.plan, self.model = case, plan, case.model
-        self._identified: dict[tuple[Any, ...], Identification] = {}
-        self._studies: dict[str | None, tuple[Study, list[Diagnostic]]] = {}
+    def __init__(self, scripted: ScriptedSystem, plan: Plan) -> None:
+        self.analysis = SystemAnalysis(scripted, plan)  # not part of the public interface
+        self.model = scripted.model
 
-    def identify(self, sigma: str | None = None) -> Identification:
-        """The order and rank conditions. What is wrong with the data is only a warning here."""
-        options = Options(sigma=sigma or self.case.options.get("sigma", "full")).checked()
-        found = self.identification(self.model, options.sigma == "diagonal")
-        about_data = [fault for fault in self.plan.data_faults if fault.message != NO_DATA]
-        return found._replace(warnings=distinct([*self.plan.warnings, *about_data, *found.warnings]))
+    def identify(self, sigma: str | None = None, **options: Any) -> Identification:
+        return self.analysis.identify(sigma, **options)
 
     def estimate(self, method: str | None = None, **options: Any) -> Estimate:
-        return self._estimate(self.options(method, options), False, ())
+        return self.analysis.estimate(method, **options)
 
     def test(
         self, method: str | None = None, hypotheses: Sequence[str] | str = (), **options: Any
     ) -> Estimate:
-        """The estimate with every test that applies, and a joint Wald test of the `hypotheses`."""
-        return self._estimate(self.options(method, options), True, as_list(hypotheses))
+        return self.analysis.test(method, hypotheses, **options)
 
-    def compare(self, methods: Sequence[str] | str = _COMPARED, **options: Any) -> Comparison:
-        """A method that cannot run leaves its reason in `failures`."""
-        names = [name for given in as_list(methods) for name in given.split(",") if name.strip()] or _COMPARED
-        chosen = tuple(dict.fromkeys(map(method_named, names)))
-        results, failures, errors = [], {}, []
-        for done, method in enumerate(chosen):
-            progress.advance("comparing", done, len(chosen))
-            try:
-                results.append(self._estimate(self.options(method, options), False, (), report_unused=False))
-            except OptionError:
-                raise
-            except SimeqError as error:
-                failures[method] = "; ".join(diagnostic.message for diagnostic in error.diagnostics)
-                errors += error.diagnostics
-        if not results:
-            raise SimeqError.of(errors)
-        said: dict[object, Diagnostic] = {}  # what several methods say of one place is said once
-        for warning in (warning for result in results for warning in result.warnings):
-            said.setdefault(
-                (warning.span, warning.hint) if warning.span and warning.hint else warning, warning
-            )
-        warnings = [*said.values(), *map(Diagnostic, left_out(failures))]
-        warnings += map(Diagnostic, self.options(chosen[0], options).unused_by(chosen))
-        return Comparison(tuple(results), chosen, failures, distinct(warnings))
+    def compare(self, methods: Sequence[str] | str = COMPARED_METHODS, **options: Any) -> Comparison:
+        return self.analysis.compare(methods, **options)
 
     def reduced_form(self, method: str | None = None, **options: Any) -> ReducedForm:
-        from simeq_cli.api.simulation import reduced_form
+        from simeq_cli.script.analysis.solving import reduced_form
 
-        return reduced_form(self, method, options)
+        return reduced_form(self.analysis, method, **options)
 
-    def multipliers(
-        self,
-        method: str | None = None,
-        *,
-        horizon: int = 10,
-        exogenous: Sequence[str] | str = (),
-        endogenous: Sequence[str] | str = (),
-        **options: Any,
-    ) -> Multipliers:
-        from simeq_cli.api.simulation import multipliers
+    def multipliers(self, method: str | None = None, **options: Any) -> Multipliers:
+        from simeq_cli.script.analysis.solving import multipliers
 
-        return multipliers(self, method, options, horizon, as_list(exogenous), as_list(endogenous))
+        return multipliers(self.analysis, method, **options)
 
-    def forecast(
-        self,
-        method: str | None = None,
-        *,
-        first: int | str | None = None,
-        last: int | str | None = None,
-        dynamic: bool = True,
-        scenarios: Sequence[str] | str = (),
-        endogenous: Sequence[str] | str = (),
-        **options: Any,
-    ) -> Forecast:
-        from simeq_cli.api.forecasting import Request, forecast
+    def forecast(self, method: str | None = None, **options: Any) -> Forecast:
+        from simeq_cli.script.analysis.forecasting import forecast
 
-        dates = [None if date is None else str(date) for date in (first, last)]
-        return forecast(
-            self,
-            method,
-            options,
-            Request(dates[0], dates[1], dynamic, as_list(scenarios), as_list(endogenous)),
-        )
-
-    # What follows serves the rest of simeq, and is not part of the public interface.
-
-    def options(self, method: str | None, given: dict[str, Any]) -> Options:
-        """The user's options over the script's own. Another method keeps only the script's covariance."""
-        scripted = dict(self.case.options)
-        method = method and method_named(method)
-        if method and method != (scripted.get("method") or method):
-            scripted = {name: scripted[name] for name in scripted.keys() & {"cov", "cluster", "lags"}}
-        given = {name: value for name, value in given.items() if value is not None}
-        if given.keys() & {"cov", "cluster"}:
-            scripted = {name: value for name, value in scripted.items() if name not in ("cov", "cluster")}
-        elif self.case.gretl_robust and not scripted.keys() & {"cov", "cluster"}:
-            scripted |= gretl_robust(self.case, self.source())
-        method = method or scripted.get("method") or default_method(self.model)
-        return Options(**(scripted | given))._replace(method=method).checked()
-
-    def identification(self, model: Model, diagonal: bool) -> Identification:
-        key = (model.constraints, model.instruments_of, diagonal)
-        if key not in self._identified:
-            self._identified[key] = identify(model, diagonal)
-        return self._identified[key]
-
-    def source(self) -> DataSource:
-        if self.plan.data_faults or self.case.scope.source is None:
-            raise SimeqError.of(self.plan.data_faults)
-        return self.case.scope.source
-
-    def study(self, cluster: str | None) -> tuple[Study, list[Diagnostic]]:
-        if cluster not in self._studies:
-            sample, clusters, warnings = prepare(self.case, self.source(), cluster)
-            self._studies[cluster] = Study(self.model, sample, clusters, self.identification), warnings
-        return self._studies[cluster]
-
-    def _estimate(
-        self, given: Options, every_test: bool, hypotheses: Sequence[str], report_unused: bool = True
-    ) -> Estimate:
-        method = given.method or ""
-        options, faults = given.for_method(method), Faults()
-        stated = []
-        for text in hypotheses:
-            with faults.gather():
-                parsed = parse_restriction(Source("--hypothesis", text))
-                stated.append(resolve_restriction(parsed, self.model.equations, self.case.scope))
-        if all(fault.message == NO_DATA for fault in self.plan.data_faults):
-            with faults.gather():  # an unidentified model is refused before any data are read
-                admit(self.model, options, self.identification)
-        faults.found += self.plan.data_faults
-        faults.raise_any()
-        study, data_warnings = self.study(options.cluster)
-        estimate = summarise(study, study.fit(options), every_test, stated)
-        unused = given.unused_by([method]) if report_unused else []
-        if options.lags is not None and options.cov != "hac" and not every_test:
-            unused.append("--lags has no effect without --cov hac")
-        warnings = [*self.plan.warnings, *data_warnings, *estimate.warnings, *map(Diagnostic, unused)]
-        return estimate._replace(warnings=distinct(warnings))
-
-
-def left_out(failures: Mapping[str, str]) -> list[str]:
-    by_reason: dict[str, list[str]] = {}
-    for method, reason in failures.items():
-        by_reason.setdefault(reason, []).append(short_name(method))
-    return [
-        f"{listing(names)} {'are' if names[1:] else 'is'} left out: {why}" for why, names in by_reason.items()
-    ]
-
-
-def as_list(given: Sequence[str] | str) -> list[str]:
-    return [given] if isinstance(given, str) else list(given)
-
-
-def distinct(warnings: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
-    return tuple(dict.fromkeys(warnings))
+        return forecast(self.analysis, method, **options)

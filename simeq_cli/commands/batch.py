@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from simeq_cli import progress
-from simeq_cli.commands import console, flags
+from simeq_cli.commands import console, data_flags, flags
+from simeq_cli.commands.decorators import INPUT, together
 from simeq_cli.commands.job import Job
 from simeq_cli.commands.usage import Command
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
 
 
 @click.command(cls=Command, short_help="Carry out scripts' own commands, as gretl does.")
-@click.argument("scripts", nargs=-1, required=True, type=flags.INPUT)
-@flags.together(flags.data, flags.printing, flags.strict)
+@click.argument("scripts", nargs=-1, required=True, type=INPUT)
+@together(data_flags.data, flags.printing, flags.strict)
 def run(scripts: tuple[str, ...], **given: Any) -> None:
     """Carry out each script's estimate, ols, tsls, restrict and fcast commands in order. A system
     with no such command is estimated once. A script that fails does not stop the rest.

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simeq_cli.commands import console
+from simeq_cli.commands.data_flags import READING
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
 from simeq_cli.phrases import counted
 
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from simeq_cli.inference.results import Estimate
 
 _STANDARD_OUTPUT = Path("-")
-_READING = ("data_dirs", "sheet", "encoding", "delimiter", "decimal", "date_order")
 _SUFFIXES = {
     "json": "json",
     "csv": "csv",
@@ -37,7 +37,7 @@ class Job:
     def __init__(self, given: dict[str, Any], scripts: Sequence[str] = ()) -> None:
         self.given = given
         self.scripts = [given.pop("script")] if "script" in given else list(scripts)
-        self.reading = {name: given.pop(name) for name in _READING if name in given} | {"guard": self.protect}
+        self.reading = {name: given.pop(name) for name in READING if name in given} | {"guard": self.protect}
         self.system, self._data = given.pop("system", None), given.pop("data", None)
         self.output, self.plot, self.save = (given.pop(name, None) for name in ("output", "plot", "save"))
         if self.output == self.save == _STANDARD_OUTPUT:

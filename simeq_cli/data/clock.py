@@ -7,9 +7,9 @@ import re
 import numpy as np
 
 from simeq_cli.arrays import Flags, Floats, Ints
-from simeq_cli.data.series import Clock, Window
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.expressions.series import Clock, Window
 
 _BY_CONDITION = "choose units or periods by a condition, such as: smpl year >= 1940 --restrict"
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data import clock
-from simeq_cli.data.functions import SUMMARIES, apply
-from simeq_cli.data.series import (
+from simeq_cli.errors import Diagnostic, Faults, SimeqError, located
+from simeq_cli.expressions.functions import SUMMARIES, apply
+from simeq_cli.expressions.series import (
     Applied,
     Clock,
     Column,
@@ -22,9 +23,8 @@ from simeq_cli.data.series import (
     Window,
     walk,
 )
-from simeq_cli.data.table import Table
-from simeq_cli.errors import Diagnostic, Faults, SimeqError, located
 from simeq_cli.phrases import did_you_mean
+from simeq_cli.readers.table import Table
 
 
 class Dataset:
@@ -69,7 +69,7 @@ class Dataset:
         names = [series.name or str(number) for number, series in enumerate(wanted)]
         if all(isinstance(series, Column) for series in wanted):
             return self.table, names
-        from simeq_cli.data.readers.frame import table_from_frame
+        from simeq_cli.readers.frame import table_from_frame
 
         columns = (self.table.texts(s.name) if isinstance(s, Column) else self.values(s) for s in wanted)
         return table_from_frame(dict(zip(names, columns, strict=True)), self.table.source), names

@@ -31,9 +31,9 @@ from simeq_cli.data.dates import (
     steps_by_one,
     unadorned,
 )
-from simeq_cli.data.table import ReadOptions, Table
 from simeq_cli.data.timeline import IN_ROW_ORDER, Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.readers.table import ReadOptions, Table
 
 _PREVIEW = 300
 _MOST_HINTED = 10

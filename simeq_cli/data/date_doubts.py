@@ -12,9 +12,9 @@ from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data.calendars import part_number
 from simeq_cli.data.date_names import CYCLES, TIME_WORDS, is_all_of_time, mentions_dates, name_words
 from simeq_cli.data.dates import AmbiguousDates, UnreadableDate, has_years, is_number, read_dates, runs_on
-from simeq_cli.data.table import LABEL_COLUMNS, Table
 from simeq_cli.data.timeline import IN_ROW_ORDER, Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.readers.table import LABEL_COLUMNS, Table
 
 _JUDGED_COLUMNS = 30  # past these, only a name draws attention
 _GLANCE, _PREVIEW = 8, 300

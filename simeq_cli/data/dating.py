@@ -11,9 +11,9 @@ from simeq_cli.arrays import Ints
 from simeq_cli.data.calendars import Calendar, spelling
 from simeq_cli.data.date_columns import DateColumn, distinct_cells, timeline_from_columns
 from simeq_cli.data.dates import is_number, without_exponent
-from simeq_cli.data.table import ReadOptions, Table
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.readers.table import ReadOptions, Table
 
 _HIGHEST_FREQUENCY = 10_000_000
 _PANEL_VARS = "'setobs UNIT TIME --panel-vars' takes the units and the dates from two columns"

@@ -11,9 +11,9 @@ import numpy as np
 
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Floats, Ints
-from simeq_cli.data.threads import mapped_ahead
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers.threads import mapped_ahead
 
 _BLOCK_CELLS = 32_000  # a block that stays in the processor's cache
 _STRETCH_CELLS = 800_000  # one thread's task; fixed, so that rounding does not depend on the processors

@@ -9,11 +9,11 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Flags, Floats, Ints
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.linear import linear_form
 from simeq_cli.data.sample import Rows, Sample
-from simeq_cli.data.series import ONE, Column, Dating, Series
 from simeq_cli.data.source import CrossProducts
 from simeq_cli.errors import SimeqError
+from simeq_cli.expressions.linear import linear_form
+from simeq_cli.expressions.series import ONE, Column, Dating, Series
 from simeq_cli.phrases import counted, listing
 
 _CONSTANT_NAMES = (

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.table import Moments, ReadOptions, Table
 from simeq_cli.errors import SimeqError
 from simeq_cli.phrases import did_you_mean
+from simeq_cli.readers.table import Moments, ReadOptions, Table
 
 _GRETL_HOMES = (
     "/usr/share/gretl",

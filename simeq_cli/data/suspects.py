@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from simeq_cli.arrays import Flags, Floats
-from simeq_cli.data.readers.cells import is_number, is_word
 from simeq_cli.data.summary_labels import SUMMARY_WORD, labelled_summaries
 from simeq_cli.data.summary_rows import is_telling, sum_rows
-from simeq_cli.data.table import LABEL_COLUMNS, Table
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.readers.cells import is_number, is_word
+from simeq_cli.readers.table import LABEL_COLUMNS, Table
 
 # Past these sizes, only the start of a table is looked at, unless the numbers at an end stand out.
 _SEARCHED_ROWS = 20_000

@@ -8,9 +8,9 @@ import numpy as np
 
 from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.series import Series, columns_behind
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic
+from simeq_cli.expressions.series import Series, columns_behind
 from simeq_cli.model.resolver import Model
 
 _ROWS, _FEWEST_ROWS = 100, 5

@@ -10,10 +10,19 @@ import numpy as np
 from simeq_cli import limits
 from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.linear import LEVEL, LinearForm, linear_form, substituted
-from simeq_cli.data.series import Applied, Column, Dating, Series, columns_behind, is_scalar, sources, walk
 from simeq_cli.dynamics.disguised_lags import disguised_lags
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.expressions.linear import LEVEL, LinearForm, linear_form, substituted
+from simeq_cli.expressions.series import (
+    Applied,
+    Column,
+    Dating,
+    Series,
+    columns_behind,
+    is_scalar,
+    sources,
+    walk,
+)
 from simeq_cli.model.resolver import Model
 from simeq_cli.phrases import listing
 

@@ -10,12 +10,12 @@ import numpy as np
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.series import Column, Lag, Named, Series, walk
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.dynamics.feedback import Feedback
-from simeq_cli.dynamics.reach import Reach
+from simeq_cli.dynamics.reach import ForecastRows
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.expressions.series import Column, Lag, Named, Series, walk
 from simeq_cli.inference.results import Estimate
 
 _PAST_HINT = "choose other dates; past the end of the data, use --dynamic"
@@ -53,7 +53,7 @@ class Forecast(NamedTuple):
 
 class Simulator:
     def __init__(
-        self, solution: Solution, feedback: Feedback, data: Dataset, timeline: Timeline, reach: Reach
+        self, solution: Solution, feedback: Feedback, data: Dataset, timeline: Timeline, reach: ForecastRows
     ) -> None:
         rows, self._dynamic, feeding, self._shown = reach
         self.solution, self.feedback, self.timeline, self.rows = solution, feedback, timeline, rows

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from simeq_cli.data.functions import FUNCTIONS
-from simeq_cli.data.series import Applied, Clock, Constant, Lag, Match, Series, Summary, walk
+from simeq_cli.expressions.functions import FUNCTIONS
+from simeq_cli.expressions.series import Applied, Clock, Constant, Lag, Match, Series, Summary, walk
 
 
 def formula(series: Series, name_of: Callable[[Series], str | None]) -> str:

@@ -8,11 +8,11 @@ import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
-from simeq_cli.data.linear import LEVEL, LinearForm, linear_form, substituted
-from simeq_cli.data.series import ONE, Column, Lag, Series, columns_behind, is_scalar, sources, walk
 from simeq_cli.dynamics.feedback import Feedback
 from simeq_cli.dynamics.formulas import formula
 from simeq_cli.errors import Diagnostic
+from simeq_cli.expressions.linear import LEVEL, LinearForm, linear_form, substituted
+from simeq_cli.expressions.series import ONE, Column, Lag, Series, columns_behind, is_scalar, sources, walk
 from simeq_cli.phrases import listing
 
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from simeq_cli.arrays import Flags, Ints
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.series import ONE, Lag
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.dynamics.feedback import Feedback
 from simeq_cli.dynamics.solution import Solution
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.expressions.series import ONE, Lag
 from simeq_cli.phrases import listing
 
 
-class Reach(NamedTuple):
+class ForecastRows(NamedTuple):
     """The rows to solve, in date order, with a flag of each kind for each."""
 
     rows: Ints
@@ -25,7 +25,7 @@ class Reach(NamedTuple):
     shown: Flags
 
     @classmethod
-    def of(cls, rows: Ints, dynamic: bool) -> Reach:
+    def of(cls, rows: Ints, dynamic: bool) -> ForecastRows:
         flags = np.full(len(rows), dynamic)
         return cls(rows, flags, flags, np.ones(len(rows), dtype=bool))
 
@@ -81,8 +81,8 @@ def choose_rows(
 
 
 def bridged(
-    reach: Reach, feedback: Feedback, data: Dataset, timeline: Timeline, warnings: list[Diagnostic]
-) -> Reach:
+    reach: ForecastRows, feedback: Feedback, data: Dataset, timeline: Timeline, warnings: list[Diagnostic]
+) -> ForecastRows:
     """A dynamic solution runs on through rows left out of the sample, if they have their exogenous values."""
     if not feedback.lags:
         return reach
@@ -112,4 +112,4 @@ def bridged(
     flags[:, reach.rows], flags[:2, added] = reach[1:], True
     is_solved[added] = True
     rows = timeline.order[is_solved[timeline.order]]
-    return Reach(rows, *flags[:, rows])
+    return ForecastRows(rows, *flags[:, rows])

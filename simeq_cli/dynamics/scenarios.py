@@ -9,10 +9,10 @@ import numpy as np
 
 from simeq_cli.arrays import Ints
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.series import Lag, Series, columns_behind, sources
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.dynamics.feedback import Feedback
 from simeq_cli.errors import Diagnostic, SimeqError, Span, located
+from simeq_cli.expressions.series import Lag, Series, columns_behind, sources
 from simeq_cli.phrases import listing
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
-from simeq_cli.estimators.study import Fitted
+from simeq_cli.estimators.fitting import FittedSystem
 from simeq_cli.model import modular
 from simeq_cli.model.identification import Identification
 from simeq_cli.model.resolver import Model
@@ -24,10 +24,10 @@ def check_solvable(identification: Identification) -> None:
 class Solution:
     """B y + Γ x = u at the estimates. `model` may differ from the one estimated in its roles alone."""
 
-    def __init__(self, model: Model, fitted: Fitted) -> None:
+    def __init__(self, model: Model, fitted: FittedSystem) -> None:
         problem = fitted.problem
-        for number, verdict in enumerate(problem.admission.identification.equations):
-            if number not in problem.admission.estimated:
+        for number, verdict in enumerate(problem.eligibility.identification.equations):
+            if number not in problem.eligibility.estimated:
                 message = f"equation {verdict.name} is not identified, so the system cannot be solved"
                 raise SimeqError(message, model.equations[number].span, verdict.cure)
         self.model, self.fitted = model, fitted

@@ -12,13 +12,13 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
-from simeq_cli.estimators.problem import Problem
+from simeq_cli.estimators.problem import EstimationProblem
 
 
 class Coordinates:
     """A step ψ moves θ by `mapping` · ψ, and each scaled fit along its columns of `left` by `expand(ψ)`."""
 
-    def __init__(self, problem: Problem, instrumented: bool, scales: Floats) -> None:
+    def __init__(self, problem: EstimationProblem, instrumented: bool, scales: Floats) -> None:
         self.scales = scales
         designs = problem.designs
         factors = [np.linalg.qr(problem.projected(d) if instrumented else d.regressors) for d in designs]

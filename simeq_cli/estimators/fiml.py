@@ -14,9 +14,9 @@ from simeq_cli.arrays import Floats
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.estimators import gls, kclass
 from simeq_cli.estimators.coordinates import Coordinates
-from simeq_cli.estimators.fit import Fit, gaussian_log_likelihood
+from simeq_cli.estimators.fit import RawEstimate, gaussian_log_likelihood
 from simeq_cli.estimators.iteration import has_converged
-from simeq_cli.estimators.problem import Problem
+from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.estimators.robust import Scores
 from simeq_cli.model.structure import structural_matrix, term_matrix
 
@@ -35,7 +35,7 @@ class _Point(NamedTuple):
 class _Likelihood:
     """The concentrated likelihood near a starting point."""
 
-    def __init__(self, problem: Problem, start: Floats) -> None:
+    def __init__(self, problem: EstimationProblem, start: Floats) -> None:
         self.problem, self.start, self.nobs = problem, start, problem.sample.nobs
         self.diagonal = problem.options.sigma == "diagonal"
         model, designs = problem.model, problem.designs
@@ -121,7 +121,7 @@ class _Climb(NamedTuple):
     converged: bool
 
 
-def fit_fiml(problem: Problem) -> Fit:
+def fit_fiml(problem: EstimationProblem) -> RawEstimate:
     best, highest = None, -np.inf
     for climb, is_past_usual in _climbs(problem):
         highest = max(highest, climb.point.height)
@@ -145,10 +145,10 @@ def fit_fiml(problem: Problem) -> Fit:
     return _fit_at(best.likelihood, best.point, best.iterations)
 
 
-def _climbs(problem: Problem) -> Iterator[tuple[_Climb, bool]]:
+def _climbs(problem: EstimationProblem) -> Iterator[tuple[_Climb, bool]]:
     """From the usual starts and then from scattered ones, each with whether the usual ones are used up."""
     usual = [partial(gls.fit_unweighted, problem, instrumented=False)]
-    verdicts = problem.admission.identification.equations
+    verdicts = problem.eligibility.identification.equations
     if problem.options.sigma == "full" or all(verdict.identified_alone for verdict in verdicts):
         limited = [partial(kclass.fit_each, problem, "liml")] if problem.ties is None else []
         usual = [partial(gls.fit_weighted, problem, instrumented=True), *limited, *usual]
@@ -215,7 +215,7 @@ def _ascent(gradient: Floats, curvature: Floats) -> tuple[Floats, bool]:
         return vectors @ (vectors.T @ gradient / sizes), False
 
 
-def _fit_at(likelihood: _Likelihood, point: _Point, iterations: int) -> Fit:
+def _fit_at(likelihood: _Likelihood, point: _Point, iterations: int) -> RawEstimate:
     problem, coordinates, scales = likelihood.problem, likelihood.coordinates, likelihood.scales
     count, residuals = len(scales), point.residuals
     sigma = gls.error_covariance(problem, residuals * scales)
@@ -233,7 +233,7 @@ def _fit_at(likelihood: _Likelihood, point: _Point, iterations: int) -> Fit:
         left = coordinates.left - np.hstack([residuals, gaps]) @ likelihood.feedback(point).T
         information = left.T @ left * coordinates.spread(weights)
     root = linalg.invert_triangle(np.linalg.cholesky(coordinates.reduce_both(information)).T)
-    return Fit(
+    return RawEstimate(
         likelihood.start + coordinates.mapping @ coordinates.reduce(point.position),
         coordinates.mapping @ root,
         Scores(left, residuals @ weights, coordinates.owner),

@@ -9,11 +9,11 @@ import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
-from simeq_cli.estimators.problem import Problem
+from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.estimators.robust import Scores
 
 
-class Fit(NamedTuple):
+class RawEstimate(NamedTuple):
     """To first order, the error in `free` is `influence` times the sums of the `scores`."""
 
     free: Floats  # each equation's θ, stacked
@@ -28,14 +28,14 @@ class Fit(NamedTuple):
     iterations: int | None = None
 
 
-def coefficients(problem: Problem, fit: Fit) -> Floats:
+def coefficients(problem: EstimationProblem, fit: RawEstimate) -> Floats:
     parts = zip(problem.designs, problem.split(fit.free), strict=True)
     return np.concatenate(
         [design.coefficients.offset + design.coefficients.basis @ part for design, part in parts]
     )
 
 
-def covariance_root(problem: Problem, fit: Fit) -> Floats:
+def covariance_root(problem: EstimationProblem, fit: RawEstimate) -> Floats:
     """F, where F F' is the covariance of all the coefficients that the options ask for."""
     root, robustness = fit.classical, problem.robustness
     if robustness is not None:
@@ -47,13 +47,13 @@ def covariance_root(problem: Problem, fit: Fit) -> Floats:
     return for_every_coefficient(problem, root)
 
 
-def for_every_coefficient(problem: Problem, root: Floats) -> Floats:
+def for_every_coefficient(problem: EstimationProblem, root: Floats) -> Floats:
     """The root of a covariance of θ, as that of the coefficients."""
     parts = zip(problem.designs, problem.split(root), strict=True)
     return np.vstack([design.coefficients.basis @ part for design, part in parts])
 
 
-def classical_root(problem: Problem, scores: Scores) -> Floats:
+def classical_root(problem: EstimationProblem, scores: Scores) -> Floats:
     """The root of the scores' covariance under homoskedasticity, where `right` holds the residuals."""
     scaled = scores.right / np.sqrt(problem.divisors())
     sigma = scaled.T @ scaled

@@ -9,13 +9,13 @@ from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
 from simeq_cli.estimators import kclass
 from simeq_cli.estimators.coordinates import Coordinates
-from simeq_cli.estimators.fit import Fit, classical_root, gaussian_log_likelihood
+from simeq_cli.estimators.fit import RawEstimate, classical_root, gaussian_log_likelihood
 from simeq_cli.estimators.iteration import iterate
-from simeq_cli.estimators.problem import Problem
+from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.estimators.robust import Scores
 
 
-def fit_unweighted(problem: Problem, instrumented: bool) -> Fit:
+def fit_unweighted(problem: EstimationProblem, instrumented: bool) -> RawEstimate:
     """OLS or 2SLS: the least sum of the equations' criteria."""
     if problem.ties is None:
         return kclass.fit_each(problem, "2sls" if instrumented else "ols")
@@ -25,10 +25,10 @@ def fit_unweighted(problem: Problem, instrumented: bool) -> Fit:
     for _ in range(2):  # the second pass corrects the rounding of the first
         free = free + influence @ coordinates.own(coordinates.left.T @ problem.residuals(free))
     scores = Scores(coordinates.left, problem.residuals(free), coordinates.owner)
-    return Fit(free, influence @ classical_root(problem, scores), scores, influence)
+    return RawEstimate(free, influence @ classical_root(problem, scores), scores, influence)
 
 
-def error_covariance(problem: Problem, residuals: Floats) -> Floats:
+def error_covariance(problem: EstimationProblem, residuals: Floats) -> Floats:
     """The Σ that weights the equations. A singular one is an error."""
     diagonal = problem.options.sigma == "diagonal"
     if fault := problem.singular_residuals(residuals, diagonal):
@@ -37,7 +37,7 @@ def error_covariance(problem: Problem, residuals: Floats) -> Floats:
     return np.diag(linalg.norms(scaled) ** 2) if diagonal else scaled.T @ scaled
 
 
-def fit_weighted(problem: Problem, instrumented: bool) -> Fit:
+def fit_weighted(problem: EstimationProblem, instrumented: bool) -> RawEstimate:
     """SUR, or 3SLS where all the equations have the same instruments."""
     start = fit_unweighted(problem, instrumented).free
     scales = np.sqrt(np.diag(error_covariance(problem, problem.residuals(start))))
@@ -65,7 +65,7 @@ def fit_weighted(problem: Problem, instrumented: bool) -> Fit:
         log_likelihood = gaussian_log_likelihood(
             residuals, problem.sample.nobs, problem.options.sigma == "diagonal"
         )
-    return Fit(
+    return RawEstimate(
         free,
         coordinates.mapping @ root,
         Scores(left, residuals / scales @ weights, coordinates.owner),

@@ -8,16 +8,16 @@ from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
 from simeq_cli.estimators.coordinates import Coordinates
-from simeq_cli.estimators.fit import Fit
+from simeq_cli.estimators.fit import RawEstimate
 from simeq_cli.estimators.gls import error_covariance, fit_unweighted
 from simeq_cli.estimators.iteration import iterate
-from simeq_cli.estimators.problem import Problem
+from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.estimators.robust import Robustness, Scores
 
 _MOST_MOMENTS = 6000  # their covariance matrix takes 300 MB
 
 
-def fit_gmm(problem: Problem, robustness: Robustness | None) -> Fit:
+def fit_gmm(problem: EstimationProblem, robustness: Robustness | None) -> RawEstimate:
     """Two steps from 2SLS, or iterated. The weights are robust, and uncentred, if `robustness` is given."""
     start = fit_unweighted(problem, instrumented=True).free
     projections = [problem.instruments(design) for design in problem.designs]
@@ -56,7 +56,7 @@ def fit_gmm(problem: Problem, robustness: Robustness | None) -> Fit:
     free, before, iterations = iterate(problem, step, start)
     basis, upper = np.linalg.qr(latest[0] @ slopes)
     root = coordinates.mapping @ linalg.invert_triangle(upper)
-    return Fit(
+    return RawEstimate(
         free,
         root,
         scores(free),

@@ -9,7 +9,7 @@ import numpy as np
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
-from simeq_cli.estimators.problem import Problem
+from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.options import short_name
 
 _MOST_ITERATIONS = 5000
@@ -21,7 +21,7 @@ def has_converged(size: float, previous: float) -> bool:
 
 
 def iterate(
-    problem: Problem, step: Callable[[Floats], tuple[Floats, float]], start: Floats
+    problem: EstimationProblem, step: Callable[[Floats], tuple[Floats, float]], start: Floats
 ) -> tuple[Floats, Floats, int | None]:
     """The estimates, those that gave their weights, and the count of steps. Without --iterate, one step."""
     if not problem.options.iterate:

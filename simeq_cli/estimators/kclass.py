@@ -9,8 +9,8 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import Faults, SimeqError
-from simeq_cli.estimators.fit import Fit, classical_root
-from simeq_cli.estimators.problem import Design, Problem
+from simeq_cli.estimators.fit import RawEstimate, classical_root
+from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
 from simeq_cli.estimators.robust import Scores
 from simeq_cli.phrases import counted
 
@@ -22,7 +22,7 @@ class Solution(NamedTuple):
     directions: Floats  # orthonormal, for the covariance with other equations
 
 
-def fit_each(problem: Problem, method: str) -> Fit:
+def fit_each(problem: EstimationProblem, method: str) -> RawEstimate:
     solutions, methods, kappas, faults = [], [], [], Faults()
     for design in problem.designs:
         with faults.gather():
@@ -36,7 +36,7 @@ def fit_each(problem: Problem, method: str) -> Fit:
     bread = linalg.block_diagonal([solution.bread for solution in solutions])
     scores = Scores(np.hstack([s.instruments for s in solutions]), problem.residuals(free), problem.owner)
     root = classical_root(problem, scores._replace(left=np.hstack([s.directions for s in solutions])))
-    return Fit(free, bread @ root, scores, bread, methods, kappas)
+    return RawEstimate(free, bread @ root, scores, bread, methods, kappas)
 
 
 def smallest_ratio(vectors: Floats, instruments: linalg.Projection) -> tuple[float, Floats]:
@@ -49,13 +49,13 @@ def smallest_ratio(vectors: Floats, instruments: linalg.Projection) -> tuple[flo
     return (float(cosines[-1]) / outside) ** 2 if outside > linalg.RANK else np.inf, direction
 
 
-def _textbook_method(problem: Problem, design: Design) -> str:
-    if problem.admission.identification.equations[design.number].status == "under":
+def _textbook_method(problem: EstimationProblem, design: EquationDesign) -> str:
+    if problem.eligibility.identification.equations[design.number].status == "under":
         return "ols"
     return "ils" if problem.instruments(design).rank == design.size else "2sls"
 
 
-def _kappa(problem: Problem, design: Design, method: str) -> float:
+def _kappa(problem: EstimationProblem, design: EquationDesign, method: str) -> float:
     if method not in ("liml", "fuller"):
         return {"ols": 0.0, "kclass": problem.options.k or 0.0}.get(method, 1.0)
     instruments = problem.instruments(design)
@@ -71,7 +71,7 @@ def _kappa(problem: Problem, design: Design, method: str) -> float:
     return float(1 + ratio - (problem.options.alpha or 0.0) / spare_rows)
 
 
-def _solve(problem: Problem, design: Design, k: float) -> Solution:
+def _solve(problem: EstimationProblem, design: EquationDesign, k: float) -> Solution:
     """OLS, then a correction along the angles between the regressors and the instruments."""
     basis, upper = np.linalg.qr(design.regressors)
     inverse, along = linalg.invert_triangle(upper), basis.T @ design.target
@@ -99,7 +99,7 @@ def _solve(problem: Problem, design: Design, k: float) -> Solution:
     return Solution(free, inverse @ turned, weighted, directions / linalg.norms(directions))
 
 
-def _indirect(problem: Problem, design: Design) -> Solution:
+def _indirect(problem: EstimationProblem, design: EquationDesign) -> Solution:
     """Solve the square system that ties the reduced form of the target to those of the regressors."""
     instruments = problem.instruments(design)
     if surplus := max(instruments.rank - design.size, 0):

@@ -12,7 +12,7 @@ from simeq_cli import linalg
 from simeq_cli.arrays import Floats, Ints
 from simeq_cli.data.sample import Sample
 from simeq_cli.errors import Diagnostic, Faults, SimeqError
-from simeq_cli.estimators.admission import Admission
+from simeq_cli.estimators.eligibility import Eligibility
 from simeq_cli.estimators.robust import Robustness
 from simeq_cli.model.constraints import UNIT, Combination
 from simeq_cli.model.specification import Equation
@@ -36,7 +36,7 @@ class Affine(NamedTuple):
         return cls(matrix[:, -1], matrix[:, :-1])
 
 
-class Design(NamedTuple):
+class EquationDesign(NamedTuple):
     """One equation, with its own restrictions substituted: target = regressors · θ + u."""
 
     number: int
@@ -52,13 +52,15 @@ class Design(NamedTuple):
         return len(self.names)
 
 
-class Problem:
-    def __init__(self, admission: Admission, sample: Sample, options: Options, clusters: Ints | None) -> None:
-        self.admission, self.model = admission, admission.model
+class EstimationProblem:
+    def __init__(
+        self, eligibility: Eligibility, sample: Sample, options: Options, clusters: Ints | None
+    ) -> None:
+        self.eligibility, self.model = eligibility, eligibility.model
         self.sample, self.options, self.clusters = sample, options, clusters
-        self.warnings = list(admission.warnings)
+        self.warnings = list(eligibility.warnings)
         self.robustness = Robustness.of(sample, options, clusters)
-        self.designs = [self._design(number) for number in admission.estimated]
+        self.designs = [self._design(number) for number in eligibility.estimated]
         self.owner = np.repeat(np.arange(len(self.designs)), [design.size for design in self.designs])
         self._projections: dict[tuple[str, ...], linalg.Projection] = {}
         self._of_full_rank: set[int] = set()
@@ -88,7 +90,7 @@ class Problem:
     def has_endogenous_regressors(self) -> bool:
         return any(self.model.instrumented(design.number) for design in self.designs)
 
-    def residual_df(self, design: Design) -> int:
+    def residual_df(self, design: EquationDesign) -> int:
         return self.sample.nobs - self.sample.absorbed - design.size
 
     def divisors(self) -> Floats:
@@ -103,19 +105,19 @@ class Problem:
         parts = zip(self.designs, self.split(free), strict=True)
         return np.column_stack([design.target - design.regressors @ part for design, part in parts])
 
-    def instruments(self, design: Design) -> linalg.Projection:
+    def instruments(self, design: EquationDesign) -> linalg.Projection:
         """The projection on an equation's instruments, less any that are redundant."""
         names = self.model.instruments_of[design.number]
         if names not in self._projections:
             self._projections[names] = self._projection(names)
         return self._projections[names]
 
-    def projected(self, design: Design) -> Floats:
+    def projected(self, design: EquationDesign) -> Floats:
         """The regressors' coordinates in the instruments' span, checked for full rank."""
         inside = self.instruments(design).inside(design.regressors)
         if design.number in self._of_full_rank:
             return inside
-        verdict = self.admission.identification.equations[design.number]
+        verdict = self.eligibility.identification.equations[design.number]
         if verdict.identified_alone and (
             found := linalg.first_dependence(inside, linalg.norms(design.regressors))
         ):
@@ -129,7 +131,7 @@ class Problem:
         self._of_full_rank.add(design.number)
         return inside
 
-    def fits_exactly(self, design: Design, residual: Floats) -> bool:
+    def fits_exactly(self, design: EquationDesign, residual: Floats) -> bool:
         return bool(np.linalg.norm(residual) <= linalg.RANK * np.linalg.norm(design.dependent))
 
     def singular_residuals(self, residuals: Floats, diagonal: bool = False) -> Diagnostic | None:
@@ -152,14 +154,14 @@ class Problem:
             hint = f"{len(self.designs)} equations need more than {self.sample.nobs} rows"
         return Diagnostic(message, self.designs[found[-1]].equation.span, hint)
 
-    def _design(self, number: int) -> Design:
+    def _design(self, number: int) -> EquationDesign:
         equation, constraints = self.model.equations[number], self.model.constraints
         free = constraints.free_within(number)
         affine = Affine.of(constraints.coefficients(number), free, constraints.within)
         terms = np.column_stack([self.sample.combination(term.weights) for term in equation.terms])
         dependent = self.sample.vectors([equation.dependent])[:, 0]
         names = [equation.terms[coefficient - constraints.starts[number]].name for coefficient in free]
-        return Design(
+        return EquationDesign(
             number,
             equation,
             dependent,
@@ -169,7 +171,7 @@ class Problem:
             affine,
         )
 
-    def _check_regressors(self, design: Design) -> None:
+    def _check_regressors(self, design: EquationDesign) -> None:
         equation = design.equation
         if self.residual_df(design) < 1:
             message = (

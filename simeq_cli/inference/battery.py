@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from simeq_cli.errors import SimeqError
-from simeq_cli.estimators.problem import Design, Problem
-from simeq_cli.estimators.study import Fitted, Study
+from simeq_cli.estimators.fitting import FittedSystem, SampledModel
+from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
 from simeq_cli.inference import (
     confidence_sets,
     endogeneity,
@@ -51,7 +51,7 @@ _ROBUST = (*_ONLY_ROBUST, *_WALD, "wu_hausman", "first_stage_f", "sanderson_wind
 
 
 class Battery:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: EstimationProblem) -> None:
         self.is_robust = problem.robustness is not None
         self._robust_keys: Sequence[str] = _ROBUST
         if problem.robustness and not (problem.robustness.lags or problem.robustness.groups):
@@ -78,7 +78,7 @@ class Battery:
 
 
 class EquationBattery(Battery):
-    def __init__(self, problem: Problem, design: Design) -> None:
+    def __init__(self, problem: EstimationProblem, design: EquationDesign) -> None:
         super().__init__(problem)
         self.form = cache(partial(Canonical, problem, design))
         self._residuals = cache(partial(residual_tests.Residuals, problem, design))
@@ -126,7 +126,7 @@ class EquationBattery(Battery):
 
 
 class SystemBattery(Battery):
-    def __init__(self, study: Study, fitted: Fitted) -> None:
+    def __init__(self, study: SampledModel, fitted: FittedSystem) -> None:
         super().__init__(fitted.problem)
         self.study, self.fitted, self.problem = study, fitted, fitted.problem
         self.method = self.problem.options.method
@@ -159,7 +159,7 @@ class SystemBattery(Battery):
             raise SimeqError(f"the hypotheses cannot be tested: {reason}") from None
         self.run("wald_f", lambda: hypotheses.as_f(problem, self.found["wald"], testable))
 
-    def run_restrictions(self, imposed: Sequence[Restriction]) -> Fitted | None:
+    def run_restrictions(self, imposed: Sequence[Restriction]) -> FittedSystem | None:
         """Test them against the unrestricted estimate, which is returned if there is one."""
         free = self.attempt("restrictions", lambda: self._unrestricted(imposed))
         if free is None:
@@ -182,14 +182,14 @@ class SystemBattery(Battery):
         if self.method == "fiml":
             self.run("lr_overid", lambda: system_tests.lr_overid(problem, fit))
 
-    def _unrestricted(self, imposed: Sequence[Restriction]) -> Fitted:
+    def _unrestricted(self, imposed: Sequence[Restriction]) -> FittedSystem:
         model = self.study.model.unrestricted()
         numbers = [design.number for design in self.problem.designs]
         verdicts = self.study.identify(model, self.problem.options.sigma == "diagonal").equations
         touched = {
             number for restriction in imposed for number in model.constraints.equations_in(restriction)
         }
-        before = self.problem.admission.identification.equations
+        before = self.problem.eligibility.identification.equations
         if self.method not in ("ols", "sur"):
             for number in sorted(touched):
                 if verdicts[number].status == "under" and before[number].status != "under":
@@ -202,18 +202,18 @@ class SystemBattery(Battery):
             raise NotApplicable("it measures what 3SLS gains from correlated errors")
         return system_tests.hausman(*self._of_system("2sls")[:2], self._of_system("3sls").fit)
 
-    def _of_system(self, method: str) -> Fitted:
+    def _of_system(self, method: str) -> FittedSystem:
         system_tests.need_several(self.problem)
         return self._fit_by(method)
 
-    def _likelihood(self) -> Fitted:
+    def _likelihood(self) -> FittedSystem:
         if len(self.problem.designs) < len(self.problem.model.equations):
             raise NotApplicable("it needs FIML estimates of the whole system")
-        if not self.problem.admission.identification.complete:
+        if not self.problem.eligibility.identification.complete:
             raise NotApplicable("it needs a complete system")
         return self._of_system("fiml")
 
-    def _fit_afresh(self, method: str) -> Fitted:
+    def _fit_afresh(self, method: str) -> FittedSystem:
         options = Options(equations=[design.number + 1 for design in self.problem.designs], df_corr=False)
         if method == "gmm":
             own = self.problem.options

@@ -9,7 +9,7 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.estimators.kclass import smallest_ratio
-from simeq_cli.estimators.problem import Design, Problem
+from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
 from simeq_cli.estimators.robust import Scores
 from simeq_cli.inference.statistic import NotApplicable, Statistic, fisher, quadratic_form, ratio
 
@@ -20,8 +20,8 @@ class Canonical:
     Endogenous regressors are counted by rank: Z and (Z − w) hold one, and their difference is exogenous.
     """
 
-    def __init__(self, problem: Problem, design: Design) -> None:
-        verdict = problem.admission.identification.equations[design.number]
+    def __init__(self, problem: EstimationProblem, design: EquationDesign) -> None:
+        verdict = problem.eligibility.identification.equations[design.number]
         if not verdict.identified_alone:
             raise NotApplicable(f"the equation is not identified{' by itself' * (verdict.status != 'under')}")
         self.problem, self.design, self.nobs = problem, design, problem.sample.nobs

@@ -8,13 +8,15 @@ import numpy as np
 
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
-from simeq_cli.estimators.problem import Problem
+from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square, fisher, quadratic_form
 from simeq_cli.model.specification import Restriction
 from simeq_cli.options import SYSTEM_METHODS
 
 
-def wald(problem: Problem, estimates: Floats, root: Floats, hypotheses: Sequence[Restriction]) -> Statistic:
+def wald(
+    problem: EstimationProblem, estimates: Floats, root: Floats, hypotheses: Sequence[Restriction]
+) -> Statistic:
     if not hypotheses:
         raise NotApplicable("the restrictions already imply the hypotheses")
     constraints = problem.model.constraints
@@ -34,7 +36,7 @@ def wald(problem: Problem, estimates: Floats, root: Floats, hypotheses: Sequence
     return test._replace(details={"hypotheses": [hypothesis.text for hypothesis in hypotheses]})
 
 
-def as_f(problem: Problem, test: Statistic, hypotheses: Sequence[Restriction]) -> Statistic:
+def as_f(problem: EstimationProblem, test: Statistic, hypotheses: Sequence[Restriction]) -> Statistic:
     """gretl's form: the statistic over its degrees of freedom, against the system's residual ones.
 
     `hypotheses` on one equation that was estimated alone take that equation's, as its t ratios do.

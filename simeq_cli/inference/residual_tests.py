@@ -8,7 +8,7 @@ import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
-from simeq_cli.estimators.problem import Design, Problem
+from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
 from simeq_cli.inference.canonical import Canonical
 from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square, fisher, quadratic_form
 
@@ -16,7 +16,7 @@ from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square, 
 class Residuals:
     """An equation's 2SLS residuals, which are its OLS residuals if it has no endogenous regressor."""
 
-    def __init__(self, problem: Problem, design: Design) -> None:
+    def __init__(self, problem: EstimationProblem, design: EquationDesign) -> None:
         self.problem, self.design, self.sample = problem, design, problem.sample
         self.sample.need_rows("it")
         if problem.model.instrumented(design.number):

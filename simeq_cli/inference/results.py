@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.estimators.study import Fitted
+from simeq_cli.estimators.fitting import FittedSystem
 from simeq_cli.inference.confidence_sets import Intervals
 from simeq_cli.inference.statistic import Statistic
 from simeq_cli.options import Options
@@ -80,7 +80,7 @@ class Estimate(NamedTuple):
     options: Options
     warnings: tuple[Diagnostic, ...]
     every_test: bool
-    fitted: Fitted  # the working behind it; not part of the public interface
+    fitted: FittedSystem  # the working behind it; not part of the public interface
 
     @property
     def vcov(self) -> Floats:

@@ -14,8 +14,8 @@ from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data.sample import Sample
 from simeq_cli.errors import Diagnostic
 from simeq_cli.estimators.fit import for_every_coefficient
-from simeq_cli.estimators.problem import Design, Problem
-from simeq_cli.estimators.study import Fitted, Study
+from simeq_cli.estimators.fitting import FittedSystem, SampledModel
+from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
 from simeq_cli.inference.battery import EquationBattery, SystemBattery, likelihood_ratio
 from simeq_cli.inference.distributions import two_sided_critical, two_sided_p
 from simeq_cli.inference.results import Coefficient, EquationEstimate, Estimate, SampleRange
@@ -27,7 +27,7 @@ _FEW_CLUSTERS = 20
 
 
 def summarise(
-    study: Study, fitted: Fitted, every_test: bool, hypotheses: Sequence[Restriction] = ()
+    study: SampledModel, fitted: FittedSystem, every_test: bool, hypotheses: Sequence[Restriction] = ()
 ) -> Estimate:
     problem, fit = fitted.problem, fitted.fit
     model, sample, options = problem.model, problem.sample, problem.options
@@ -35,13 +35,13 @@ def summarise(
     residuals = problem.residuals(fit.free)
     system = SystemBattery(study, fitted)
     system.run_every() if every_test else system.run_main()
-    estimated = set(problem.admission.estimated)
+    estimated = set(problem.eligibility.estimated)
     imposed = [r for r in model.constraints.kept_in_order if model.constraints.equations_in(r) <= estimated]
     unrestricted = system.run_restrictions(imposed) if imposed else None
     if hypotheses:
         system.run_hypotheses(hypotheses)
 
-    equations = {number: _heading(problem, number, method) for number in problem.admission.chosen}
+    equations = {number: _heading(problem, number, method) for number in problem.eligibility.chosen}
     ends = np.cumsum([0, *(len(design.equation.terms) for design in problem.designs)])
     errors, durbin_watson = np.linalg.norm(fitted.root, axis=1), _durbin_watson(sample, residuals)
     vanishing, weak = _vanishing(fitted, errors), {}
@@ -99,8 +99,8 @@ def sample_range(sample: Sample) -> SampleRange:
     return SampleRange(timeline.label(int(index[0])), timeline.label(int(index[-1])), dropped)
 
 
-def _heading(problem: Problem, number: int, method: str) -> EquationEstimate:
-    model, identification = problem.model, problem.admission.identification
+def _heading(problem: EstimationProblem, number: int, method: str) -> EquationEstimate:
+    model, identification = problem.model, problem.eligibility.identification
     equation, instrumented = model.equations[number], tuple(model.instrumented(number))
     recursive = identification.diagonal and identification.triangular
     is_biased = not recursive and (
@@ -111,7 +111,7 @@ def _heading(problem: Problem, number: int, method: str) -> EquationEstimate:
         equation.name,
         equation.dependent,
         method,
-        "estimated" if number in problem.admission.estimated else "not identified",
+        "estimated" if number in problem.eligibility.estimated else "not identified",
         identification.equations[number].status,
         instrumented,
         model.instruments_of[number],
@@ -120,7 +120,7 @@ def _heading(problem: Problem, number: int, method: str) -> EquationEstimate:
 
 
 def _coefficients(
-    problem: Problem, design: Design, estimates: Floats, errors: Floats, are_noise: Flags
+    problem: EstimationProblem, design: EquationDesign, estimates: Floats, errors: Floats, are_noise: Flags
 ) -> tuple[Coefficient, ...]:
     groups = problem.robustness and problem.robustness.groups
     df = groups - 1 if groups else problem.residual_df(design)
@@ -137,7 +137,7 @@ def _coefficients(
 
 
 def _with_fit(
-    heading: EquationEstimate, problem: Problem, design: Design, residual: Floats
+    heading: EquationEstimate, problem: EstimationProblem, design: EquationDesign, residual: Floats
 ) -> EquationEstimate:
     sample, y = problem.sample, design.dependent
     nobs, ssr, spare = sample.nobs, float(residual @ residual), problem.residual_df(design)
@@ -179,7 +179,7 @@ def _durbin_watson(sample: Sample, residuals: Floats) -> list[float | None]:
     ]
 
 
-def _vanishing(fitted: Fitted, errors: Floats) -> Flags:
+def _vanishing(fitted: FittedSystem, errors: Floats) -> Flags:
     """The robust errors that are zero but for rounding, as where a dummy picks out one row or cluster."""
     if fitted.problem.robustness is None:
         return np.zeros(len(errors), dtype=bool)
@@ -189,7 +189,7 @@ def _vanishing(fitted: Fitted, errors: Floats) -> Flags:
 
 
 def _doubts(
-    problem: Problem, weak: dict[str, tuple[str, float]], vanishing: Flags, every_test: bool
+    problem: EstimationProblem, weak: dict[str, tuple[str, float]], vanishing: Flags, every_test: bool
 ) -> list[Diagnostic]:
     found = []
     if weak:

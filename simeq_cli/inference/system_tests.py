@@ -7,8 +7,8 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
-from simeq_cli.estimators.fit import Fit, gaussian_log_likelihood
-from simeq_cli.estimators.problem import Problem
+from simeq_cli.estimators.fit import RawEstimate, gaussian_log_likelihood
+from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square
 
 _ENDOGENOUS_CAVEAT = (
@@ -17,12 +17,12 @@ _ENDOGENOUS_CAVEAT = (
 _SUR_CAVEAT = "it is not valid after SUR with endogenous regressors; use --method 3sls"
 
 
-def need_several(problem: Problem) -> None:
+def need_several(problem: EstimationProblem) -> None:
     if len(problem.designs) < 2:
         raise NotApplicable("it needs at least two equations")
 
 
-def breusch_pagan(problem: Problem, fit: Fit) -> Statistic:
+def breusch_pagan(problem: EstimationProblem, fit: RawEstimate) -> Statistic:
     correlations = _correlations(problem, problem.residuals(fit.free))
     pairs = correlations[np.triu_indices(len(correlations), 1)]
     test = chi_square(problem.sample.nobs * linalg.sum_of_squares(pairs), len(pairs))
@@ -31,7 +31,7 @@ def breusch_pagan(problem: Problem, fit: Fit) -> Statistic:
     )
 
 
-def breusch_pagan_iv(problem: Problem, fit: Fit) -> Statistic:
+def breusch_pagan_iv(problem: EstimationProblem, fit: RawEstimate) -> Statistic:
     """The 2SLS residuals' correlations r, against a variance that allows for the error in the coefficients.
 
     That variance is I/T + G V G', with G = ∂r/∂θ. Woodbury's identity keeps the matrices the size of V.
@@ -51,7 +51,7 @@ def breusch_pagan_iv(problem: Problem, fit: Fit) -> Statistic:
     return chi_square(nobs * (linalg.sum_of_squares(pairs) - float(excused)), len(pairs))
 
 
-def moment_criterion(problem: Problem, fit: Fit) -> Statistic:
+def moment_criterion(problem: EstimationProblem, fit: RawEstimate) -> Statistic:
     """Hansen-Sargan after SUR or 3SLS, with the Σ that weighted them; Hansen's J after GMM."""
     surplus = _surplus(problem)
     if fit.criterion is not None:
@@ -69,7 +69,7 @@ def moment_criterion(problem: Problem, fit: Fit) -> Statistic:
     return test._replace(details={"caveat": _SUR_CAVEAT}) if is_inconsistent else test
 
 
-def lr_overid(problem: Problem, fit: Fit) -> Statistic:
+def lr_overid(problem: EstimationProblem, fit: RawEstimate) -> Statistic:
     """FIML's reduced form against the unrestricted one. B's Jacobian is common to both, and cancels."""
     count, diagonal = len(problem.designs), problem.options.sigma == "diagonal"
     surplus = _surplus(problem, diagonal * count * (count - 1) // 2)
@@ -85,7 +85,7 @@ def lr_overid(problem: Problem, fit: Fit) -> Statistic:
     return test._replace(null="valid instruments, uncorrelated errors") if diagonal and count > 1 else test
 
 
-def hausman(problem: Problem, limited: Fit, full: Fit) -> Statistic:
+def hausman(problem: EstimationProblem, limited: RawEstimate, full: RawEstimate) -> Statistic:
     """2SLS against 3SLS. Both covariances rest on the same Σ, so their difference is semi-definite."""
     surplus = _surplus(problem)
     constraints = problem.model.constraints
@@ -103,7 +103,7 @@ def hausman(problem: Problem, limited: Fit, full: Fit) -> Statistic:
     return test._replace(null="3SLS is consistent")
 
 
-def _correlations(problem: Problem, residuals: Floats) -> Floats:
+def _correlations(problem: EstimationProblem, residuals: Floats) -> Floats:
     need_several(problem)
     if fault := problem.singular_residuals(residuals, diagonal=True):
         raise SimeqError(*fault)
@@ -111,7 +111,7 @@ def _correlations(problem: Problem, residuals: Floats) -> Floats:
     return standard.T @ standard
 
 
-def _surplus(problem: Problem, further: int = 0) -> int:
+def _surplus(problem: EstimationProblem, further: int = 0) -> int:
     surplus = (
         sum(problem.instruments(design).rank for design in problem.designs) - problem.free_count + further
     )

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from simeq_cli.data.series import Lag, sources
 from simeq_cli.errors import Diagnostic, Faults, Span
+from simeq_cli.expressions.series import Lag, sources
 from simeq_cli.model.constraints import Constraints
 from simeq_cli.model.specification import CONST, Equation, Identity, Specification
 from simeq_cli.phrases import listing

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from simeq_cli.data.series import Series
 from simeq_cli.errors import Span
+from simeq_cli.expressions.series import Series
 
 CONST = "const"
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from itertools import combinations
 
 from simeq_cli import limits
-from simeq_cli.data.functions import FUNCTIONS
-from simeq_cli.data.series import Clock, Constant, Series, is_scalar
 from simeq_cli.errors import SimeqError, Span
+from simeq_cli.expressions.functions import FUNCTIONS
+from simeq_cli.expressions.series import Clock, Constant, Series, is_scalar
 from simeq_cli.model.specification import CONST
 from simeq_cli.phrases import did_you_mean
 from simeq_cli.script.expressions import applied, compile_series, difference, whole_number

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from simeq_cli.data.functions import FUNCTIONS, SUMMARIES, apply
-from simeq_cli.data.series import Applied, Clock, Column, Constant, Match, Series, Summary
 from simeq_cli.errors import SimeqError
+from simeq_cli.expressions.functions import FUNCTIONS, SUMMARIES, apply
+from simeq_cli.expressions.series import Applied, Clock, Column, Constant, Match, Series, Summary
 from simeq_cli.phrases import did_you_mean
 from simeq_cli.script.scope import Scope
 from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Word

@@ -5,12 +5,14 @@ from __future__ import annotations
 from simeq_cli.errors import SimeqError
 from simeq_cli.phrases import listing
 from simeq_cli.script.definitions import check_options
-from simeq_cli.script.plan import Case, ForecastStep
+from simeq_cli.script.plan import ForecastStep, ScriptedSystem
 from simeq_cli.script.scope import Scope
 from simeq_cli.syntax import tree
 
 
-def forecast_step(command: tree.Command, case: Case, scope: Scope, is_regression: bool) -> ForecastStep:
+def forecast_step(
+    command: tree.Command, case: ScriptedSystem, scope: Scope, is_regression: bool
+) -> ForecastStep:
     flags = command.options
     check_options("fcast", flags, ["static", "dynamic", "out-of-sample", "no-stats"])
     if flags.keys() >= {"static", "dynamic"}:

@@ -6,14 +6,14 @@ import re
 from typing import Any
 
 from simeq_cli import limits
-from simeq_cli.data.series import ONE
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source, Span, located
+from simeq_cli.expressions.series import ONE
 from simeq_cli.model.resolver import resolve
 from simeq_cli.phrases import did_you_mean
 from simeq_cli.script import definitions, gretl, samples
 from simeq_cli.script.forecasts import forecast_step
 from simeq_cli.script.opening import Opener, check_open
-from simeq_cli.script.plan import NO_DATA, PANEL_UNIT, Case, ForecastStep, Plan
+from simeq_cli.script.plan import NO_DATA, PANEL_UNIT, ForecastStep, Plan, ScriptedSystem
 from simeq_cli.script.scope import Notes, Scope
 from simeq_cli.script.systems import SystemText, specify
 from simeq_cli.syntax import tree
@@ -43,8 +43,8 @@ class _Interpreter:
         self.scope = Scope(None, self.notes)
         self.systems: list[SystemText] = []
         self.regressions: list[SystemText] = []
-        self.steps: list[Case | ForecastStep] = []
-        self.estimated: dict[SystemText, Case] = {}  # each system's latest estimate
+        self.steps: list[ScriptedSystem | ForecastStep] = []
+        self.estimated: dict[SystemText, ScriptedSystem] = {}  # each system's latest estimate
         self.latest: SystemText | None = None  # the last one written or estimated
         self.block: SystemText | None = None  # between `system` and `end system`
         self.bare: SystemText | None = None
@@ -331,7 +331,7 @@ class _Interpreter:
         else:
             raise SimeqError("fcast needs an estimate before it", command.span, "add: estimate method=3sls")
 
-    def _final_case(self, text: SystemText) -> Case | None:
+    def _final_case(self, text: SystemText) -> ScriptedSystem | None:
         """The system as of its last `estimate`, or of the script's end, under its last restrictions."""
         last = self.estimated.get(text)
         with self.faults.gather(), located(text.span):
@@ -345,7 +345,7 @@ class _Interpreter:
 
     def _case(
         self, text: SystemText, scope: Scope, options: dict[str, Any], robust: bool, span: Span
-    ) -> Case:
+    ) -> ScriptedSystem:
         scope = scope.copy()
         if text.damaged:
             if any(isinstance(statement, tree.Equation) for statement in text.statements):
@@ -354,4 +354,4 @@ class _Interpreter:
         if scope.source is None and not self.notes.data_faults:
             hint = "add a line such as `open data.csv` before it, or give the file with --data"
             self.notes.data_faults.append(Diagnostic(NO_DATA, None, hint))
-        return Case(resolve(specify(text, scope)), scope, options, robust, span)
+        return ScriptedSystem(resolve(specify(text, scope)), scope, options, robust, span)

@@ -8,10 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from simeq_cli.data import readers
+from simeq_cli import readers
 from simeq_cli.data.source import CrossProducts, DataSource, find_data_file
-from simeq_cli.data.table import ReadOptions, Table
 from simeq_cli.errors import SimeqError, Source, Span, located
+from simeq_cli.readers.table import ReadOptions, Table
 from simeq_cli.script.definitions import check_options
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.lines import logical_lines
@@ -102,6 +102,6 @@ def _table(data: Any, options: ReadOptions) -> Table:
         return readers.table_from_bytes(data.raw, "standard input", options)
     if isinstance(data, Path):
         return readers.open_table(data, options)
-    from simeq_cli.data.readers.frame import table_from_frame
+    from simeq_cli.readers.frame import table_from_frame
 
     return table_from_frame(data, "the data frame", options.decimal)

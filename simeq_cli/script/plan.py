@@ -13,7 +13,7 @@ NO_DATA = "the script opens no data"
 PANEL_UNIT = "$unit"  # as a cluster variable
 
 
-class Case(NamedTuple):
+class ScriptedSystem(NamedTuple):
     """A system, the data and sample in force for it, and the options that the script gives it."""
 
     model: Model
@@ -24,7 +24,7 @@ class Case(NamedTuple):
 
 
 class ForecastStep(NamedTuple):
-    case: Case
+    case: ScriptedSystem
     scope: Scope
     first: str | None
     last: str | None
@@ -35,7 +35,7 @@ class ForecastStep(NamedTuple):
 
 
 class Plan(NamedTuple):
-    systems: tuple[Case, ...]  # for the commands that take one system
-    steps: tuple[Case | ForecastStep, ...]  # for `run`
+    systems: tuple[ScriptedSystem, ...]  # for the commands that take one system
+    steps: tuple[ScriptedSystem | ForecastStep, ...]  # for `run`
     warnings: tuple[Diagnostic, ...]
     data_faults: tuple[Diagnostic, ...]

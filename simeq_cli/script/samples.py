@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from simeq_cli.data.dating import declare_timeline, panel_timeline
-from simeq_cli.data.series import ONE, Column, Constant, Dating, Window, walk
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError
+from simeq_cli.expressions.series import ONE, Column, Constant, Dating, Window, walk
 from simeq_cli.script.definitions import check_options
 from simeq_cli.script.expressions import applied, compile_series
 from simeq_cli.script.scope import Scope

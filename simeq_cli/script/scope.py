@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from simeq_cli import limits
 from simeq_cli.data.dating import detect_timeline
-from simeq_cli.data.readers.shapes import TRANSPOSE, has_dates_across
-from simeq_cli.data.series import MISSING, ONE, Clock, Column, Constant, Dating, Named, Series
 from simeq_cli.data.source import DataSource
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError, Span
+from simeq_cli.expressions.series import MISSING, ONE, Clock, Column, Constant, Dating, Named, Series
+from simeq_cli.messages import Message, Text
 from simeq_cli.model.specification import CONST
 from simeq_cli.phrases import did_you_mean, listing
+from simeq_cli.readers.shapes import TRANSPOSE, has_dates_across
 from simeq_cli.syntax.tree import Word
 
 _CLOCKS = {"t": "index", "time": "time", "obs": "index", "index": "index"}
@@ -177,8 +178,8 @@ class Scope:
             hint = f"{self.source.name} has {listing(self.source.names, most=20)}"
         return Diagnostic(f"unknown variable '{word.text}'", word.span, hint)
 
-    def warn(self, message: str, span: Span | None, hint: str | None = None) -> None:
-        if all(known.message != message for known in self.notes.warnings):
+    def warn(self, message: Message | str, span: Span | None, hint: Text | str | None = None) -> None:
+        if all(known.cause != message for known in self.notes.warnings):
             self.notes.warnings.append(Diagnostic(message, span, hint))
 
     def _alike(self, name: str) -> list[str]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 
 from simeq_cli import limits
-from simeq_cli.data.series import ONE, Applied, Constant, Named, Series
 from simeq_cli.errors import Faults, SimeqError, Span
+from simeq_cli.expressions.series import ONE, Applied, Constant, Named, Series
 from simeq_cli.model.specification import CONST, Equation, Identity, Specification, Term, Weights
 from simeq_cli.script.expressions import compile_series, is_function
 from simeq_cli.script.restrictions import resolve_restriction

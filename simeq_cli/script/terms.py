@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import TypeVar
 
 from simeq_cli import limits
-from simeq_cli.data.functions import apply
-from simeq_cli.data.series import Constant
 from simeq_cli.errors import SimeqError
+from simeq_cli.expressions.functions import apply
+from simeq_cli.expressions.series import Constant
 from simeq_cli.script.expressions import compile_series, is_function, lag_of
 from simeq_cli.script.scope import Reference, Scope
 from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Terms, Word

@@ -19,7 +19,7 @@ from simeq_cli.resources import bundled
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.builder import TreeBuilder, unquoted
 from simeq_cli.syntax.lines import logical_lines, plain_symbols
-from simeq_cli.syntax.slips import explain_slip
+from simeq_cli.syntax.mistakes import explain_mistake
 
 _BUILDER = TreeBuilder()
 _FIRST_WORDS = r"(?:(\w+)\s+)?(\w+|`[^`]+`)\s*[-+*/]?=|(?:.*?<-\s*)?(\w*)"
@@ -84,7 +84,7 @@ def _parse(text: str, line: Span, rule: str) -> Any:
     except lark.UnexpectedInput as error:
         token = getattr(error, "token", None)
         at_end = token is not None and token.type == "$END"
-        raise explain_slip(text, len(text) if at_end else error.pos_in_stream or 0, line, rule) from None
+        raise explain_mistake(text, len(text) if at_end else error.pos_in_stream or 0, line, rule) from None
     _check_nesting(statement, line)
     return statement
 

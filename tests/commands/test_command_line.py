@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from places import EXAMPLES, KLEIN
 
-from simeq_cli.api import system
+from simeq_cli.script.analysis import estimation
 
 COMMANDS = ["estimate", "identify", "test", "compare", "reduced-form", "multipliers", "forecast", "run"]
 
@@ -155,7 +155,7 @@ def test_an_option_that_the_method_does_not_take_is_pointed_out(simeq):
 
 def test_a_bug_exits_with_70_and_no_traceback(simeq, monkeypatch):
     monkeypatch.delenv("SIMEQ_TRACEBACK")
-    monkeypatch.setattr(system, "summarise", None)
+    monkeypatch.setattr(estimation, "summarise", None)
     outcome = simeq("estimate", KLEIN)
     assert outcome.status == 70
     assert outcome.err.startswith("error: a bug in simeq: TypeError")

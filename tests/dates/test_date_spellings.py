@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import pytest
 
 from simeq_cli.data.dating import declare_timeline, detect_timeline
-from simeq_cli.data.readers import table_from_bytes
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers import table_from_bytes
+from simeq_cli.readers.table import ReadOptions
 
 
 def dated(cells, name="when", order=None):

@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from simeq_cli.data.dating import declare_timeline, detect_timeline
-from simeq_cli.data.readers import table_from_bytes
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers import table_from_bytes
+from simeq_cli.readers.table import ReadOptions
 
 YEARS = list(range(2005, 1999, -1))
 QUARTERS = [(year, quarter) for year in (2005, 2004) for quarter in (4, 3, 2, 1)]

@@ -8,7 +8,7 @@ import simeq_cli
 from simeq_cli import SimeqError
 from simeq_cli.dynamics.feedback import find_feedback
 from simeq_cli.dynamics.forecast import Simulator
-from simeq_cli.dynamics.reach import Reach
+from simeq_cli.dynamics.reach import ForecastRows
 from simeq_cli.dynamics.solution import Solution
 
 LAGGED = """
@@ -178,11 +178,15 @@ def test_a_unit_scenario_equals_the_cumulative_multipliers(impulse):
 
 def test_a_dynamic_solution_fed_the_residuals_returns_the_data():
     system = simeq_cli.loads(LAGGED, lagged_data())
-    estimate, scope = system.estimate("3sls"), system.case.scope
+    estimate, scope = system.estimate("3sls"), system.analysis.case.scope
     data, rows = scope.source.content, np.arange(3, 80)
     feedback = find_feedback(system.model, data, scope.dating)
     simulator = Simulator(
-        Solution(system.model, estimate.fitted), feedback, data, scope.dating.timeline, Reach.of(rows, True)
+        Solution(system.model, estimate.fitted),
+        feedback,
+        data,
+        scope.dating.timeline,
+        ForecastRows.of(rows, True),
     )
     columns = simeq_cli.fitted_values(estimate)
     solved = simulator.solve(data, np.column_stack([columns["a_residual"], columns["b_residual"]]))

@@ -9,11 +9,11 @@ import polars as pl
 import pytest
 
 from simeq_cli.data.dating import detect_timeline
-from simeq_cli.data.readers.gdt import read_gdt
-from simeq_cli.data.readers.parquet import read_parquet
-from simeq_cli.data.readers.stata import read_stata
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers.gdt import read_gdt
+from simeq_cli.readers.parquet import read_parquet
+from simeq_cli.readers.stata import read_stata
+from simeq_cli.readers.table import ReadOptions
 
 COLUMNS = {"x": [1.5, None, 3.0], "n": [1, 2, 3], "word": ["a", "b", "c"]}
 DAYS = pd.date_range("1990-01-01", periods=3, freq="QS")

@@ -3,9 +3,9 @@ import pytest
 
 from simeq_cli import limits
 from simeq_cli.data.dating import declare_timeline, detect_timeline
-from simeq_cli.data.readers.gdt import read_gdt
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers.gdt import read_gdt
+from simeq_cli.readers.table import ReadOptions
 
 
 def gdt(kind="cross-section", frequency=1, start=1, names="x y", rows=None, marks=None, extra=""):

@@ -14,11 +14,11 @@ import pytest
 
 from simeq_cli import limits
 from simeq_cli.data.dating import detect_timeline
-from simeq_cli.data.readers.frame import table_from_frame
-from simeq_cli.data.readers.parquet import read_parquet
-from simeq_cli.data.readers.stata import read_stata
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers.frame import table_from_frame
+from simeq_cli.readers.parquet import read_parquet
+from simeq_cli.readers.stata import read_stata
+from simeq_cli.readers.table import ReadOptions
 
 
 def from_stata(columns, **options):
@@ -168,7 +168,7 @@ def test_unusable_frames(data, message):
 
 def test_a_mapping_needs_no_pandas():
     code = (
-        "import sys; from simeq_cli.data.readers.frame import table_from_frame;"
+        "import sys; from simeq_cli.readers.frame import table_from_frame;"
         "table_from_frame({'x': [1]}, 'data').numbers('x'); assert 'pandas' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])

@@ -3,8 +3,8 @@
 import io
 import math
 
-from simeq_cli.data.readers import bulk, delimited, table_from_bytes
-from simeq_cli.data.table import ReadOptions
+from simeq_cli.readers import bulk, delimited, table_from_bytes
+from simeq_cli.readers.table import ReadOptions
 
 
 def read(data, source="data.csv", **options):

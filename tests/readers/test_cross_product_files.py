@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from readers.reading import workbook
 
-from simeq_cli.data.readers import moments_from_bytes, open_moments
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers import moments_from_bytes, open_moments
+from simeq_cli.readers.table import ReadOptions
 
 WHOLE = ",Q,P,S\nQ,8.5,1.75,-2\nP,1.75,4,0.5\nS,-2,0.5,3\n"
 PRODUCTS = [[8.5, 1.75, -2], [1.75, 4, 0.5], [-2, 0.5, 3]]

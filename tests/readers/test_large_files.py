@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from readers.reading import column, read, use_parser
 
-from simeq_cli.data.readers import decimals, delimited
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers import decimals, delimited
 
 ROWS = range(400)
 

@@ -9,9 +9,9 @@ import pytest
 from readers.reading import columns, read, workbook
 
 from simeq_cli import limits, progress
-from simeq_cli.data.readers import open_table
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers import open_table
+from simeq_cli.readers.table import ReadOptions
 
 DATA, VALUES = b"x,y\n1,2\n3,4\n", {"x": [1, 3], "y": [2, 4]}
 ROOT = Path(__file__).parents[2]
@@ -106,7 +106,7 @@ def test_reading_reports_progress():
 
 def test_a_small_file_needs_no_heavy_import():
     code = (
-        "import sys, pathlib; from simeq_cli.data import readers, table;"
+        "import sys, pathlib; from simeq_cli import readers; from simeq_cli.readers import table;"
         "readers.open_table(pathlib.Path('examples/computers.csv'), table.ReadOptions()).numbers('ram');"
         "assert not {'polars', 'pandas', 'python_calamine'} & set(sys.modules)"
     )

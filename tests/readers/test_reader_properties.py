@@ -7,9 +7,9 @@ from contextlib import suppress
 import pytest
 from readers.reading import column, read, use_parser, workbook
 
-from simeq_cli.data.readers import delimited, moments_from_bytes
-from simeq_cli.data.table import ReadOptions
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers import delimited, moments_from_bytes
+from simeq_cli.readers.table import ReadOptions
 
 ODD_CELLS = [
     *(

@@ -9,8 +9,8 @@ import pytest
 from readers.reading import column, read, workbook
 
 import simeq_cli
-from simeq_cli.data.readers.frame import table_from_frame
 from simeq_cli.errors import SimeqError
+from simeq_cli.readers.frame import table_from_frame
 
 CELLS = ["1.069", "1.164", "739", "12.100", "893"]
 THOUSANDS = [1069, 1164, 739, 12100, 893]

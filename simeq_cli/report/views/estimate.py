@@ -108,7 +108,7 @@ def _equation(estimate: Estimate, equation: EquationEstimate) -> list[Block]:
         label += f" ({equation.name})"
     lines = [f"Dependent variable: {equation.dependent}"]
     if equation.status != "estimated":
-        reason = estimate.fitted.problem.admission.identification.equations[equation.number - 1].reason
+        reason = estimate.fitted.problem.eligibility.identification.equations[equation.number - 1].reason
         return [Heading(f"{label}: not identified"), Lines([*lines, f"Not estimated, as {reason}."])]
     if not equation.consistent:
         verdict = "Not identified, and inconsistent" if equation.identification == "under" else "Inconsistent"

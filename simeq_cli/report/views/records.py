@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from simeq_cli.errors import Diagnostic
+from simeq_cli.messages import Text
 
 SCHEMA = 1
 
@@ -21,6 +22,8 @@ def _plain(value: Any) -> Any:
     """With null for what is missing or infinite."""
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
+    if isinstance(value, Text):
+        return str(value)
     if isinstance(value, np.ndarray):
         return (value + 0.0).tolist() if np.isfinite(value).all() else _plain(value.tolist())
     if isinstance(value, Mapping):

@@ -1,0 +1,163 @@
+"""A look inside a workbook before calamine reads it: for its size, and for what calamine leaves out."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Callable
+from xml.parsers import expat
+
+from simeq_cli import limits
+from simeq_cli.errors import SimeqError
+from simeq_cli.readers.content import expansion_limit
+
+_NUMBER_CELL = re.compile(rb'<(?:\w+:)?c(?: (?!t="[^n])[\w:]+="[^"<]*")*>(?:<(?:\w+:)?f\b|<(?:\w+:)?v>)')
+
+
+class Archive:
+    def __init__(self, raw: bytes, source: str) -> None:
+        self._source = source
+        self._zip = zipfile.ZipFile(io.BytesIO(raw))
+        self._members = {
+            member.filename.replace("\\", "/").lower(): member for member in self._zip.infolist()
+        }
+        if "xl/workbook.xml" not in self._members:
+            hint = "unpack it, or save the data as .xlsx or CSV"
+            raise SimeqError(f"{source} is a zip archive, but not an .xlsx workbook", hint=hint)
+        self._limit = expansion_limit(len(raw), limits.WORKBOOK_BYTES)
+        self._check_members()
+        self._string_sizes = self._measure_strings()
+        links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
+        targets = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])) for link in links}
+        self._sheet_files = {
+            sheet["name"]: targets.get(sheet["id"], "").lstrip("/").lower()
+            for sheet in self._elements("xl/workbook.xml", "sheet")
+        }
+
+    def has_numbers(self, sheet: str) -> bool:
+        return _NUMBER_CELL.search(self._read(self._sheet_files[sheet])) is not None
+
+    def survey(self, sheet: str) -> dict[tuple[int, int], str]:
+        """The errors and the formulas with no result, by row and column: calamine gives them as empty."""
+        survey = _Survey(self._string_sizes)
+        self._parse(self._sheet_files[sheet], survey.start, survey.text)
+        # Calamine sets memory aside for every cell up to the farthest.
+        if survey.rows * survey.columns > limits.SHEET_CELLS:
+            raise SimeqError(
+                f"{self._source}, sheet '{sheet}' spans {survey.rows:,} rows and {survey.columns:,} columns, "
+                f"more than the limit of {limits.SHEET_CELLS:,} cells",
+                hint="delete stray cells far from the table, or save it as CSV",
+            )
+        self._check_size(survey.text_size)
+        return survey.unread
+
+    def _check_size(self, size: int) -> None:
+        if size > self._limit:
+            message = f"{self._source} unpacks to more than {self._limit // 10**6:,} MB, which is its limit"
+            raise SimeqError(message, hint="save the sheet as CSV")
+
+    def _check_members(self) -> None:
+        members = self._zip.infolist()
+        self._check_size(sum(member.file_size for member in members))
+        # The sizes are only what the archive claims; a member that holds more fails its checksum.
+        for member in members:
+            member.file_size += 1
+            with self._zip.open(member) as file:
+                size = sum(map(len, iter(lambda: file.read(1 << 20), b"")))
+            member.file_size -= 1
+            if size != member.file_size:
+                raise zipfile.BadZipFile
+
+    def _measure_strings(self) -> list[int]:
+        """The length of each shared string, which calamine copies into every cell that refers to it."""
+        sizes = [0]  # what comes before the first string
+
+        def start(element: str, attributes: dict[str, str]) -> None:
+            self._check_size(int(attributes.get("uniqueCount", 0)))
+            if _local(element) == "si":
+                sizes.append(0)
+
+        def text(text: str) -> None:
+            sizes[-1] += len(text)
+
+        for name in self._members:
+            if name.endswith("sharedstrings.xml"):
+                self._parse(name, start, text)
+        return sizes[1:]
+
+    def _read(self, name: str) -> bytes:
+        return self._zip.read(self._members[name])
+
+    def _parse(
+        self,
+        name: str,
+        start: Callable[[str, dict[str, str]], None],
+        text: Callable[[str], None] | None = None,
+    ) -> None:
+        def refuse(*_: object) -> None:
+            message = f"{self._source} declares XML entities, which no spreadsheet writes"
+            raise SimeqError(message, hint="save it again as .xlsx or CSV")
+
+        parser = expat.ParserCreate()
+        parser.buffer_text, parser.EntityDeclHandler = True, refuse
+        parser.StartElementHandler, parser.CharacterDataHandler = start, text
+        parser.Parse(self._read(name), True)
+
+    def _elements(self, name: str, tag: str) -> list[dict[str, str]]:
+        found = []
+
+        def start(element: str, attributes: dict[str, str]) -> None:
+            if _local(element) == tag:
+                found.append({_local(key): value for key, value in attributes.items()})
+
+        self._parse(name, start)
+        return found
+
+
+class _Survey:
+    """Follows a sheet's XML. A row or a cell that gives no reference comes after the one before."""
+
+    def __init__(self, string_sizes: list[int]) -> None:
+        self._string_sizes = string_sizes
+        self.rows = self.columns = self.text_size = 0
+        self.unread: dict[tuple[int, int], str] = {}
+        self._row = self._column = -1
+        self._kind = self._tag = ""
+        self._cell = (0, 0)
+
+    def start(self, element: str, attributes: dict[str, str]) -> None:
+        tag = self._tag = _local(element)
+        if tag == "c":
+            self._kind = attributes.get("t", "n")
+            self._cell = _position(attributes["r"]) if "r" in attributes else (self._row, self._column + 1)
+            self._column = self._cell[1]
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+        elif tag in ("v", "is", "f"):
+            self.rows, self.columns = max(self.rows, self._cell[0] + 1), max(self.columns, self._cell[1] + 1)
+            if tag == "f" and self._kind in ("n", "e"):
+                self.unread[self._cell] = "=…"
+
+    def text(self, text: str) -> None:
+        if self._tag == "v" and text.strip():
+            if self._kind == "s":
+                self.text_size += self._string_sizes[int(text)]
+            elif self._kind == "e":
+                self.unread[self._cell] = text.strip()
+            else:
+                self.unread.pop(self._cell, None)
+
+
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+def _position(reference: str) -> tuple[int, int]:
+    """The row and column, from 0, of a reference such as AB12."""
+    letters = reference.rstrip("0123456789")
+    column = 0
+    for letter in letters.upper():
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(reference[len(letters) :]) - 1, column - 1

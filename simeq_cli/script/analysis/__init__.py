@@ -1,0 +1,1 @@
+"""What can be asked of one system of a script: estimates, reduced forms, multipliers and forecasts."""
