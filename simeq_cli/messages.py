@@ -11,9 +11,10 @@ Templates follow gettext's conventions, so each must be a literal and a whole se
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
     from gettext import NullTranslations
@@ -67,6 +68,19 @@ class Text:
         if self._context is not None:
             return catalogue.pgettext(self._context, self.template)
         return catalogue.gettext(self.template)
+
+
+Words: TypeAlias = "str | Text"  # a name, which stays as it is, or simeq's own words
+
+
+@contextmanager
+def in_english() -> Iterator[None]:
+    """For what programs read, such as CSV, which is the same in every language."""
+    token = translations.set(None)
+    try:
+        yield
+    finally:
+        translations.reset(token)
 
 
 class Message(Text):

@@ -3,39 +3,40 @@
 from __future__ import annotations
 
 import os
+import re
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
-from simeq_cli.errors import OptionError
+from simeq_cli.errors import Diagnostic, OptionError
 from simeq_cli.options import FORMATS
 
 if TYPE_CHECKING:
-    from simeq_cli.dynamics.forecast import Forecast
-    from simeq_cli.dynamics.multipliers import Multipliers
-    from simeq_cli.dynamics.reduced_form import ReducedForm
-    from simeq_cli.inference.results import Comparison, Estimate
-    from simeq_cli.model.identification import Identification
+    from simeq_cli.inference.results import Estimate
     from simeq_cli.report.document import Document
-    from simeq_cli.report.views.batch import Batch
-    from simeq_cli.report.views.catalogue import Catalogue
-    from simeq_cli.report.views.checks import Checks
 
-Result: TypeAlias = (
-    "Estimate | Identification | Comparison | ReducedForm | Multipliers | Forecast"
-    " | Batch | Catalogue | Checks"
-)
+
+class Result(Protocol):
+    """Anything that has a view."""
+
+    @property
+    def warnings(self) -> Sequence[Diagnostic]: ...
 
 
 class _View(Protocol):
-    """A module of report/views. Each kind of result has one, which loads only when it is needed."""
+    """A module of report/views. Each kind of result has one, which loads only when it is needed.
+
+    If the result can be drawn, its view also has `chart(result) -> Chart`.
+    """
 
     def document(self, result: Any) -> Document: ...
     def record(self, result: Any) -> dict[str, Any]: ...
 
 
 def _view(result: Result) -> _View:
-    name = {"ReducedForm": "reduced_form"}.get(type(result).__name__, type(result).__name__.lower())
+    """The view of a `ReducedForm` is report/views/reduced_form.py, and so on."""
+    name = re.sub("(?<=.)(?=[A-Z])", "_", type(result).__name__).lower()
     return cast(_View, import_module(f"simeq_cli.report.views.{name}"))
 
 
@@ -66,9 +67,10 @@ def fitted_values(estimate: Estimate) -> dict[str, Any]:
     return fitted_columns(estimate)
 
 
-def plot(result: Estimate | Comparison | Multipliers | Forecast, path: str | os.PathLike[str]) -> None:
+def plot(result: Result, path: str | os.PathLike[str]) -> None:
     """Draw a result in a PNG, SVG or PDF file."""
     from simeq_cli.report.plotting import save_chart
     from simeq_cli.report.views.pictures import chart_of
 
-    save_chart(chart_of(result), Path(path))
+    draw = getattr(_view(result), "chart", chart_of)
+    save_chart(draw(result), Path(path))

@@ -9,14 +9,23 @@ from typing import Any
 import click
 
 from simeq_cli import __version__
-from simeq_cli.commands import batch, examples, flags, models
+from simeq_cli.commands import listing
 from simeq_cli.commands.console import complain
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
 
 FAULT, WRONG_USAGE, BUG, INTERRUPTED = 1, 2, 70, 130
 
 
-class _Group(flags.OrderedGroup):
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(listing.COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in listing.COMMANDS:  # click suggests the nearest of those it holds
+            self.commands = {name: listing.command_named(name) for name in listing.COMMANDS}
+            return None
+        return listing.command_named(cmd_name)
+
     def invoke(self, ctx: click.Context) -> Any:
         from simeq_cli.report.progress_bar import showing_progress
 
@@ -54,10 +63,6 @@ def simeq() -> None:
       simeq examples copy klein
       simeq estimate klein.sys --method 3sls
     """
-
-
-for command in (*models.COMMANDS, batch.run, examples.examples):
-    simeq.add_command(command)
 
 
 def run_command_line() -> None:

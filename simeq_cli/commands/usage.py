@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import click
 
 from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Text
 from simeq_cli.options import method_named
 
 _GRETL_SPELLINGS = {
@@ -17,7 +21,30 @@ _GRETL_SPELLINGS = {
 _OF_GRETLS_DISPLAY = ("--quiet", "-q", "--silent", "--verbose", "--vcv", "--simple-print", "--no-tests")
 
 
+class Option(click.Option):
+    def __init__(self, *arguments: Any, words: Text, heading: tuple[int, Text], **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self.words, self.heading = words, heading
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        self.help = str(self.words)
+        return super().get_help_record(ctx)
+
+
 class Command(click.Command):
+    def __init__(
+        self,
+        *arguments: Any,
+        summary: Text | None = None,
+        description: Text | None = None,
+        examples: Sequence[str] = (),
+        **settings: Any,
+    ) -> None:
+        super().__init__(*arguments, **settings)
+        if summary and description:
+            self.short_help = str(summary)
+            self.help = f"{description}\n\n\b\nExample:\n" + "\n".join(f"  {line}" for line in examples)
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         given = set(args[: args.index("--")] if "--" in args else args)
         try:

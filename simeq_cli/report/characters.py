@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from unicodedata import category
 
+from simeq_cli.messages import Words
+
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and in Indic scripts
 _ASCII_SPELLINGS = {
     "χ²": "Chi-square",
@@ -35,8 +37,9 @@ _ASCII_SPELLINGS = {
 }
 
 
-def visible(text: str) -> str:
-    """`text` with its control characters spelt out, so that none can act on a terminal."""
+def visible(words: Words) -> str:
+    """`words` with their control characters spelt out, so that none can act on a terminal."""
+    text = str(words)
     if text.isprintable():
         return text
     return "".join(

@@ -6,10 +6,12 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from simeq_cli.errors import OptionError, SimeqError
+from simeq_cli.messages import Message
 from simeq_cli.report.charts import Chart
 from simeq_cli.report.files import write_atomically
 
 _SUFFIXES = (".png", ".svg", ".pdf")
+_MOST_PANELS = 60
 
 
 def check_plot_target(path: Path) -> None:
@@ -25,6 +27,14 @@ def check_plot_target(path: Path) -> None:
 
 def save_chart(chart: Chart, path: Path) -> None:
     check_plot_target(path)
+    if not 0 < len(chart.panels) <= _MOST_PANELS:
+        message = Message(
+            "too-many-panels",
+            "the picture would have {count} panels, and can hold 1 to {most}",
+            count=len(chart.panels),
+            most=_MOST_PANELS,
+        )
+        raise SimeqError(message, hint=chart.narrowing)
     from simeq_cli.report.slides.figure import picture
 
     write_atomically(path, picture(chart, path.suffix.lower()[1:]))

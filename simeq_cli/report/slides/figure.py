@@ -5,33 +5,25 @@ from __future__ import annotations
 import io
 import textwrap
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from math import ceil, log
 from typing import Any
 
 from matplotlib import font_manager, style
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
+from simeq_cli.messages import Words
 from simeq_cli.report.characters import visible
-from simeq_cli.report.charts import Chart, IntervalPanel, PathPanel
-from simeq_cli.report.slides.panels import (
-    BAND_OPACITY,
-    GREY,
-    INK,
-    Room,
-    draw_intervals,
-    draw_path,
-    line_colours,
-    line_style,
-)
+from simeq_cli.report.charts import Chart, DistributionPanel, IntervalPanel, PathPanel, ScatterPanel
+from simeq_cli.report.slides.clouds import draw_distributions, draw_scatter
+from simeq_cli.report.slides.palette import GREY, INK, LEGEND_FONT, Palette, Room
+from simeq_cli.report.slides.panels import draw_intervals, draw_path
 
 # Lengths are in points.
 _WIDTH, _HEIGHT = 960, 540
 _MARGIN = 16
 _SHORTEST_ROW = 72  # with more rows than fit at this height, the picture grows taller than a slide
-_TITLE_FONT, _SUBTITLE_FONT, _LEGEND_FONT = 26, 16, 16
+_TITLE_FONT, _SUBTITLE_FONT = 26, 16
 _LETTER_EMS = 0.58
 _PANEL_SHAPE = 1.5
 _MOST_COLUMNS = 6
@@ -119,51 +111,40 @@ def _draw_titles(figure: Figure, chart: Chart, height: float) -> float:
 def _draw_panels(figure: Figure, chart: Chart, rows: int, columns: int, room: Room) -> float:
     """Returns the height left free below them, for the legend."""
     panels = chart.panels
-    paths = [panel for panel in panels if isinstance(panel, PathPanel)]
-    colours = line_colours([line for panel in paths for line in panel.lines])
+    palette = Palette()
     grid = figure.add_gridspec(rows, columns)
     for at, panel in enumerate(panels):
         axes = figure.add_subplot(grid[at])
         # A fixed height spares matplotlib a search for one, which is slow with many panels.
         axes.set_title("\n".join(_wrapped(panel.title, room.width + room.font, 1.2 * room.font)), y=1)
-        if isinstance(panel, IntervalPanel):
-            draw_intervals(axes, panel, room)
+        if isinstance(panel, ScatterPanel):
+            draw_scatter(axes, panel, palette, room)
+        elif isinstance(panel, DistributionPanel):
+            draw_distributions(axes, panel, palette, room)
+        elif isinstance(panel, IntervalPanel):
+            draw_intervals(axes, panel, palette, room)
             left = panels[at - 1] if at % columns else None
             if isinstance(left, IntervalPanel) and list(left.labels) == list(panel.labels):
                 axes.tick_params(labelleft=False)
         else:
-            draw_path(axes, panel, colours, room)
+            draw_path(axes, panel, palette, room)
             below = panels[at + columns] if at + columns < len(panels) else None
             if not (isinstance(below, PathPanel) and below.x_label == panel.x_label):
                 axes.set_xlabel(visible(panel.x_label))
-    return _draw_legend(figure, paths, colours)
+    return _draw_legend(figure, palette.keys)
 
 
-def _draw_legend(
-    figure: Figure, panels: Sequence[PathPanel], colours: Mapping[tuple[str, str], str]
-) -> float:
-    keys: dict[tuple[str, str], Any] = {}
-    for panel in panels:
-        for line in panel.lines:
-            if line.label and (line.role, line.label) not in keys:
-                colour = colours[line.role, line.label]
-                key = Line2D([], [], **line_style(line, colour, panel.joined, _LEGEND_FONT))
-                if not panel.joined or len(panel.ticks) == 1:
-                    key.set_markersize(_LEGEND_FONT / 2)
-                elif line.role != "actual":
-                    key.set_marker("none")
-                band = Patch(color=colour, alpha=BAND_OPACITY, linewidth=0)
-                keys[line.role, line.label] = key if line.low is None else (band, key)
+def _draw_legend(figure: Figure, keys: Mapping[str, Any]) -> float:
     if not keys:
         return _MARGIN / 2
-    labels = ["\n".join(_wrapped(label, _WIDTH * 0.85, _LEGEND_FONT)) for _, label in keys]
-    widths = [(len(label) * _LETTER_EMS + 5) * _LEGEND_FONT for label in labels]
+    labels = ["\n".join(_wrapped(label, _WIDTH * 0.85, LEGEND_FONT)) for label in keys]
+    widths = [(len(label) * _LETTER_EMS + 5) * LEGEND_FONT for label in labels]
     across = len(labels) if sum(widths) < _WIDTH else max(int(_WIDTH / max(widths)), 1)
     legend = figure.legend(
-        list(keys.values()), labels, loc="lower center", ncols=across, frameon=False, fontsize=_LEGEND_FONT
+        list(keys.values()), labels, loc="lower center", ncols=across, frameon=False, fontsize=LEGEND_FONT
     )
     return float(legend.get_window_extent().y1 * 72 / figure.dpi)
 
 
-def _wrapped(text: str, width: float, font: float) -> list[str]:
+def _wrapped(text: Words, width: float, font: float) -> list[str]:
     return textwrap.wrap(visible(text), int(width / (_LETTER_EMS * font)), max_lines=2, placeholder="…")

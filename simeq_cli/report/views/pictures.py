@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from simeq_cli.report.views.fitted import fitted_columns
 _MOST_PANELS = 60
 
 
-def chart_of(result: Estimate | Comparison | Multipliers | Forecast) -> Chart:
+def chart_of(result: Any) -> Chart:
     if isinstance(result, Estimate):
         chart, option = _fit(result), "--equation"
     elif isinstance(result, Comparison):

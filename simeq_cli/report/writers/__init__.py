@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from importlib import import_module
 
+from simeq_cli.messages import Words, in_english
 from simeq_cli.report.characters import spell_symbols, visible
-from simeq_cli.report.document import Block, Cell, Document, Facts, Grid, Heading, Lines
+from simeq_cli.report.document import Block, Cell, Document, Facts, Grid, Heading, Lines, Number, Preformatted
 
 
 def render(
@@ -24,7 +25,8 @@ def render(
     clean = (lambda text: spell_symbols(visible(text))) if spell else visible
     write = import_module(f"{__name__}.{format}").write
     if format == "csv":
-        return str(write(_cleaned(document.tidy, clean)))
+        with in_english():
+            return str(write(_cleaned(document.tidy, clean)))
     blocks = [_cleaned(block, clean) for block in document.blocks]
     if format == "text":
         return str(write(blocks, digits, width, colour))
@@ -34,14 +36,17 @@ def render(
     return str(write(blocks, digits))
 
 
-def _cleaned(block: Block, clean: Callable[[str], str]) -> Block:
+def _cleaned(block: Block, clean: Callable[[Words], str]) -> Block:
     def cell(content: Cell) -> Cell:
-        return clean(content) if isinstance(content, str) else content
+        return content if isinstance(content, Number) else clean(content)
 
     if isinstance(block, Heading):
         return block._replace(text=clean(block.text))
     if isinstance(block, Lines):
         return Lines([clean(line) for line in block.lines])
+    if isinstance(block, Preformatted):
+        lines = str(block.text).removesuffix("\n").expandtabs().split("\n")
+        return Preformatted("\n".join(map(clean, lines)))
     if isinstance(block, Facts):
         return Facts([(clean(label), cell(value)) for label, value in block.items])
     return Grid(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
-from simeq_cli.report.document import Cell, Facts, Grid
+from simeq_cli.report.document import Cell, Facts, Grid, Number
 from simeq_cli.report.writers.numbers import split_at_point
 
 Figure: TypeAlias = "tuple[str, str]"  # before the decimal point, and from it on
@@ -57,11 +57,11 @@ def fact_columns(facts: Facts, digits: int, across: int) -> list[Column]:
 
 
 def _column(header: str, cells: Sequence[Cell], digits: int) -> Column:
-    shown = [cell if isinstance(cell, str) else split_at_point(cell, digits) for cell in cells]
+    shown = [split_at_point(cell, digits) if isinstance(cell, Number) else str(cell) for cell in cells]
     bare_tail = max((len(cell[1]) for cell in shown if not isinstance(cell, str)), default=0)
     whole = tail = star_room = 0
     for row, cell in enumerate(cells):
-        if isinstance(cell, str):
+        if not isinstance(cell, Number):
             continue
         before, after = shown[row][0], shown[row][1]
         if cell.stars:

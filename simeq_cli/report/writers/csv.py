@@ -6,7 +6,7 @@ import csv
 import io
 import re
 
-from simeq_cli.report.document import Cell, Grid
+from simeq_cli.report.document import Cell, Grid, Number
 from simeq_cli.report.writers.numbers import is_count
 
 # A label such as -3 is only a number, and a spreadsheet runs nothing for it.
@@ -20,8 +20,8 @@ def write(tidy: Grid) -> str:
 
 
 def _field(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return "'" + cell if _FORMULA.match(cell) else cell
+    if not isinstance(cell, Number):
+        return f"'{cell}" if _FORMULA.match(str(cell)) else str(cell)
     if cell.value is None or cell.value != cell.value:
         return ""
     return str(int(cell.value)) if is_count(cell) else repr(float(cell.value) + 0.0)

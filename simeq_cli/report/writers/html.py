@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from html import escape
 
-from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines
+from simeq_cli.messages import Words
+from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines, Preformatted
 from simeq_cli.report.writers.columns import Column, Figure, fact_columns, grid_columns
 
 _LONGEST_UNWRAPPED = 40
@@ -21,6 +22,7 @@ h1, h2 { line-height: 1.25; break-after: avoid }
 h1 { margin: 2.5rem 0 .5rem; font-size: 1.6rem }
 h2 { margin: 2.25rem 0 .5rem; font-size: 1.15rem; color: var(--accent) }
 p { margin: .5rem 0 1rem }
+pre { overflow-x: auto; font-size: .9rem }
 figure { margin: 1.25rem 0 }
 figcaption { margin-bottom: .4rem; font-weight: 600 }
 figure p { margin: .4rem 0 0; font-size: .875rem; color: var(--soft) }
@@ -54,22 +56,24 @@ def write(title: str, blocks: Sequence[Block], digits: int) -> str:
 
 def _block(block: Block, digits: int) -> str:
     if isinstance(block, Heading):
-        return f"<h{block.level}>{escape(block.text)}</h{block.level}>"
+        return f"<h{block.level}>{escape(str(block.text))}</h{block.level}>"
     if isinstance(block, Lines):
         return _paragraph(block.lines)
+    if isinstance(block, Preformatted):
+        return f"<pre>\n{escape(str(block.text))}</pre>"
     if isinstance(block, Facts):
         columns = fact_columns(block, digits, across=2)
         return f'<figure class="facts">{_table(columns, stubs=(0, 2), breaks=())}</figure>'
     return _figure(block, digits)
 
 
-def _paragraph(lines: Iterable[str]) -> str:
-    text = "<br>\n".join(map(escape, lines))
+def _paragraph(lines: Iterable[Words]) -> str:
+    text = "<br>\n".join(escape(str(line)) for line in lines)
     return text and f"<p>{text}</p>"
 
 
 def _figure(grid: Grid, digits: int) -> str:
-    caption = grid.title and f"<figcaption>{escape(grid.title)}</figcaption>\n"
+    caption = grid.title and f"<figcaption>{escape(str(grid.title))}</figcaption>\n"
     table = _table(grid_columns(grid, digits), range(grid.stubs), set(grid.breaks) - {0})
     return f"<figure>{caption}{table}{_paragraph(grid.notes)}</figure>"
 

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from math import ceil
 from typing import NamedTuple
 
-from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines
+from simeq_cli.messages import Words, _
+from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines, Preformatted
 from simeq_cli.report.writers.columns import (
     Column,
     Figure,
@@ -19,7 +20,7 @@ from simeq_cli.report.writers.columns import (
     natural_width,
     table_parts,
 )
-from simeq_cli.report.writers.latex_text import escaped
+from simeq_cli.report.writers.latex_text import escaped, typewritten
 
 
 class _Size(NamedTuple):
@@ -42,9 +43,11 @@ def write(blocks: Sequence[Block], digits: int) -> str:
 
 def _block(block: Block, digits: int) -> str:
     if isinstance(block, Heading):
-        return f"\\{'sub' * (block.level - 1)}section*{{{escaped(block.text)}}}"
+        return f"\\{'sub' * (block.level - 1)}section*{{{escaped(str(block.text))}}}"
     if isinstance(block, Lines):
         return _paragraph(block.lines)
+    if isinstance(block, Preformatted):
+        return _typewritten(str(block.text))
     if isinstance(block, Facts):
         columns = _as_set(fact_columns(block, digits, across=2))
         if sum(natural_width(column, _measure) + _USUAL.gap for column in columns) > _USUAL.line:
@@ -58,16 +61,23 @@ def _as_set(columns: Iterable[Column]) -> list[Column]:
 
     def measured(column: Column) -> Column:
         figures = [cell for cell in column.cells if not isinstance(cell, str)]
-        whole = max((len(whole) + ("-" in whole or "NA" in whole) for whole, _ in figures), default=0)
-        tail = max((len(tail.replace(" ", "")) + 3 * ("e" in tail) for _, tail in figures), default=0)
+        whole = max((len(whole) + ("-" in whole or "NA" in whole) for whole, _tail in figures), default=0)
+        tail = max((len(tail.replace(" ", "")) + 3 * ("e" in tail) for _whole, tail in figures), default=0)
         return column._replace(whole=whole, tail=tail, star_room=0)
 
     return [measured(column) for column in columns]
 
 
-def _paragraph(lines: Iterable[str], size: str = "") -> str:
-    text = "\\par\n".join(escaped(line.strip()) for line in lines)
+def _paragraph(lines: Iterable[Words], size: str = "") -> str:
+    text = "\\par\n".join(escaped(str(line).strip()) for line in lines)
     return text and f"{{\\raggedright{size}\n{text}\\par}}"
+
+
+def _typewritten(text: str) -> str:
+    """Not the verbatim environment, which the text itself could end."""
+    lines = (typewritten(line) for line in text.split("\n"))
+    body = "\n".join(f"\\mbox{{{line}}}\\par" for line in lines)
+    return f"{{\\raggedright\\ttfamily\\footnotesize\\setlength{{\\parskip}}{{0pt}}\n{body}}}"
 
 
 def _tables(columns: Sequence[Column], grid: Grid) -> str:
@@ -80,8 +90,8 @@ def _tables(columns: Sequence[Column], grid: Grid) -> str:
     ]
     groups = column_groups(widths, grid.stubs, size.line - size.gap, size.gap)
     for number, part in enumerate(table_parts(columns, groups, grid)):
-        title = grid.title and grid.title + (" (continued)" if number else "")
-        parts.append(_table(columns, widths, part, title))
+        title = _("{title} (continued)", title=grid.title) if number and grid.title else grid.title
+        parts.append(_table(columns, widths, part, str(title)))
     notes = _paragraph(grid.notes, r"\footnotesize")
     return "\n".join(filter(None, [*parts, notes and notes + r"\medskip", "}"]))
 

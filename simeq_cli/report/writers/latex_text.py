@@ -70,6 +70,16 @@ def escaped(text: str) -> str:
     return "{}".join(_SPECIAL.sub(lambda match: _spelt(match[0]), piece) for piece in pieces)
 
 
+def typewritten(line: str) -> str:
+    """A line for the typewriter font, in which every character and space keeps its column."""
+
+    def spelt(match: re.Match[str]) -> str:
+        char = match[0]
+        return f"\\symbol{{{ord(char)}}}" if char.isascii() else _spelt(char)
+
+    return _SPECIAL.sub(spelt, unicodedata.normalize("NFC", line)).replace(" ", "~")
+
+
 def _spelt(char: str) -> str:
     if char in _SPELLINGS:
         return _SPELLINGS[char]

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
+from simeq_cli.messages import Words
 from simeq_cli.report.characters import cell_width, pad
-from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines
+from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines, Preformatted
 from simeq_cli.report.writers.columns import Column, Figure, fact_columns, grid_columns
 
 # An underscore inside a word, as in P_1, is never emphasis.
@@ -20,13 +21,17 @@ def write(blocks: Sequence[Block], digits: int) -> str:
 
 def _parts(block: Block, digits: int) -> list[str]:
     if isinstance(block, Heading):
-        return [f"{'#' * block.level} {_escaped(block.text)}"]
+        return [f"{'#' * block.level} {_escaped(str(block.text))}"]
     if isinstance(block, Lines):
         return [_paragraph(block.lines)]
+    if isinstance(block, Preformatted):
+        # A fence ends only at a run of backticks as long as its own.
+        fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", str(block.text)))])
+        return [f"{fence}text\n{block.text}\n{fence}"]
     if isinstance(block, Facts):
         facts = zip(*(column.cells for column in fact_columns(block, digits, across=1)), strict=True)
         return ["\n".join(f"- {_line(str(label))}: {_cell(value)}" for label, value in facts)]
-    title = block.title.strip()
+    title = str(block.title).strip()
     return [title and f"**{_escaped(title)}**", _table(block, digits), _paragraph(block.notes)]
 
 
@@ -49,8 +54,8 @@ def _cell(cell: str | Figure) -> str:
     return _escaped(cell if isinstance(cell, str) else " ".join("".join(cell).split()))
 
 
-def _paragraph(lines: Iterable[str]) -> str:
-    return "  \n".join(map(_line, lines))
+def _paragraph(lines: Iterable[Words]) -> str:
+    return "  \n".join(_line(str(line)) for line in lines)
 
 
 def _line(text: str) -> str:

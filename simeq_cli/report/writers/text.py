@@ -8,8 +8,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
+from simeq_cli.messages import Words
 from simeq_cli.report.characters import cell_width, pad, styled, wrap
-from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines
+from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines, Preformatted
 from simeq_cli.report.writers.columns import (
     Column,
     Figure,
@@ -36,11 +37,13 @@ def write(blocks: Sequence[Block], digits: int, width: int | None, colour: bool)
     for block in blocks:
         if isinstance(block, Heading):
             style = "bold underline" if block.level == 1 else "bold"
-            lines = [styled(line, style, colour) for line in wrap(block.text, prose_width)]
+            lines = [styled(line, style, colour) for line in wrap(str(block.text), prose_width)]
             if page and block.level == 1:
                 page.append("")
         elif isinstance(block, Lines):
             lines = _sentences(block.lines, prose_width)
+        elif isinstance(block, Preformatted):
+            lines = str(block.text).split("\n")
         elif isinstance(block, Facts):
             lines = _facts(block, digits, prose_width)
         else:
@@ -52,8 +55,8 @@ def write(blocks: Sequence[Block], digits: int, width: int | None, colour: bool)
     return "\n".join([*page, ""])
 
 
-def _sentences(sentences: Iterable[str], width: int) -> list[str]:
-    return [line for sentence in sentences for line in wrap(sentence, width, hang=2)]
+def _sentences(sentences: Iterable[Words], width: int) -> list[str]:
+    return [line for sentence in sentences for line in wrap(str(sentence), width, hang=2)]
 
 
 def _facts(facts: Facts, digits: int, width: int) -> list[str]:
@@ -70,7 +73,9 @@ def _grid(grid: Grid, digits: int, prose_width: int, grid_width: int, colour: bo
     columns = grid_columns(grid, digits)
     widths, gap, indent = _layout(columns, grid.stubs, prose_width, grid_width)
     bodies = [_body(column, width) for column, width in zip(columns, widths, strict=True)]
-    parts = [[styled(line, "bold", colour) for line in wrap(grid.title, prose_width)]] if grid.title else []
+    parts = (
+        [[styled(line, "bold", colour) for line in wrap(str(grid.title), prose_width)]] if grid.title else []
+    )
     groups = column_groups(widths, grid.stubs, grid_width - len(indent), gap)
     for group, rows, breaks in table_parts(columns, groups, grid):
         shown = [widths[index] for index in group]
@@ -81,7 +86,7 @@ def _grid(grid: Grid, digits: int, prose_width: int, grid_width: int, colour: bo
                 lines.append("")
             lines += _row(cells[row], shown, gap, indent)
         parts.append(lines)
-    parts.append(_sentences([_INDENT + note for note in grid.notes], prose_width))
+    parts.append(_sentences([f"{_INDENT}{note}" for note in grid.notes], prose_width))
     return [line for part in parts if part for line in ["", *part]][1:]
 
 
