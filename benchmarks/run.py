@@ -88,12 +88,16 @@ def main() -> int:
                 import_module(f"topics.{workload}").measure(benchmark)
             else:
                 getattr(benchmark, workload.replace("-", "_"))()
-    text = tables.report(benchmark, judged=not given.quick)
+    text = tables.report(benchmark)
     print(text)
     if given.write:
         tables.write_between_markers(given.write, text)
     agreed = all(contest.agrees for contest in benchmark.contests)
-    return 0 if agreed and (given.quick or all(claim.holds for claim in benchmark.claims)) else 1
+    # The bounds are set for the full scale.
+    missed = [] if given.quick else [claim for claim in benchmark.claims if not claim.holds]
+    for claim in missed:
+        print(tables.miss(claim), file=sys.stderr)
+    return 0 if agreed and not missed else 1
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import platform
 import re
@@ -16,8 +15,7 @@ from workloads import Benchmark, Claim, Contest
 START, END = "<!-- benchmark: start -->", "<!-- benchmark: end -->"
 
 
-def report(benchmark: Benchmark, judged: bool) -> str:
-    """Targets are shown only if `judged`, as they are set for the full scale."""
+def report(benchmark: Benchmark) -> str:
     programs = ["simeq", *(peer.name for peer in benchmark.peers)]
     parts = [_setting(benchmark)]
     if benchmark.contests:
@@ -25,11 +23,8 @@ def report(benchmark: Benchmark, judged: bool) -> str:
         parts += ["### Time and peak memory", _table(["work", *programs, "digits in common"], rows)]
         parts += ["In brackets is a peer's time as a multiple of simeq's. A dash is a method that it lacks."]
     if benchmark.claims:
-        header = ["measure", "result", "target", "met"][: 4 if judged else 2]
-        parts += [
-            "### Targets",
-            _table(header, (_claim_row(claim)[: len(header)] for claim in benchmark.claims)),
-        ]
+        figures = ([claim.title, _figure(claim.value) + claim.unit] for claim in benchmark.claims)
+        parts += ["### Other measurements", _table(["measure", "result"], figures)]
     if benchmark.digits:
         rows = (
             [method.upper(), *(cell if isinstance(cell, str) else f"{cell:.1f}" for cell in found.values())]
@@ -37,6 +32,12 @@ def report(benchmark: Benchmark, judged: bool) -> str:
         )
         parts += ["### Correct digits on trending data", _table(["method", *programs], rows)]
     return "\n\n".join(parts)
+
+
+def miss(claim: Claim) -> str:
+    """A line that says how a measurement falls outside its bounds."""
+    bound = f"at least {claim.least:g}" if claim.value < claim.least else f"at most {claim.most:g}"
+    return f"{claim.title}: {_figure(claim.value)}{claim.unit}, and should be {bound}{claim.unit}"
 
 
 def has_markers(page: Path) -> bool:
@@ -76,12 +77,6 @@ def _contest_row(contest: Contest, programs: Sequence[str]) -> list[str]:
     agreement = f"{min(contest.agreement.values()):.0f}" if contest.agreement else ""
     agreement += "" if contest.agrees else " **(too few)**"
     return [contest.title, *(cell(contest.runs.get(name)) for name in programs), agreement]
-
-
-def _claim_row(claim: Claim) -> list[str]:
-    bound = f"≥ {claim.least:g}" if claim.least else f"≤ {claim.most:g}" if claim.most < math.inf else ""
-    verdict = "yes" if claim.holds else "**no**"
-    return [claim.title, _figure(claim.value) + claim.unit, bound and bound + claim.unit, bound and verdict]
 
 
 def _figure(value: float) -> str:

@@ -79,8 +79,8 @@ class Benchmark:
 
     def long(self) -> None:
         title = f"{self.scale.long_rows:,} rows, 5 equations"
-        runs = self.contest(title, self._long_ring(), "3sls", 8)
-        self.claims.append(Claim(f"3SLS, {title}: peak memory", runs["simeq"].megabytes, " MB", most=510))
+        runs = self.contest(title, self._long_ring(), "3sls", 12)
+        self.claims.append(Claim(f"3SLS, {title}: peak memory", runs["simeq"].megabytes, " MB", most=450))
 
     def long_fiml(self) -> None:
         title, problem = f"{self.scale.long_rows:,} rows, 5 equations", self._long_ring()
