@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from copy import copy
 from functools import partial
 
 import numpy as np
 
-from simeq_cli.arrays import Ints
+from simeq_cli.arrays import Flags, Ints
 from simeq_cli.data.calendars import Calendar, spelling
 from simeq_cli.data.date_columns import DateColumn, distinct_cells, timeline_from_columns
 from simeq_cli.data.dates import is_number, without_exponent
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.readers.memory import SelectedRows
 from simeq_cli.readers.table import ReadOptions, Table
 
 _HIGHEST_FREQUENCY = 10_000_000
@@ -35,6 +37,25 @@ def detect_timeline(table: Table, options: ReadOptions) -> Timeline:
             message = f"{table.source} is marked as undated, so lags follow its rows and not its dates"
             declared.doubt = Diagnostic(message, hint="date it with 'setobs'")
     return declared
+
+
+def timeline_of_rows(
+    timeline: Timeline, table: Table, options: ReadOptions, kept: Callable[[], Flags]
+) -> Timeline:
+    """Date the rows that a condition keeps, where those of the whole table have no order in time."""
+    if timeline.kind != "undated" or not (timeline.fault or timeline.doubt):
+        return timeline
+    covered = kept()
+    if covered.all() or not covered.any():
+        return timeline
+    part = timeline_from_columns(SelectedRows(table, np.flatnonzero(covered)), options)
+    if part.kind != "undated":
+        return part.placed_among(covered)
+    if not (part.fault and timeline.fault):
+        return timeline
+    still_undated = Timeline.undated(timeline.size, part.fault)
+    still_undated.file_dates, still_undated.undated_rows = timeline.file_dates, timeline.undated_rows
+    return still_undated
 
 
 def _from_columns(table: Table, options: ReadOptions) -> Timeline:
@@ -71,8 +92,20 @@ def declare_timeline(current: Timeline, frequency: int, start: str, structure: s
     return declared
 
 
-def panel_timeline(table: Table, unit: str, time: str, options: ReadOptions) -> Timeline:
-    """Carry out `setobs UNIT TIME --panel-vars`."""
+def panel_timeline(
+    table: Table, unit: str, time: str, options: ReadOptions, kept: Callable[[], Flags] | None = None
+) -> Timeline:
+    """Carry out `setobs UNIT TIME --panel-vars`: on all the rows, or failing that on those `kept`."""
+    try:
+        return _panel_of_columns(table, unit, time, options)
+    except SimeqError:
+        if kept is None or (covered := kept()).all() or not covered.any():
+            raise
+    part = SelectedRows(table, np.flatnonzero(covered))
+    return _panel_of_columns(part, unit, time, options).placed_among(covered)
+
+
+def _panel_of_columns(table: Table, unit: str, time: str, options: ReadOptions) -> Timeline:
     if not table.size:
         return Timeline.undated(0)
     names, units = distinct_cells(table, unit)

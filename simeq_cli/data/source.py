@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from simeq_cli.arrays import Flags
 from simeq_cli.data.dataset import Dataset
+from simeq_cli.data.dating import detect_timeline, timeline_of_rows
+from simeq_cli.data.suspects import suspect_rows
+from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, Text, _
 from simeq_cli.phrases import did_you_mean
+from simeq_cli.readers.shapes import has_dates_across
 from simeq_cli.readers.table import Moments, ReadOptions, Table
 
 _GRETL_HOMES = (
@@ -45,11 +52,48 @@ class DataSource:
         labels = self.names[:1] and self.names[0].lower() in _LABEL_COLUMNS
         return self.names[1:] if labels and not self.name.lower().endswith((".gdt", ".dta")) else self.names
 
-    def rows(self, purpose: str) -> Dataset:
+    def rows(self, needed_by: Message | str) -> Dataset:
+        """The rows of data. `needed_by` is the name of a command or a flag, or else the whole refusal."""
+        if not isinstance(self.content, CrossProducts):
+            return self.content
+        if isinstance(needed_by, Message):
+            raise SimeqError(needed_by)
+        raise SimeqError(
+            Message(
+                "needs-rows",
+                "{command} needs rows of data, and {source} holds only cross-products",
+                command=needed_by,
+                source=self.name,
+            )
+        )
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """The dates that the file has of itself."""
+        refusal = Message(
+            "needs-rows",
+            "a lag or a date needs rows of data, and {source} holds only cross-products",
+            source=self.name,
+        )
+        return detect_timeline(self.rows(refusal).table, self.options)
+
+    def dated_on(self, timeline: Timeline, kept: Callable[[], Flags]) -> Timeline:
+        """The dates after `smpl --restrict`: `timeline` itself, unless only the rows `kept` can be dated."""
+        return timeline_of_rows(timeline, self.rows("smpl").table, self.options, kept)
+
+    def warnings(self, columns: Iterable[str], chosen: Flags, timeline: Timeline) -> list[Diagnostic]:
+        """What the user must know of the data, given the columns and the rows that a model uses."""
         if isinstance(self.content, CrossProducts):
-            message = f"{purpose} needs rows of data, and {self.name} holds only cross-products"
-            raise SimeqError(message)
-        return self.content
+            return list(self.content.moments.warnings)
+        table = self.content.table
+        values = {name: table.numbers(name) for name in columns if name in table.names}
+        return [*table.warnings, *timeline.warnings, *suspect_rows(table, values, chosen, timeline)]
+
+    def hint_for_unknown_name(self) -> Text | None:
+        """How else the file might be read, if that may be why a name is not among its columns."""
+        if not has_dates_across(self.names):
+            return None
+        return _("{source} has its dates across the columns: transpose the table", source=self.name)
 
 
 def find_data_file(name: str, script_folder: Path, data_dirs: Sequence[Path]) -> Path:

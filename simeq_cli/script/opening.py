@@ -41,7 +41,11 @@ class Opener(NamedTuple):
     options: ReadOptions = ReadOptions()
     guard: Guard | None = None
 
-    def open(self, command: tree.Command | None) -> DataSource:
+    def open_appended(self, command: tree.Command, names: Iterable[str] = ()) -> DataSource:
+        """The file of an `append`, which neither --data nor the command line's reading options affect."""
+        return self._replace(data=None, options=ReadOptions()).open(command, names)
+
+    def open(self, command: tree.Command | None, names: Iterable[str] = ()) -> DataSource:
         given = command.options if command else {}
         stated = {name.replace("-", "_"): word.text for name, word in given.items() if name in _READING}
         overriding = {name: value for name, value in self.options._asdict().items() if value is not None}
