@@ -13,7 +13,7 @@ from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.dating import detect_timeline, timeline_of_rows
 from simeq_cli.data.suspects import suspect_rows
 from simeq_cli.data.timeline import Timeline
-from simeq_cli.errors import SimeqError
+from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.phrases import did_you_mean
 from simeq_cli.readers.shapes import has_dates_across
