@@ -19,6 +19,7 @@ from simeq_cli.syntax import tree
 from simeq_cli.syntax.unsupported import unsupported
 
 _TAKING_VALUES = (
+    "ar",
     "cluster",
     "cov",
     "lags",

@@ -14,7 +14,7 @@ from simeq_cli.syntax.unsupported import check_function
 
 _DIFFERENCES = ("diff", "ldiff", "sdiff")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
-_FUNCTION_NAMES = (*FUNCTIONS, *SUMMARIES, *_DIFFERENCES)
+_FUNCTION_NAMES = (*FUNCTIONS, *SUMMARIES, *_DIFFERENCES, "movavg")
 
 
 def compile_series(expression: Expression, scope: Scope) -> Series:
@@ -112,12 +112,25 @@ def _call(call: Call, scope: Scope) -> Series:
     if not is_function(call, scope):
         lag = lag_of(call, call.arguments[0], scope)
         return scope.lagged(compile_series(call.callee, scope), lag, call.span)
+    if name == "movavg":
+        return _moving_average(call, scope)
     if len(call.arguments) != 1:
         raise SimeqError(f"{name} takes one argument", call.span)
     argument = compile_series(call.arguments[0], scope)
     if name in SUMMARIES:
         return Summary(name, argument, scope.sample)
     return difference(name, argument, scope, call) if name in _DIFFERENCES else applied(name, argument)
+
+
+def _moving_average(call: Call, scope: Scope) -> Series:
+    if len(call.arguments) != 2:
+        raise SimeqError("movavg takes a series and a number of periods", call.span)
+    series = compile_series(call.arguments[0], scope)
+    periods = whole_number(call.arguments[1], scope, "the number of periods")
+    if periods < 1:
+        raise SimeqError("the number of periods must be at least 1", call.arguments[1].span)
+    lags = [scope.lagged(series, lag, call.span) for lag in range(periods)]
+    return applied("/", applied("+", *lags), Constant(float(periods)))
 
 
 def _comparison_with_text(comparison: Operation, text: Literal, scope: Scope) -> Series:

@@ -50,6 +50,8 @@ class _Interpreter:
         self.bare: SystemText | None = None
         self.restricting: tree.Command | None = None
         self.restrictions: list[tree.Restriction] = []
+        self.scenarios: dict[str, list[tree.ScenarioLine]] = {}
+        self.scenario: tree.Command | None = None
         self.undefined: set[str] = set()  # names whose definitions failed
         self.sure_until = len(source.text)  # where a refused command may have made names of its own
 
@@ -71,7 +73,11 @@ class _Interpreter:
             raise self._failure()
         steps = [*self.steps, *(case for text, case in cases.items() if not self._is_current(text))]
         return Plan(
-            tuple(cases.values()), tuple(steps), tuple(self.notes.warnings), tuple(self.notes.data_faults)
+            tuple(cases.values()),
+            tuple(steps),
+            tuple(self.notes.warnings),
+            tuple(self.notes.data_faults),
+            {name: tuple(lines) for name, lines in self.scenarios.items()},
         )
 
     def _failure(self) -> SimeqError:
@@ -129,10 +135,15 @@ class _Interpreter:
     def _carry_out(self, statement: tree.Statement) -> None:
         if isinstance(statement, tree.Restriction):
             self.restrictions.append(statement)
+        elif isinstance(statement, tree.ScenarioLine):
+            if self.scenario:
+                self.scenarios[self.scenario.words[0].text].append(statement)
         elif isinstance(statement, tree.Equation | tree.Identity | tree.Roles):
             text = self._system_being_written(statement.span)
             text.statements.append(statement)
             text.lists.update(self.scope.lists)
+            if isinstance(statement, tree.Equation):
+                definitions.check_options("equation", statement.options, ["ar"])
         elif isinstance(statement, tree.Regression):
             self._regression(statement)
         elif isinstance(statement, tree.Assignment):
@@ -154,6 +165,7 @@ class _Interpreter:
             "open": self._open,
             "system": self._begin_system,
             "restrict": self._begin_restrictions,
+            "scenario": self._begin_scenario,
             "end": self._end,
             "estimate": self._estimate,
             "fcast": self._forecast,
@@ -223,12 +235,20 @@ class _Interpreter:
         self.restricting, self.restrictions = command, []
         definitions.check_options("restrict", command.options, _RESTRICT_OPTIONS)
 
+    def _begin_scenario(self, command: tree.Command) -> None:
+        if len(command.words) != 1:
+            raise SimeqError("a scenario takes one name", command.span, "write it as: scenario boom")
+        self.scenario = command
+        self.scenarios[command.words[0].text] = []
+
     def _end(self, command: tree.Command) -> None:
         words = [word.text for word in command.words]
         if words == ["restrict"] and self.restricting:
             opening, self.restricting = self.restricting, None
             definitions.check_options("restrict", command.options, _RESTRICT_OPTIONS)
             self._end_restrictions(opening, {*opening.options, *command.options})
+        elif words == ["scenario"] and self.scenario:
+            self.scenario = None
         elif words == ["system"] and self.block:
             text, self.block = self.block, None
             text.options.update(command.options)
@@ -244,7 +264,9 @@ class _Interpreter:
             self.faults.add("this block is never closed", self.restricting.span, "add `end restrict`")
         if self.block:
             self.faults.add("this system is never closed", self.block.span, "add `end system`")
-        self.restricting = self.block = None
+        if self.scenario:
+            self.faults.add("this block is never closed", self.scenario.span, "add `end scenario`")
+        self.restricting = self.block = self.scenario = None
 
     def _end_restrictions(self, opening: tree.Command, options: set[str]) -> None:
         text = self._system_named(opening.words, opening.span)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from simeq_cli.errors import Diagnostic, Span
 from simeq_cli.model.resolver import Model
 from simeq_cli.script.scope import Scope
+from simeq_cli.syntax.tree import ScenarioLine
 
 NO_DATA = "the script opens no data"
 PANEL_UNIT = "$unit"  # as a cluster variable
@@ -39,3 +40,4 @@ class Plan(NamedTuple):
     steps: tuple[ScriptedSystem | ForecastStep, ...]  # for `run`
     warnings: tuple[Diagnostic, ...]
     data_faults: tuple[Diagnostic, ...]
+    scenarios: Mapping[str, tuple[ScenarioLine, ...]]  # the `scenario` blocks, by name

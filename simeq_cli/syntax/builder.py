@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from contextvars import ContextVar
 from typing import Any
 
 from lark import Token
 
-from simeq_cli.errors import SimeqError, Source, Span
+from simeq_cli.errors import SimeqError, Span
+from simeq_cli.messages import Message
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.tree import Expression, Literal, Operation, Word
 
@@ -16,11 +18,14 @@ Children = list[Any]
 
 _SHORT_OPTIONS = {"-q": "--quiet", "-r": "--robust", "-o": "--vcv"}
 
+# The statement being parsed, from whose start tokens count their positions. Each thread has its own.
+current_line: ContextVar[Span] = ContextVar("current_line")
+
 
 class TreeBuilder:
-    """`line` is the statement being parsed; tokens count their positions from its start."""
-
-    line = Span(Source("", ""), 0, 0)
+    @property
+    def line(self) -> Span:
+        return current_line.get()
 
     def _span(self, first: Any, last: Any = None) -> Span:
         last = first if last is None else last
@@ -97,11 +102,16 @@ class TreeBuilder:
         return found
 
     def equation(self, children: Children) -> tree.Equation:
-        label, terms, instruments = children
-        return tree.Equation(label and self._word(label, ":").text, terms, instruments, self.line)
+        label, terms, instruments, options = children
+        return tree.Equation(label and self._word(label, ":").text, terms, instruments, self.line, options)
 
     def identity(self, children: Children) -> tree.Identity:
-        return tree.Identity(self._word(children[0]), children[1], self.line)
+        left, operator, right = children
+        if operator != "=":
+            raise SimeqError(
+                Message("identity-operator", "an identity needs a plain '='"), self._span(operator)
+            )
+        return tree.Identity(left, right, self.line)
 
     def endog(self, children: Children) -> tree.Roles:
         return tree.Roles("endog", children[0], self.line)
@@ -164,11 +174,30 @@ class TreeBuilder:
             raise SimeqError("a restriction needs a plain '='", self._span(operator))
         return tree.Restriction(left, right, self.line)
 
-    def scenario(self, children: Children) -> tree.Scenario:
-        name, operator, value, *ends = children
-        first, last = (end and Word(unquoted(end.split()[1]), self._span(end)) for end in ends)
+    def dates(self, children: Children) -> tuple[Word | None, ...]:
+        return tuple(end and Word(unquoted(end.split()[1]), self._span(end)) for end in children)
+
+    def scenario_set(self, children: Children) -> tree.ScenarioLine:
+        name, operator, value, (first, last) = children
         target = self._word(name)
-        return tree.Scenario(target, self._assigned(target, operator, value), first, last, self.line)
+        value = self._assigned(target, operator, value)
+        return tree.ScenarioLine("set", target, value, None, first, last, self.line)
+
+    def scenario_adjust(self, children: Children) -> tree.ScenarioLine:
+        name, operator, value, (first, last) = children
+        if operator not in ("=", "+="):
+            raise SimeqError("adjust needs a plain '='", self._span(operator))
+        return tree.ScenarioLine("adjust", self._word(name), value, None, first, last, self.line)
+
+    def scenario_hold(self, children: Children) -> tree.ScenarioLine:
+        name, (first, last) = children
+        return tree.ScenarioLine("hold", self._word(name), None, None, first, last, self.line)
+
+    def scenario_target(self, children: Children) -> tree.ScenarioLine:
+        name, operator, value, instrument, (first, last) = children
+        target = self._word(name)
+        value = self._assigned(target, operator, value)
+        return tree.ScenarioLine("target", target, value, self._word(instrument), first, last, self.line)
 
 
 def unquoted(text: str) -> str:

@@ -17,11 +17,10 @@ from simeq_cli import limits
 from simeq_cli.errors import Diagnostic, SimeqError, Source, Span
 from simeq_cli.resources import bundled
 from simeq_cli.syntax import tree
-from simeq_cli.syntax.builder import TreeBuilder, unquoted
+from simeq_cli.syntax.builder import TreeBuilder, current_line, unquoted
 from simeq_cli.syntax.lines import logical_lines, plain_symbols
 from simeq_cli.syntax.mistakes import explain_mistake
 
-_BUILDER = TreeBuilder()
 _FIRST_WORDS = r"(?:(\w+)\s+)?(\w+|`[^`]+`)\s*[-+*/]?=|(?:.*?<-\s*)?(\w*)"
 
 
@@ -32,16 +31,17 @@ def parse_script(source: Source) -> list[tree.Statement]:
         place = Span(source, lines[-1][0], lines[-1][0] + len(lines[-1][1]))
         raise SimeqError(f"the script has more than {limits.STATEMENTS:,} statements, the limit", place)
     statements: list[tree.Statement] = []
-    restricting = False
+    rule = "statement"
     for offset, text in lines:
         line = Span(source, offset, offset + len(text))
-        restricting = restricting and not re.match(r"(end|estimate|equation|restrict)\b", text)
+        if re.match(r"(end|estimate|equation|restrict|scenario)\b", text):
+            rule = "statement"
         try:
-            statement = _parse(text, line, "restriction" if restricting else "statement")
+            statement = _parse(text, line, rule)
         except SimeqError as error:
             statement = _unreadable(text, error.diagnostics[0], line)
         statements.append(statement)
-        restricting = restricting or _keyword(statement) == "restrict"
+        rule = {"restrict": "restriction", "scenario": "scenario"}.get(_keyword(statement) or "", rule)
     return statements
 
 
@@ -51,8 +51,15 @@ def parse_restriction(source: Source) -> tree.Restriction:
 
 
 def parse_scenario(source: Source) -> tree.Scenario:
-    scenario: tree.Scenario = _parse_whole(source, "scenario")
-    return scenario
+    line = parse_scenario_line(source)
+    if line.kind != "set" or line.value is None:
+        raise SimeqError(f"simeq does not support '{line.kind}' in a scenario", line.span)
+    return tree.Scenario(line.target, line.value, line.first, line.last, line.span)
+
+
+def parse_scenario_line(source: Source) -> tree.ScenarioLine:
+    line: tree.ScenarioLine = _parse_whole(source, "scenario")
+    return line
 
 
 def _keyword(statement: tree.Statement) -> str | None:
@@ -78,7 +85,7 @@ def _parse(text: str, line: Span, rule: str) -> Any:
     depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", text))
     if any(depth > limits.NESTING for depth in depths):  # spares the parser a long way to the same refusal
         raise _too_deep(line)
-    _BUILDER.line = line
+    current_line.set(line)
     try:
         statement = _parser().parse(text, start=rule)
     except lark.UnexpectedInput as error:
@@ -113,7 +120,7 @@ def _parser() -> lark.Lark:
         grammar,
         parser="lalr",
         start=["statement", "restriction", "scenario"],
-        transformer=_BUILDER,
+        transformer=TreeBuilder(),
         cache=_cache_file(grammar),
     )
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
-from simeq_cli.errors import Diagnostic, Span
+from simeq_cli.errors import Diagnostic, SimeqError, Span
+from simeq_cli.messages import Message
 
 
 class Word(NamedTuple):
@@ -50,12 +52,21 @@ class Equation(NamedTuple):
     terms: Terms
     instruments: Terms | None
     span: Span
+    options: Options = MappingProxyType({})
 
 
 class Identity(NamedTuple):
-    variable: Word
+    left: Expression
     value: Expression
     span: Span
+
+    @property
+    def variable(self) -> Word:
+        """The left side, which must be a plain name."""
+        if not isinstance(self.left, Word):
+            message = Message("identity-left-side", "the left side of this identity must be a variable")
+            raise SimeqError(message, self.left.span)
+        return self.left
 
 
 class Roles(NamedTuple):
@@ -135,6 +146,18 @@ class Scenario(NamedTuple):
     span: Span
 
 
+class ScenarioLine(NamedTuple):
+    """`kind` is set (`G = …`), adjust, hold (which has no value) or target (which has an instrument)."""
+
+    kind: str
+    target: Word
+    value: Expression | None
+    instrument: Word | None
+    first: Word | None
+    last: Word | None
+    span: Span
+
+
 class Unreadable(NamedTuple):
     """A line with a syntax error: its first word, the name that it seems to define, and the error."""
 
@@ -146,5 +169,5 @@ class Unreadable(NamedTuple):
 
 Statement: TypeAlias = (
     "Equation | Identity | Roles | Regression | Assignment | NamedList | Transform | SampleCondition"
-    " | Command | Restriction | Unreadable"
+    " | Command | Restriction | ScenarioLine | Unreadable"
 )
