@@ -6,8 +6,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from simeq_cli.arrays import Floats
+import numpy as np
+
+from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import Diagnostic
+from simeq_cli.readers.cells import is_word
 
 if TYPE_CHECKING:
     from simeq_cli.data.timeline import Timeline
@@ -23,6 +26,13 @@ class ReadOptions(NamedTuple):
     delimiter: str | None = None
     decimal: str | None = None  # "point" or "comma"
     date_order: str | None = None  # "dmy" or "mdy"
+
+
+class Labels(NamedTuple):
+    """A column as its distinct cells, and each row's index among them; -1 where it is missing."""
+
+    levels: list[str]
+    codes: Ints
 
 
 class Table(ABC):
@@ -48,6 +58,17 @@ class Table(ABC):
     @abstractmethod
     def texts(self, name: str) -> Sequence[str]:
         """A column as trimmed text, with "" where missing. Date cells come as YYYY-MM-DD."""
+
+    def labels(self, name: str) -> Labels:
+        """A column as codes for its distinct cells."""
+        cells = self.texts(name)
+        index = {cell: code for code, cell in enumerate(dict.fromkeys(["", *cells]), -1)}
+        return Labels(list(index)[1:], np.fromiter(map(index.__getitem__, cells), np.int64, len(cells)))
+
+    def is_text(self, name: str) -> bool:
+        """Whether most of a column's first cells are words."""
+        cells = [cell for cell in self.preview(name, 300) if cell]
+        return 2 * sum(map(is_word, cells)) > len(cells)
 
     def preview(self, name: str, rows: int) -> Sequence[str]:
         """The first cells of `texts`, without reading the whole of a large file."""
