@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
-from simeq_cli.arrays import Floats
+from simeq_cli.arrays import Flags, Floats
 
 # A unit-length column is a combination of others if it lies this close to their span, relative to
 # the weights of the combination. Exact relations in double precision come to about 1e-15.
@@ -28,6 +29,8 @@ CONVERGED = 1e-9
 STALLED = 1e-6
 # Log-likelihoods that differ by less than this are the same.
 HIGHER = 1e-6
+# The sizes of data whose fourth powers stay within double precision.
+SMALLEST, LARGEST = 1e-70, 1e70
 
 
 def norms(matrix: Floats) -> Floats:
@@ -40,12 +43,19 @@ def sum_of_squares(values: Floats) -> float:
 
 
 def triangle(matrix: Floats) -> Floats:
-    """The square R of a QR factorisation."""
-    columns = matrix.shape[1]
-    if not matrix.size:
-        return np.zeros((columns, columns))
-    upper = np.asarray(np.linalg.qr(matrix, mode="r"))
-    return upper if len(upper) == columns else np.pad(upper, ((0, columns - len(upper)), (0, 0)))
+    """The square R, k × k, of a QR factorisation of `matrix`, n × k."""
+    rows, columns = matrix.shape
+    upper = np.zeros((columns, columns))
+    if matrix.size:
+        # The raw form holds R above its reflectors, and takes half the time of mode "r" on small matrices.
+        raw = np.linalg.qr(matrix, mode="raw")[0].T
+        np.copyto(upper[:rows], raw[:columns], where=_upper_cells(columns)[:rows])
+    return upper
+
+
+@lru_cache(maxsize=16)
+def _upper_cells(size: int) -> Flags:
+    return np.tri(size, dtype=bool).T
 
 
 def invert_triangle(upper: Floats) -> Floats:

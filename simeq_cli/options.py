@@ -8,21 +8,23 @@ from typing import NamedTuple
 
 from simeq_cli import limits
 from simeq_cli.errors import OptionError, SimeqError
-from simeq_cli.phrases import did_you_mean, listing
+from simeq_cli.messages import Message, _, alternatives, did_you_mean, listing
 
-METHODS = {
-    "ols": "Ordinary Least Squares",
-    "ils": "Indirect Least Squares",
-    "2sls": "Two-Stage Least Squares",
-    "liml": "Limited Information Maximum Likelihood",
-    "fuller": "Fuller's modified LIML",
-    "kclass": "k-class",
-    "sur": "Seemingly Unrelated Regressions",
-    "3sls": "Three-Stage Least Squares",
-    "fiml": "Full Information Maximum Likelihood",
-    "gmm": "Generalized Method of Moments",
-    "auto": "ILS, 2SLS or OLS, as each equation's identification allows",
+METHOD_TITLES = {
+    "ols": _("Ordinary Least Squares"),
+    "ils": _("Indirect Least Squares"),
+    "2sls": _("Two-Stage Least Squares"),
+    "liml": _("Limited Information Maximum Likelihood"),
+    "fuller": _("Fuller's modified LIML"),
+    "kclass": _("k-class"),
+    "sur": _("Seemingly Unrelated Regressions"),
+    "wls": _("Weighted Least Squares"),
+    "3sls": _("Three-Stage Least Squares"),
+    "fiml": _("Full Information Maximum Likelihood"),
+    "gmm": _("Generalized Method of Moments"),
+    "auto": _("ILS, 2SLS or OLS, as each equation's identification allows"),
 }
+METHODS = {name: str(title) for name, title in METHOD_TITLES.items()}
 _ALIASES = {
     "tsls": "2sls",
     "iv": "2sls",
@@ -34,22 +36,33 @@ _ALIASES = {
     "mc3e": "3sls",
     "mvic": "fiml",
 }
-CHOICES = {"dist": ("t", "z"), "cov": ("classical", "robust", "hac"), "sigma": ("full", "diagonal")}
+CHOICES = {
+    "dist": ("t", "z"),
+    "cov": ("classical", "robust", "hac"),
+    "sigma": ("full", "diagonal"),
+    "kernel": ("bartlett", "parzen", "qs"),
+}
 FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
 SYSTEM_METHODS = ("sur", "3sls", "fiml", "gmm")
 ITERATED_METHODS = ("sur", "3sls", "gmm")
+SIGMA_METHODS = ("sur", "3sls", "fiml")  # those that weight the equations by the errors' covariance
+_LEAST_SQUARES_METHODS = ("ols", "ils", "2sls", "auto")
 
 
 def method_named(word: str) -> str:
-    method = _ALIASES.get(word.strip().lower(), word.strip().lower())
-    if method not in METHODS:
-        nearest = did_you_mean(word, METHODS)
-        hint = f"{nearest} The" if nearest else "the"
-        raise SimeqError(f"unknown method '{word}'", hint=f"{hint} methods are {listing(METHODS)}")
-    return method
+    """The key of `METHODS` that a name or an alias stands for."""
+    name = word.strip().lower()
+    method = _ALIASES.get(name, name)
+    if method in METHODS:
+        return method
+    hint = _("the methods are {methods}", methods=listing(METHODS))
+    if nearest := did_you_mean(word, METHODS):
+        hint = _("{question} The methods are {methods}", question=nearest, methods=listing(METHODS))
+    raise SimeqError(Message("unknown-method", "unknown method '{name}'", name=word), hint=hint)
 
 
 def short_name(method: str) -> str:
+    """A method's name in a column's heading or in a sentence, such as 2SLS."""
     return {"fuller": "Fuller", "kclass": "k-class", "auto": "auto"}.get(method, method.upper())
 
 
@@ -63,64 +76,152 @@ class Options(NamedTuple):
     dist: str | None = None
     cov: str | None = None
     lags: int | None = None
-    cluster: str | None = None
+    cluster: str | None = None  # one variable, or several with commas between them
     sigma: str = "full"
     k: float | None = None
     alpha: float | None = None
     level: float | None = None
     robust_correction: bool | None = None  # the small-sample factor on robust errors; follows df_corr
+    weights: str | None = None
+    absorb: str | None = None  # as `cluster`
+    own_samples: bool = False
+    blocks: Sequence[str] = ()  # each lists, with commas, some equations whose errors may be correlated
+    kernel: str | None = None  # of the HAC covariance; Bartlett's by default
+    bootstrap: int | None = None
+    seed: int | None = None
+    steps: bool = False
+    # The rest have no flag: gretl's options and settings choose them in a script.
+    lag_rule: str = "nw1"  # the rule that gives the HAC lags from the sample's size, nw1 or nw2
+    hc_version: str | None = None  # 2, 3 or 3a: robust errors that allow for each row's leverage
+    gmm_start: str = "2sls"  # or "identity", where GMM's first step has unit weights
+    one_step: bool = False  # GMM stops after that first step
 
     @property
     def coverage(self) -> float:
         return self.level or 0.95
 
     def checked(self) -> Options:
-        """The same options with the method's name and the level in their standard forms."""
-        for name, choices in CHOICES.items():
-            if getattr(self, name) not in (None, *choices):
-                raise OptionError(f"--{name} must be {listing(choices, last='or')}")
-        level = self.level / 100 if self.level and 50 <= self.level < 100 else self.level
-        if level is not None and not 0 < level < 1:
-            raise OptionError("--level must lie between 0 and 1", hint="0.95, or 95, gives 95% intervals")
-        if self.lags is not None and not 0 <= self.lags <= limits.LAG:
-            raise OptionError(f"--lags must lie between 0 and {limits.LAG}")
-        if not 0 <= (self.k or 0) < math.inf or not 0 <= (self.alpha or 0) < math.inf:
-            raise OptionError("--k and --alpha must be finite and not negative")
-        if self.cluster is not None and self.cov in ("classical", "hac"):
-            raise OptionError(f"--cluster cannot go with --cov {self.cov}")
-        equations = [self.equations] if isinstance(self.equations, int | str) else self.equations
-        return self._replace(
-            method=self.method and method_named(self.method), level=level, equations=equations
+        """The same options in their standard forms. Values that are wrong for any model are refused."""
+        is_percentage = self.level is not None and 50 <= self.level < 100
+        options = self._replace(
+            method=self.method and method_named(self.method),
+            level=self.level / 100 if self.level and is_percentage else self.level,
+            equations=[self.equations] if isinstance(self.equations, int | str) else self.equations,
+            cluster=_with_commas(self.cluster),
+            absorb=_with_commas(self.absorb),
+            blocks=_blocks(self.blocks),
         )
+        _check_values(options)
+        _check_combinations(options)
+        return options
 
     def for_method(self, method: str) -> Options:
         """The options that apply to `method`, with its conventions filled in."""
+        if method == "wls":  # gretl's name for SUR with uncorrelated errors
+            return self._replace(sigma="diagonal", blocks=()).for_method("sur")
         if method == "kclass" and self.k is None:
-            raise OptionError("the k-class needs its k", hint="add, for example, --k 0.5")
-        least_squares = method in ("ols", "ils", "2sls", "auto")
-        df_corr = least_squares if self.df_corr is None else self.df_corr
+            message = Message("missing-k", "the k-class needs its k")
+            raise OptionError(message, hint=_("add, for example, --k 0.5"))
+        is_least_squares = method in _LEAST_SQUARES_METHODS
+        df_corr = is_least_squares if self.df_corr is None else self.df_corr
+        alpha = 1.0 if self.alpha is None else self.alpha
         return self._replace(
             method=method,
             iterate=self.iterate and method in ITERATED_METHODS,
             df_corr=df_corr,
             robust_correction=df_corr if self.robust_correction is None else self.robust_correction,
-            dist=self.dist or ("t" if least_squares and df_corr else "z"),
+            dist=self.dist or ("t" if is_least_squares and df_corr else "z"),
             cov=self.cov or ("robust" if method == "gmm" or self.cluster else "classical"),
-            sigma=self.sigma if method in ("sur", "3sls", "fiml") else "full",
+            sigma=self.sigma if method in SIGMA_METHODS else "full",
             k=self.k if method == "kclass" else None,
-            alpha=(1.0 if self.alpha is None else self.alpha) if method == "fuller" else None,
+            alpha=alpha if method == "fuller" else None,
         )
 
-    def unused_by(self, methods: Sequence[str]) -> list[str]:
-        """A sentence for each option that was given but that none of `methods` takes."""
+    def unused_by(self, methods: Sequence[str]) -> list[Message]:
+        """A message for each option that was given but that none of `methods` takes."""
+        used = {"sur" if method == "wls" else method for method in methods}
         takers = {
-            "--iterate": (self.iterate and "fiml" not in methods, ITERATED_METHODS),
-            "--sigma diagonal": (self.sigma == "diagonal", ("sur", "3sls", "fiml")),
+            "--iterate": (self.iterate and "fiml" not in used, ITERATED_METHODS),
+            "--sigma diagonal": (self.sigma == "diagonal", SIGMA_METHODS),
             "--k": (self.k is not None, ("kclass",)),
             "--alpha": (self.alpha is not None, ("fuller",)),
         }
         return [
-            f"{option} has no effect on {listing(methods)}: it applies to {listing(taken_by)}"
-            for option, (given, taken_by) in takers.items()
-            if given and not set(methods) & set(taken_by)
+            Message(
+                "unused-option",
+                "{option} has no effect on {methods}: it applies to {takers}",
+                option=option,
+                methods=listing(methods),
+                takers=listing(taken_by),
+            )
+            for option, (is_given, taken_by) in takers.items()
+            if is_given and used.isdisjoint(taken_by)
         ]
+
+    def refuse_for_solving(self) -> None:
+        """Refuse the options under which the estimated system has no one reduced form."""
+        if self.own_samples:
+            message = Message(
+                "own-samples-solving",
+                "--own-samples cannot go with a reduced form, multipliers or a forecast",
+            )
+            raise OptionError(message, hint=_("they need one sample for the whole system: leave it out"))
+
+    def refuse_for_forecast(self) -> None:
+        """Refuse the options under which a forecast, or its standard error, would be wrong."""
+        self.refuse_for_solving()
+        if self.absorb:
+            message = Message(
+                "absorb-forecast", "--absorb cannot go with a forecast, which needs the effects themselves"
+            )
+            raise OptionError(message, hint=_("write the effects into the equations, with dummify()"))
+        if self.weights:
+            message = Message(
+                "weights-forecast",
+                "--weights cannot go with a forecast, whose error would depend on each future row's weight",
+            )
+            raise OptionError(message, hint=_("leave the weights out"))
+
+
+def _with_commas(names: str | Sequence[str | int] | None) -> str | None:
+    """A repeated flag, or a list in Python, as the one text that a single flag would give."""
+    if names is None or isinstance(names, str):
+        return names
+    return ",".join(map(str, names)) or None
+
+
+def _blocks(blocks: str | Sequence[str | Sequence[str | int]]) -> tuple[str, ...]:
+    listed = [blocks] if isinstance(blocks, str) else blocks
+    return tuple(_with_commas(block) or "" for block in listed)
+
+
+def _check_values(options: Options) -> None:
+    for name, choices in CHOICES.items():
+        if getattr(options, name) not in (None, *choices):
+            raise OptionError(
+                Message(
+                    "bad-choice", "--{option} must be {choices}", option=name, choices=alternatives(choices)
+                )
+            )
+    if options.level is not None and not 0 < options.level < 1:
+        message = Message("bad-level", "--level must lie between 0 and 1")
+        raise OptionError(message, hint=_("0.95, or 95, gives 95% intervals"))
+    if options.lags is not None and not 0 <= options.lags <= limits.LAG:
+        raise OptionError(Message("bad-lags", "--lags must lie between 0 and {limit}", limit=limits.LAG))
+    if not 0 <= (options.k or 0) < math.inf or not 0 <= (options.alpha or 0) < math.inf:
+        raise OptionError(Message("bad-k", "--k and --alpha must be finite and not negative"))
+
+
+def _check_combinations(options: Options) -> None:
+    if options.cluster is not None and options.cov in ("classical", "hac"):
+        raise _conflict("--cluster", f"--cov {options.cov}")
+    if options.blocks and options.sigma == "diagonal":
+        raise _conflict("--block", "--sigma diagonal")
+    if options.own_samples and options.absorb:
+        raise _conflict("--own-samples", "--absorb")
+
+
+def _conflict(first: str, second: str) -> OptionError:
+    return OptionError(
+        Message("conflicting-options", "{first} cannot go with {second}", first=first, second=second)
+    )

@@ -12,6 +12,7 @@ from simeq_cli.estimators.eligibility import default_method, eligible_equations
 from simeq_cli.estimators.fitting import SampledModel
 from simeq_cli.inference.results import Comparison, Estimate
 from simeq_cli.inference.summary import summarise
+from simeq_cli.messages import Message
 from simeq_cli.model.identification import Identification, identify
 from simeq_cli.model.resolver import Model
 from simeq_cli.options import Options, method_named, short_name
@@ -125,7 +126,7 @@ class SystemAnalysis:
         estimate = summarise(study, study.fit(options), every_test, stated)
         unused = given.unused_by([method]) if report_unused else []
         if options.lags is not None and options.cov != "hac" and not every_test:
-            unused.append("--lags has no effect without --cov hac")
+            unused.append(Message("unused-lags", "--lags has no effect without --cov hac"))
         warnings = [*self.plan.warnings, *data_warnings, *estimate.warnings, *map(Diagnostic, unused)]
         return estimate._replace(warnings=distinct(warnings))
 
