@@ -16,6 +16,7 @@ class Elimination(Generic[Key]):
         self.solved: dict[Key, dict[Key, Fraction]] = {}
 
     def substitute(self, weights: Mapping[Key, Fraction]) -> dict[Key, Fraction]:
+        """The same weighted sum, in the unknowns that remain."""
         return _substituted(weights, self.solved)
 
     def solve_for(self, unknown: Key, relation: Mapping[Key, Fraction]) -> None:

@@ -12,17 +12,27 @@ import numpy as np
 
 from simeq_cli.arrays import Ints
 from simeq_cli.errors import Diagnostic
+from simeq_cli.messages import PluralMessage, Text, _, listing
 from simeq_cli.model import modular
 from simeq_cli.model.constraints import UNIT
 from simeq_cli.model.modular import PRIME, residue
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.specification import Weights
-from simeq_cli.model.structure import dependent_relations, relation_names
-from simeq_cli.phrases import counted, listing
+from simeq_cli.model.structure import dependent_relations
+
+
+def relation_labels(model: Model) -> list[Text]:
+    """What messages call each equation, then each identity."""
+    equations = [_("equation {equation}", equation=equation.name) for equation in model.equations]
+    return equations + [_("identity {variable}", variable=identity.variable) for identity in model.identities]
 
 
 class GenericSystem:
-    """B y + Γ x = u, completed if need be with an unrestricted relation for each variable that has none."""
+    """B y + Γ x = u, completed if need be with an unrestricted relation for each variable that has none.
+
+    `matrix` is [B Γ], `inverse` is B⁻¹, and `size` is the number of endogenous variables. Every array holds
+    residues modulo the prime.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -35,17 +45,18 @@ class GenericSystem:
         self.kept: list[int] = []  # the model's relations that come first in `matrix`, in order
         self.matrix = self._completed(self._relations())
         with_identity = np.hstack([self.matrix[:, : self.size], np.eye(self.size, dtype=np.int64)])
-        self.inverse = modular.row_reduce(with_identity, self.size)[0][:, self.size :]
+        self.inverse = modular.row_reduce(with_identity, self.size).matrix[:, self.size :]
         self.loadings = self._loadings()
 
     def vector(self, weights: Weights) -> Ints:
+        """A weighted sum of variables, with a cell for each variable of the model."""
         vector = np.zeros(len(self._position), dtype=np.int64)
         for variable, weight in weights.items():
             vector[self._position[variable]] = residue(weight)
         return vector
 
     def terms(self, equation: int) -> Ints:
-        """Variables × terms."""
+        """Variables × terms: what each of the equation's coefficients multiplies."""
         return np.array([self.vector(term.weights) for term in self.model.equations[equation].terms]).T
 
     def moments(self, equation: int) -> Ints:
@@ -55,9 +66,11 @@ class GenericSystem:
         if len(instruments) == len(model.predetermined) and set(instruments) == set(model.predetermined):
             return self.loadings.T
         rows = [self.loadings.T]
-        shocked = np.array([not len(model.equations) <= r for r in self.kept] + [True] * len(self.lacking))
+        has_error = np.ones(self.size, dtype=bool)
+        has_error[: len(self.kept)] = np.array(self.kept) < len(model.equations)
+        # An instrument that another equation explains moves with the errors too.
         for position in (self._position[name] for name in instruments if self._position[name] < self.size):
-            shocks = self.inverse[position] * shocked * self.draw(self.size) % PRIME
+            shocks = self.inverse[position] * has_error * self.draw(self.size) % PRIME
             rows.append(np.pad(modular.product(self.inverse, shocks), (0, len(model.predetermined)))[None])
         stacked = np.vstack(rows)
         # Any predetermined variable may be correlated with any instrument, so only their number matters.
@@ -65,9 +78,11 @@ class GenericSystem:
         return modular.product(mixing, stacked)
 
     def draw(self, *shape: int) -> Ints:
+        """The next random residues, as an array of this shape."""
         return modular.random_residues(self.random, *shape)
 
     def _relations(self) -> Ints:
+        """Relations × variables, at random values of the free coefficients."""
         model, constraints = self.model, self.model.constraints
         free = {UNIT: 1, **dict(enumerate(self.draw(len(constraints.owner)).tolist()))}
         rows = np.zeros((len(model.equations) + len(model.identities), len(self._position)), dtype=np.int64)
@@ -84,39 +99,53 @@ class GenericSystem:
         return rows
 
     def _completed(self, relations: Ints) -> Ints:
+        """A matrix with an invertible B. If the relations are dependent, only the identities are kept."""
         model, count = self.model, len(self.model.equations)
         left_hand = {e.dependent for e in model.equations} | {i.variable for i in model.identities}
         # With left-hand variables first, the others are the ones found to lack a relation.
         order = sorted(range(self.size), key=lambda column: model.endogenous[column] not in left_hand)
         self.kept = list(range(len(relations)))
-        pivots = modular.row_reduce(relations[:, order])[1]
+        pivots = modular.row_reduce(relations[:, order]).pivots
         if len(pivots) < len(relations):
             self.flaw = self._dependence(relations[:, : self.size])
-            self.kept = [count + row for row in modular.row_reduce(relations[count:, : self.size].T)[1]]
-            pivots = modular.row_reduce(relations[self.kept][:, order])[1]
-        self.lacking = [model.endogenous[order[column]] for column in sorted({*range(self.size)} - {*pivots})]
+            self.kept = [count + row for row in modular.row_reduce(relations[count:, : self.size].T).pivots]
+            pivots = modular.row_reduce(relations[self.kept][:, order]).pivots
+        undetermined = sorted(set(range(self.size)) - set(pivots))
+        self.lacking = [model.endogenous[order[column]] for column in undetermined]
         if self.lacking and not self.flaw:
-            message = (
-                f"the system is incomplete: it has {counted(self.size, 'endogenous variable')} and"
-                f" {counted(len(relations), 'relation')}, and none determines {listing(self.lacking)}"
-            )
-            span = (model.specification.endog or {}).get(self.lacking[0])
-            self.flaw = Diagnostic(
-                message, span, f"add an equation or an identity for {listing(self.lacking)}"
-            )
+            self.flaw = self._incompleteness(len(relations))
         return np.vstack([relations[self.kept], self.draw(len(self.lacking), len(self._position))])
+
+    def _incompleteness(self, relations: int) -> Diagnostic:
+        names = listing(self.lacking)
+        message = PluralMessage(
+            "incomplete-system",
+            "the system is incomplete: it has {size} endogenous variables and {count} relation,"
+            " and none determines {names}",
+            "the system is incomplete: it has {size} endogenous variables and {count} relations,"
+            " and none determines {names}",
+            relations,
+            size=self.size,
+            names=names,
+        )
+        span = (self.model.specification.endog or {}).get(self.lacking[0])
+        return Diagnostic(message, span, _("add an equation or an identity for {names}", names=names))
 
     def _dependence(self, endogenous_part: Ints) -> Diagnostic:
         involved = np.flatnonzero(modular.null_space(endogenous_part.T).any(axis=1)).tolist()
         self.singular = len(endogenous_part) <= self.size
         if self.singular:
             return dependent_relations(self.model, involved)
-        names = relation_names(self.model)
-        message = (
-            f"there are {len(endogenous_part)} relations for {counted(self.size, 'endogenous variable')}:"
-            f" {listing(names[row] for row in involved)} cannot all hold"
+        labels = relation_labels(self.model)
+        message = PluralMessage(
+            "too-many-relations",
+            "there are {relations} relations for {count} endogenous variable: {names} cannot all hold",
+            "there are {relations} relations for {count} endogenous variables: {names} cannot all hold",
+            self.size,
+            relations=len(endogenous_part),
+            names=listing(labels[row] for row in involved),
         )
-        return Diagnostic(message, hint="list every endogenous variable in endog, or drop a relation")
+        return Diagnostic(message, hint=_("list every endogenous variable in endog, or drop a relation"))
 
     def _loadings(self) -> Ints:
         """Variables × predetermined variables: Π = −B⁻¹Γ above an identity matrix."""

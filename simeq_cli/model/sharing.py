@@ -9,8 +9,11 @@ from collections.abc import Sequence
 def shared_out(wanted_by: Sequence[Sequence[int]], owed: Sequence[int]) -> list[int]:
     """How many restrictions each equation gets.
 
+    `wanted_by` lists, for each restriction, the equations that it could help. `owed` is how many each
+    equation needs in order to meet the order condition.
+
     Each goes to the first equation that wants it, unless that leaves another with less than it is owed.
-    An identified equation can always be paid: each of its unseen changes needs a restriction of its own.
+    An identified equation can always be paid: each of its hidden changes needs a restriction of its own.
     """
     holders = [equations[0] for equations in wanted_by]
     held = Counter(holders)
@@ -20,7 +23,7 @@ def shared_out(wanted_by: Sequence[Sequence[int]], owed: Sequence[int]) -> list[
             wants[equation].append(restriction)
 
     def take_one(short: int) -> None:
-        """Along the shortest chain of exchanges that ends at an equation with one to spare."""
+        """Give `short` one more, by the shortest chain of exchanges from an equation with one to spare."""
         passes_on: dict[int, tuple[int, int]] = {}
         takers = [short]
         for taker in takers:
