@@ -11,16 +11,13 @@ Templates follow gettext's conventions, so each must be a literal and a whole se
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
-from typing import TYPE_CHECKING, TypeAlias
+import errno
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
+from copy import copy
+from typing import TypeAlias
 
-if TYPE_CHECKING:
-    from gettext import NullTranslations
-
-# The translations in force. None is English, which needs no catalogue.
-translations: ContextVar[NullTranslations | None] = ContextVar("translations", default=None)
+from simeq_cli.languages import language_in_force, using_language
 
 
 class Text:
@@ -57,8 +54,14 @@ class Text:
     def __hash__(self) -> int:
         return hash(self.template)
 
+    def with_arguments(self, arguments: Mapping[str, object]) -> Text:
+        """The same template about other things."""
+        other = copy(self)
+        other.arguments = arguments
+        return other
+
     def _translated(self) -> str:
-        catalogue = translations.get()
+        catalogue = language_in_force().catalogue
         if self._plural is not None:
             if catalogue is not None:
                 return catalogue.ngettext(self.template, self._plural, self._count)
@@ -73,14 +76,9 @@ class Text:
 Words: TypeAlias = "str | Text"  # a name, which stays as it is, or simeq's own words
 
 
-@contextmanager
-def in_english() -> Iterator[None]:
+def in_english() -> AbstractContextManager[None]:
     """For what programs read, such as CSV, which is the same in every language."""
-    token = translations.set(None)
-    try:
-        yield
-    finally:
-        translations.reset(token)
+    return using_language("en")
 
 
 class Message(Text):
@@ -117,6 +115,19 @@ def pgettext(context: str, template: str, /, **arguments: object) -> Text:
 def verbatim(text: str) -> Text:
     """Words that are not simeq's own, such as a user's or the operating system's. They are not translated."""
     return Text("{text}", {"text": text})
+
+
+def system_error(error: OSError) -> Text:
+    """Why the operating system refused, in lower case. Python gives its words only in English."""
+    common = {
+        errno.EACCES: _("permission denied"),
+        errno.EISDIR: _("it is a folder"),
+        errno.ENOENT: _("no such file or directory"),
+        errno.ENOSPC: _("no space left on device"),
+        errno.ENOTDIR: _("not a directory"),
+        errno.EROFS: _("read-only file system"),
+    }
+    return common.get(error.errno or 0) or verbatim((error.strerror or str(error)).lower())
 
 
 def listing(items: Iterable[object], most: int = 12) -> Text:

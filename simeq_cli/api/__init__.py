@@ -1,1 +1,6 @@
-"""The Python interface, which the commands call too."""
+"""The Python interface. The command line calls it too, so that the two cannot disagree."""
+
+from simeq_cli import notebook
+from simeq_cli.api.output import document_of
+
+notebook.document_of = document_of

@@ -14,33 +14,21 @@ A new command also takes a line in `COMMANDS`, in commands/listing.py.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from enum import Enum
 from typing import Any
 
 import click
 
 from simeq_cli.commands.decorators import Decorator
+from simeq_cli.commands.help_pages import Topic
 from simeq_cli.commands.usage import Command, Option
-from simeq_cli.messages import Text, _
+from simeq_cli.messages import Text
 
-
-class Topic(Enum):
-    """The headings under which a command's help lists its options, in this order."""
-
-    OWN = _("Options")
-    MODEL = _("Model")
-    ESTIMATION = _("Estimation")
-    ERRORS = _("Standard errors and intervals")
-    SIMULATION = _("Simulation")
-    DATA = _("Data")
-    OUTPUT = _("Output")
-    GENERAL = _("General")
+__all__ = ["Topic", "command", "option"]
 
 
 def option(*names: str, help: Text, group: Topic = Topic.OWN, **settings: Any) -> Decorator:
     """As `click.option`. With `multiple=True` it may be repeated; otherwise a repeat gets a warning."""
-    heading = list(Topic).index(group), group.value
-    return click.option(*names, cls=Option, words=help, heading=heading, **settings)
+    return click.option(*names, cls=Option, words=help, topic=group, **settings)
 
 
 def command(

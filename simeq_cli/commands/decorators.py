@@ -16,6 +16,8 @@ OUTPUT = click.Path(path_type=Path, readable=False)
 
 
 def together(*decorators: Decorator) -> Callable[[Function], Function]:
+    """Several decorators as one, as if they stood above the function in this order."""
+
     def decorate(function: Function) -> Function:
         for decorator in reversed(decorators):
             function = decorator(function)

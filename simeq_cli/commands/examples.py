@@ -12,8 +12,11 @@ from click.shell_completion import CompletionItem
 
 from simeq_cli import progress
 from simeq_cli.commands import console, flags
+from simeq_cli.commands.declaring import command, option
 from simeq_cli.commands.job import Job
+from simeq_cli.commands.usage import Group
 from simeq_cli.errors import OptionError, SimeqError
+from simeq_cli.messages import Message, _
 from simeq_cli.textbook.catalogue import EXPECTED, all_examples, copy_example, example_named
 
 
@@ -25,74 +28,63 @@ def _names_or_files(ctx: click.Context, param: click.Parameter, incomplete: str)
     return _names(ctx, param, incomplete) or [CompletionItem(incomplete, type="file")]
 
 
-@click.group(cls=flags.OrderedGroup, short_help="List, show, copy and check the textbook examples.")
-def examples() -> None:
-    """The models of the textbooks, each with its data and its published figures.
-
-    \b
-    Example:
-      simeq examples copy klein
-    """
-
-
-@examples.command("list", short_help="Name the examples.")
+@command(
+    "list",
+    summary=_("Name the examples."),
+    description=_("Name each example, and say what it is."),
+    examples=["simeq examples list"],
+)
 @flags.printing
-def list_(**given: Any) -> None:
-    """Name each example, and say what it is.
-
-    \b
-    Example:
-      simeq examples list
-    """
+def list_examples(**given: Any) -> None:
     from simeq_cli.report.views.catalogue import Catalogue
 
-    catalogue = Catalogue(all_examples())
-    Job(given).deliver(catalogue)
+    Job(given).deliver(Catalogue(all_examples()))
 
 
-@examples.command(short_help="Print an example's script.")
+@command(
+    summary=_("Print an example's script."),
+    description=_("Print the script of the example NAME."),
+    examples=["simeq examples show kmenta"],
+)
 @click.argument("name", shell_complete=_names)
 def show(name: str) -> None:
-    """Print the script of the example NAME.
-
-    \b
-    Example:
-      simeq examples show kmenta
-    """
     console.show(example_named(name).text)
 
 
-@examples.command(short_help="Copy an example's script, data and figures.")
+@command(
+    summary=_("Copy an example's script, data and figures."),
+    description=_(
+        "Copy the script of the example NAME, its data and its expected figures into FOLDER, by"
+        " default the working folder. No file is ever overwritten."
+    ),
+    examples=["simeq examples copy klein"],
+)
 @click.argument("name", shell_complete=_names)
 @click.argument("folder", default=".", type=click.Path(file_okay=False, readable=False, path_type=Path))
 def copy(name: str, folder: Path) -> None:
-    """Copy the script of the example NAME, its data and its expected figures into FOLDER, by
-    default the working folder. No file is ever overwritten.
-
-    \b
-    Example:
-      simeq examples copy klein
-    """
     if folder == Path("-"):
-        raise OptionError("an example is several files", hint="name a folder, or use `simeq examples show`")
+        raise OptionError(
+            Message("several-files", "an example is several files"),
+            hint=_("name a folder, or use `simeq examples show`"),
+        )
     for path, is_new in copy_example(example_named(name), folder).items():
-        console.show(f"wrote {path}\n" if is_new else f"kept  {path}, which is the same\n")
+        line = _("wrote {path}", path=path) if is_new else _("kept  {path}, which is the same", path=path)
+        console.show(f"{line}\n")
 
 
-@examples.command(short_help="Set published figures beside computed ones.")
+@command(
+    summary=_("Set published figures beside computed ones."),
+    description=_(
+        "Estimate every example, or those named, and compare the results with the published figures."
+        " Your own SCRIPT, or each script of a FOLDER, is checked against the .expected file beside it."
+        " The exit status is 1 if a figure disagrees or a script fails."
+    ),
+    examples=["simeq examples check klein", "simeq examples check homework --quiet"],
+)
 @click.argument("names", nargs=-1, metavar="[NAME|FOLDER|SCRIPT]...", shell_complete=_names_or_files)
-@click.option("--quiet", "-q", is_flag=True, help="Print only the mismatches and the summary.")
+@option("--quiet", "-q", is_flag=True, help=_("Print only the mismatches and the summary."))
 @flags.printing
 def check(names: tuple[str, ...], quiet: bool, **given: Any) -> None:
-    """Estimate every example, or those named, and compare the results with the published figures.
-    Your own SCRIPT, or each script of a FOLDER, is checked against the .expected file beside it.
-    The exit status is 1 if a figure disagrees or a script fails.
-
-    \b
-    Example:
-      simeq examples check klein
-      simeq examples check homework --quiet
-    """
     from simeq_cli.commands.sections import prepare
     from simeq_cli.report.views.checks import Checks
     from simeq_cli.textbook.checking import check_script, find_targets
@@ -102,7 +94,7 @@ def check(names: tuple[str, ...], quiet: bool, **given: Any) -> None:
     job.protect(file for target in targets for file in _files_of(target.script))
     scripts = []
     for done, target in enumerate(targets):
-        progress.advance("checking", done, len(targets))
+        progress.advance(_("checking"), done, len(targets))
         scripts.append(check_script(target, prepare))
     checks = Checks(scripts, warnings, job.digits, quiet)
     job.deliver(checks)
@@ -111,7 +103,17 @@ def check(names: tuple[str, ...], quiet: bool, **given: Any) -> None:
         click.get_current_context().exit(1)
 
 
+examples = Group(
+    "examples",
+    summary=_("List, show, copy and check the textbook examples."),
+    description=_("The models of the textbooks, each with its data and its published figures."),
+    examples=["simeq examples copy klein"],
+    commands=[list_examples, show, copy, check],
+)
+
+
 def _files_of(script: Path) -> Iterator[Path]:
+    """The script, its expected figures and the data that it opens."""
     from simeq_cli.decoding import read_source
     from simeq_cli.script.opening import Opener
 

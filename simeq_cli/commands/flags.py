@@ -1,55 +1,101 @@
-"""The options, spelled the same in every command that takes them."""
+"""The options that choose a script's system and say how to print, the same in every command."""
 
 from __future__ import annotations
+
+import re
+from typing import Any
 
 import click
 
 from simeq_cli.commands import data_flags
+from simeq_cli.commands.declaring import Topic, option
 from simeq_cli.commands.decorators import INPUT, OUTPUT, together
+from simeq_cli.messages import _, alternatives
 from simeq_cli.options import FORMATS
 
-
-class OrderedGroup(click.Group):
-    """Its help lists the commands in the order of their use, not of the alphabet."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+_MOST_DIGITS = 17  # all that a float holds
 
 
-endogenous = click.option(
-    "--endogenous", multiple=True, metavar="NAMES", help="Show only these endogenous variables."
+class _Label(click.ParamType):  # type: ignore[type-arg]
+    """`NAME=TEXT`, as a pair. A name that holds an equals sign goes between backticks."""
+
+    name = "label"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[str, str]:
+        parts = re.fullmatch(r"\s*(`[^`]+`|[^=]*[^=\s])\s*=(.*)", value)
+        if parts is None:
+            self.fail(str(_('write NAME=TEXT, as in --label "educ=Years of schooling".')), param, ctx)
+        return parts[1].strip("`"), parts[2].strip()
+
+
+endogenous = option(
+    "--endogenous", multiple=True, metavar="NAMES", help=_("Show only these endogenous variables.")
 )
-plot = click.option(
-    "--plot", type=OUTPUT, metavar="FILE", help="Draw the result in a .png, .svg or .pdf file."
+plot = option(
+    "--plot",
+    type=OUTPUT,
+    metavar="FILE",
+    help=_("Draw the result in a .png, .svg or .pdf file."),
+    group=Topic.OUTPUT,
 )
-save = click.option(
+save = option(
     "--save",
     type=OUTPUT,
     metavar="FILE",
-    help="Write the fitted values and residuals, with their dates; - prints them in place of the tables.",
+    help=_("Write the fitted values and residuals, with their dates; - prints them in place of the tables."),
+    group=Topic.OUTPUT,
 )
 printing = together(
-    click.option(
+    option(
         "--format",
         type=click.Choice(FORMATS, case_sensitive=False),
         metavar="FORMAT",
-        help=f"One of {', '.join(FORMATS)}.",
+        help=_("Print as {formats}.", formats=alternatives(FORMATS)),
+        group=Topic.OUTPUT,
     ),
-    click.option(
-        "--output", "-o", type=OUTPUT, metavar="FILE", help="Write to a file, in the format of its suffix."
+    option(
+        "--output",
+        "-o",
+        type=OUTPUT,
+        metavar="FILE",
+        help=_("Write to a file, in the format of its suffix."),
+        group=Topic.OUTPUT,
     ),
-    click.option(
+    option(
         "--digits",
-        type=click.IntRange(1, 17),
-        default=6,
+        type=click.IntRange(1, _MOST_DIGITS),
         metavar="N",
-        help="Significant digits; 6 by default.",
+        help=_("Show this many significant digits; 6 by default."),
+        group=Topic.OUTPUT,
+    ),
+    option(
+        "--decimals",
+        type=click.IntRange(0, _MOST_DIGITS),
+        metavar="N",
+        help=_("Show this many decimal places instead."),
+        group=Topic.OUTPUT,
+    ),
+    option(
+        "--label",
+        "labels",
+        type=_Label(),
+        multiple=True,
+        metavar="NAME=TEXT",
+        help=_("Print TEXT for this variable, equation or column; repeatable."),
+        group=Topic.OUTPUT,
     ),
 )
-strict = click.option("--strict", is_flag=True, help="Let a warning fail the run.")
+strict = option("--strict", is_flag=True, help=_("Fail if there is any warning."), group=Topic.GENERAL)
 one_system = together(
     click.argument("script", type=INPUT),
-    click.option("--system", metavar="NAME", help="Which system, if the script has several."),
+    option(
+        "--system",
+        metavar="NAME",
+        help=_("Which system, by name or number, if the script has several."),
+        group=Topic.MODEL,
+    ),
     data_flags.data,
     printing,
     strict,

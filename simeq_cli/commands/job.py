@@ -2,177 +2,191 @@
 
 from __future__ import annotations
 
-import os
-import sys
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import click
 
 from simeq_cli.commands import console
 from simeq_cli.commands.data_flags import READING
+from simeq_cli.commands.targets import STANDARD_OUTPUT, Targets, format_of
+from simeq_cli.commands.usage import take_warnings
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
-from simeq_cli.phrases import counted
+from simeq_cli.messages import Message, PluralMessage, _, did_you_mean
 
 if TYPE_CHECKING:
     from simeq_cli.api.output import Result
     from simeq_cli.api.system import System
-    from simeq_cli.inference.results import Estimate
+    from simeq_cli.report.document import Document
 
-_STANDARD_OUTPUT = Path("-")
-_SUFFIXES = {
-    "json": "json",
-    "csv": "csv",
-    "md": "markdown",
-    "markdown": "markdown",
-    "tex": "latex",
-    "html": "html",
-}
-_SUFFIXES |= {"htm": "html", "txt": "text", "out": "text", "log": "text"}
+_DIGITS = 6
 
 
 class Job:
-    """Takes the shared options out of `given`; what is left there is the command's own."""
+    """Takes the shared options out of `given`; what is left there is the command's own.
+
+    `given["receiver"]`, if there is one, gets the result in place of the user's screen or files.
+    """
 
     def __init__(self, given: dict[str, Any], scripts: Sequence[str] = ()) -> None:
-        self.given = given
         self.scripts = [given.pop("script")] if "script" in given else list(scripts)
         self.reading = {name: given.pop(name) for name in READING if name in given} | {"guard": self.protect}
         self.system, self._data = given.pop("system", None), given.pop("data", None)
-        self.output, self.plot, self.save = (given.pop(name, None) for name in ("output", "plot", "save"))
-        if self.output == self.save == _STANDARD_OUTPUT:
-            raise OptionError("standard output can carry the tables or the saved values, not both")
-        self.output = None if self.output == _STANDARD_OUTPUT else self.output
-        self.digits, self.strict = given.pop("digits"), given.pop("strict", False)
-        stated = given.pop("format")
-        self.format = stated or _format_of(self.output, "text", "--format")
-        self._only_saving = self.save == _STANDARD_OUTPUT and self.output is None
-        self._save_format = (self._only_saving and stated) or _format_of(self.save, "csv", None)
+        self.strict = given.pop("strict", False)
+        self._receiver: Callable[[Result], None] | None = given.pop("receiver", None)
+        self._take_printing_options(given)
         if [*self.scripts, self._data].count("-") > 1:
-            raise OptionError("standard input can carry one script or the data, not both")
+            raise OptionError(
+                Message("two-inputs", "standard input can carry one script or the data, not both")
+            )
+        self._targets = Targets({"--output": self.output, "--plot": self.plot, "--save": self.save})
+        self.protect(Path(name) for name in (*self.scripts, self._data) if name not in (None, "-"))
+        if "-" in (*self.scripts, self._data):
+            self._targets.protect_standard_input()
+        # These come first, as they may explain an error that follows.
+        self._usage_warnings = take_warnings(click.get_current_context())
+        self.check_strict(self._usage_warnings)
+        console.complain(self._usage_warnings, "warning")
+
+    def _take_printing_options(self, given: dict[str, Any]) -> None:
+        output, self.plot, self.save = (given.pop(name, None) for name in ("output", "plot", "save"))
+        if output == self.save == STANDARD_OUTPUT:
+            raise OptionError(
+                Message("two-outputs", "standard output can carry the tables or the saved values, not both")
+            )
+        self.output = None if output == STANDARD_OUTPUT else output
+        digits, self._decimals = given.pop("digits"), given.pop("decimals")
+        if digits is not None and self._decimals is not None:
+            raise OptionError(
+                Message("digits-and-decimals", "--digits cannot go with --decimals"),
+                hint=_("--digits counts significant digits, and --decimals the places after the point"),
+            )
+        self.digits: int = digits or _DIGITS
+        self._labels: dict[str, str] = dict(given.pop("labels"))
+        stated = given.pop("format")
+        self.format: str = stated or format_of(self.output, "text", takes_format_option=True)
+        self._is_only_saving = self.save == STANDARD_OUTPUT and self.output is None
+        if self._is_only_saving and stated:
+            self._save_format = stated
+        else:
+            self._save_format = format_of(self.save, "csv", takes_format_option=False)
         if self.plot:
             from simeq_cli.report.plotting import check_plot_target
 
             check_plot_target(self.plot)
-        self._check_targets()
-        self.protect(Path(name) for name in (*self.scripts, self._data) if name not in (None, "-"))
-        if "-" in (*self.scripts, self._data):
-            with suppress(OSError, ValueError):  # a stream with no file behind it
-                status = os.fstat(console.standard_input().fileno())
-                self._refuse([(status.st_dev, status.st_ino)], "this command's standard input")
 
     def data(self) -> Any:
+        """What --data gives, for `load`. Standard input is read once."""
         if self._data == "-":
             from simeq_cli.script.opening import Piped
 
-            self._data = Piped(console.standard_input().read())
-            piped = (_identity(path) for _, path in self._targets() if _holds(path, self._data.raw))
-            self._refuse(piped, "the data that came on standard input")
+            content = console.standard_input().read()
+            self._targets.protect_piped(content)
+            self._data = Piped(content)
         return self._data
 
+    @staticmethod
+    def script_source(script: str) -> str | BinaryIO:
+        """A script's path, or standard input for `-`."""
+        return console.standard_input() if script == "-" else script
+
     def load(self) -> System:
+        """The system of the command's one script."""
         from simeq_cli.api.loading import load
 
-        script = console.standard_input() if self.scripts[0] == "-" else self.scripts[0]
-        return load(script, self.data(), system=self.system, **self.reading)
+        return load(self.script_source(self.scripts[0]), self.data(), system=self.system, **self.reading)
 
     def protect(self, inputs: Iterable[Path]) -> None:
         """Refuse to write over any of `inputs`."""
-        self._refuse(map(_identity, inputs), "a script or its data")
-
-    def _targets(self) -> list[tuple[str, Path]]:
-        named = (("--output", self.output), ("--plot", self.plot), ("--save", self.save))
-        return [(option, path) for option, path in named if path not in (None, _STANDARD_OUTPUT)]
-
-    def _refuse(self, identities: Iterable[object], use: str) -> None:
-        targets = {_identity(path): (option, path) for option, path in self._targets()}
-        for identity in identities if targets else ():  # they are lazy, and cost nothing with no target
-            if identity in targets:
-                raise _overwriting(*targets[identity], use)
-
-    def _check_targets(self) -> None:
-        """Refuse to write two things to one file, or to work for a missing folder."""
-        taken: dict[object, str] = {}
-        for option, path in self._targets():
-            if not os.path.isdir(path.parent):
-                raise SimeqError(f"cannot write {path}: there is no folder {path.parent}")
-            if (first := taken.setdefault(_identity(path), option)) != option:
-                raise _overwriting(option, path, f"the file of {first}")
+        self._targets.protect(inputs)
 
     def check_strict(self, warnings: Sequence[Diagnostic]) -> None:
+        """Under --strict, show any warnings and fail."""
         if self.strict and warnings:
             console.complain(warnings, "warning")
-            raise SimeqError(f"--strict fails the run on {counted(len(warnings), 'warning')}")
+            raise SimeqError(
+                PluralMessage(
+                    "strict",
+                    "--strict fails the run on {count} warning",
+                    "--strict fails the run on {count} warnings",
+                    len(warnings),
+                )
+            )
 
     def deliver(self, result: Result) -> None:
-        self.check_strict(result.warnings)
+        """Write the result, its picture and its saved values, and then show its warnings."""
+        if self._receiver is not None:
+            self._receiver(result)
+            return
+        warnings = [*result.warnings, *self._unused_labels(result)]
+        self.check_strict(warnings)
         try:
             self._write_extras(result)
-            if not self._only_saving:
+            if not self._is_only_saving:
                 self.write(result)
         finally:
-            console.complain(result.warnings, "warning")
+            console.complain(warnings, "warning")
 
     def write(self, result: Result) -> None:
-        from simeq_cli.api.output import render
+        """Write the result alone, to standard output or to the file of --output."""
+        from simeq_cli.api.output import document_of, to_dict
 
-        abilities = console.abilities(sys.stdout) if self.output is None else {}
-        _write(self.output, render(result, self.format, digits=self.digits, **abilities))
+        content = to_dict(result) if self.format == "json" else document_of(result)
+        self._write(content, self.format, self.output)
 
     def _write_extras(self, result: Any) -> None:
-        """Both are made before either is written, so that a failure leaves no file."""
+        """The values to save are found before the picture is written, so that a failure leaves no file."""
         saved = self._fitted_values(result) if self.save else None
         if self.plot:
             from simeq_cli.api.output import plot
 
-            plot(result, self.plot)
+            plot(result, self.plot, labels=self._labels)
         if saved is not None:
-            _write(self.save, saved)
+            self._write(saved, self._save_format, None if self.save == STANDARD_OUTPUT else self.save)
 
-    def _fitted_values(self, estimate: Estimate) -> str:
+    def _fitted_values(self, estimate: Any) -> Document | dict[str, Any]:
         from simeq_cli.report.views import fitted, records
-        from simeq_cli.report.writers import json, render
 
         if self._save_format == "json":
-            return json.write_json(
-                records.complete_record({"fitted": fitted.fitted_columns(estimate)}, estimate.warnings)
+            return records.complete_record({"fitted": fitted.fitted_columns(estimate)}, estimate.warnings)
+        return fitted.document(estimate)
+
+    def _write(self, content: Document | dict[str, Any], format: str, path: Path | None) -> None:
+        """`content` is a record for JSON, and a document for the other formats."""
+        from simeq_cli.report import writers
+        from simeq_cli.report.labels import Labels
+
+        if isinstance(content, dict):
+            from simeq_cli.report.writers.json import write_json
+
+            warnings = [warning.message for warning in self._usage_warnings] + content["warnings"]
+            text = write_json(content | {"warnings": warnings})
+        else:
+            document = content.presented(self._decimals, Labels(self._labels) if self._labels else None)
+            if path is None:
+                console.show_document(document, format, self.digits)
+                return
+            text = writers.render(document, format, digits=self.digits)
+        if path is None:
+            console.show(text)
+        else:
+            from simeq_cli.report.files import write_atomically
+
+            write_atomically(path, text)
+
+    def _unused_labels(self, result: Result) -> list[Diagnostic]:
+        if not self._labels:
+            return []
+        from simeq_cli.api.output import document_of
+        from simeq_cli.report.labels import Labels
+
+        labels = Labels(self._labels)
+        document_of(result).presented(None, labels)
+        return [
+            Diagnostic(
+                Message("unused-label", "--label has no effect: the tables do not show '{name}'", name=name),
+                hint=did_you_mean(name, labels.met),
             )
-        return render(fitted.document(estimate), self._save_format, digits=self.digits)
-
-
-def _write(path: Path | None, text: str) -> None:
-    if path is None or path == _STANDARD_OUTPUT:
-        console.show(text)
-    else:
-        from simeq_cli.report.files import write_atomically
-
-        write_atomically(path, text)
-
-
-def _overwriting(option: str, path: Path, use: str) -> OptionError:
-    return OptionError(f"{option} would overwrite {path}, which is {use}", hint="choose another name")
-
-
-def _holds(path: Path, content: bytes) -> bool:
-    """After `cat FILE |`, only its bytes tell which file the data are."""
-    try:
-        return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
-    except OSError:
-        return False
-
-
-def _format_of(path: Path | None, default: str, remedy: str | None) -> str:
-    suffix = path.suffix.lower()[1:] if path else ""
-    if suffix and suffix not in _SUFFIXES:
-        hint = "end it in .txt, .json, .csv, .md, .tex or .html" + f", or give {remedy}" * bool(remedy)
-        raise OptionError(f"simeq cannot tell a format from the name '{path}'", hint=hint)
-    return _SUFFIXES.get(suffix, default)
-
-
-def _identity(path: Path) -> object:
-    """The same for any two names of one file. A device, such as /dev/null, is the same as nothing."""
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.realpath(path)
-    return (status.st_dev, status.st_ino) if path.is_file() else object()
+            for name in labels.unused()
+        ]

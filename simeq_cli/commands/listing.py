@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
+from typing import NamedTuple
 
 import click
 
@@ -12,21 +13,27 @@ _ESTIMATING = _("Identify, estimate and test")
 _SOLVING = _("Solve and simulate")
 _FILES = _("Scripts, data and examples")
 
-# Each command's module in this package, and its heading in `simeq --help`. The function has its name.
-COMMANDS: dict[str, tuple[str, Text]] = {
-    "identify": ("structure", _ESTIMATING),
-    "estimate": ("estimating", _ESTIMATING),
-    "test": ("estimating", _ESTIMATING),
-    "compare": ("comparing", _ESTIMATING),
-    "reduced-form": ("structure", _SOLVING),
-    "multipliers": ("solving", _SOLVING),
-    "forecast": ("solving", _SOLVING),
-    "run": ("batch", _FILES),
-    "examples": ("examples", _FILES),
+
+class Entry(NamedTuple):
+    module: str  # in this package; the command's function there has the command's name
+    heading: Text  # in `simeq --help`
+
+
+COMMANDS: dict[str, Entry] = {
+    "identify": Entry("structure", _ESTIMATING),
+    "estimate": Entry("estimating", _ESTIMATING),
+    "test": Entry("estimating", _ESTIMATING),
+    "compare": Entry("comparing", _ESTIMATING),
+    "reduced-form": Entry("structure", _SOLVING),
+    "multipliers": Entry("solving", _SOLVING),
+    "forecast": Entry("solving", _SOLVING),
+    "run": Entry("batch", _FILES),
+    "examples": Entry("examples", _FILES),
 }
 
 
 def command_named(name: str) -> click.Command:
-    module = import_module(f"simeq_cli.commands.{COMMANDS[name][0]}")
+    """Import the command's module, and give the command."""
+    module = import_module(f"simeq_cli.commands.{COMMANDS[name].module}")
     command: click.Command = getattr(module, name.replace("-", "_"))
     return command

@@ -1,71 +1,175 @@
-"""Wrong usage that click would let pass, or explain badly."""
+"""click's commands and options, with simeq's help pages and its checks of the command line."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import click
+from click.exceptions import NoArgsIsHelpError
 
-from simeq_cli.errors import SimeqError
-from simeq_cli.messages import Text
-from simeq_cli.options import method_named
+from simeq_cli.commands import help_pages
+from simeq_cli.commands.help_pages import Topic
+from simeq_cli.commands.wrong_usage import WrongUsage, explain, unknown_command
+from simeq_cli.errors import Diagnostic
+from simeq_cli.languages import LANGUAGES
+from simeq_cli.messages import Message, Text, Words, _, joined, ngettext
 
-_GRETL_SPELLINGS = {
-    "--robust": "--cov robust",
-    "-r": "--cov robust",
-    "--hac": "--cov hac",
-    "--geomean": "--df-corr",
-    "--out-of-sample": "--from DATE",
-}
-_OF_GRETLS_DISPLAY = ("--quiet", "-q", "--silent", "--verbose", "--vcv", "--simple-print", "--no-tests")
+_WARNINGS = "simeq.usage_warnings"  # a key of click's `Context.meta`
 
 
 class Option(click.Option):
-    def __init__(self, *arguments: Any, words: Text, heading: tuple[int, Text], **settings: Any) -> None:
-        super().__init__(*arguments, **settings)
-        self.words, self.heading = words, heading
+    """An option whose help is worded when it is shown, under the heading of its `topic`."""
 
-    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        self.help = str(self.words)
-        return super().get_help_record(ctx)
+    def __init__(self, *arguments: Any, words: Text, topic: Topic, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self.words, self.topic = words, topic
 
 
 class Command(click.Command):
+    """A command that takes --lang, groups its options in its help, and notices an option given twice."""
+
     def __init__(
         self,
         *arguments: Any,
-        summary: Text | None = None,
-        description: Text | None = None,
+        summary: Words = "",
+        description: Words = "",
         examples: Sequence[str] = (),
         **settings: Any,
     ) -> None:
         super().__init__(*arguments, **settings)
-        if summary and description:
-            self.short_help = str(summary)
-            self.help = f"{description}\n\n\b\nExample:\n" + "\n".join(f"  {line}" for line in examples)
+        self.summary = summary or self.short_help or ""
+        self.description = description or self.help or ""
+        self.examples = examples
+        self.params.append(_language_option())
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        given = set(args[: args.index("--")] if "--" in args else args)
+        if ctx.resilient_parsing:  # the shell is completing a word
+            return super().parse_args(ctx, args)
+        words = list(args)  # click consumes its own list
+        allows_extra, ctx.allow_extra_args = ctx.allow_extra_args, True
         try:
-            rest = super().parse_args(ctx, args)
-        except click.NoSuchOption as error:
-            if advice := self._advice(error.option_name):
-                raise click.UsageError(f"No such option '{error.option_name}'. {advice}", ctx) from None
+            extra = super().parse_args(ctx, args)
+        except NoArgsIsHelpError:
             raise
-        for option in () if ctx.resilient_parsing else self.params:
-            if given.intersection(option.opts) and given.intersection(option.secondary_opts):
-                raise click.UsageError(f"{option.opts[0]} cannot go with {option.secondary_opts[0]}.", ctx)
-        return rest
+        except click.UsageError as error:
+            raise WrongUsage(explain(error, ctx), ctx) from None
+        if extra and not allows_extra:
+            fault = ngettext(
+                "Got unexpected extra argument ({words})",
+                "Got unexpected extra arguments ({words})",
+                len(extra),
+                words=joined(extra, " "),
+            )
+            raise WrongUsage(fault, ctx)
+        self._refuse_opposites(ctx, words)
+        ctx.meta.setdefault(_WARNINGS, []).extend(self._repeats(ctx, words))
+        return extra
 
-    def _advice(self, name: str) -> str | None:
-        """For gretl's spelling of an option, to which click would offer whatever looks alike."""
-        if name in _OF_GRETLS_DISPLAY:
-            return "Leave it out: it changes only what gretl prints."
-        try:
-            spelling = _GRETL_SPELLINGS.get(name) or f"--method {method_named(name.removeprefix('--'))}"
-        except SimeqError:
-            return None
-        if any(spelling.split()[0] in option.opts for option in self.params):
-            return f"Write '{spelling}'" + ", or for a time series '--cov hac'" * ("robust" in spelling) + "."
-        return "Give it in the script." if self.name == "run" else f"It does not apply to {self.name}."
+    def _refuse_opposites(self, ctx: click.Context, words: list[str]) -> None:
+        given = set(words[: words.index("--")] if "--" in words else words)
+        for option in self.params:
+            if given.intersection(option.opts) and given.intersection(option.secondary_opts):
+                first, second = option.opts[0], option.secondary_opts[0]
+                raise WrongUsage(_("{first} cannot go with {second}.", first=first, second=second), ctx)
+
+    def _repeats(self, ctx: click.Context, words: list[str]) -> Iterator[Diagnostic]:
+        """A warning for each option that takes one value and is given several."""
+        last_values, _extra, occurrences = self.make_parser(ctx).parse_args(list(words))
+        for option, count in Counter(occurrences).items():
+            if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
+                message = Message(
+                    "repeated-option",
+                    "{option} is given {count} times, and only the last, '{value}', counts",
+                    option=option.opts[0],
+                    count=count,
+                    value=last_values[str(option.name)],
+                )
+                yield Diagnostic(message, hint=_("give it once"))
+
+    def format_usage(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        help_pages.write_usage(formatter, ctx.command_path, self.collect_usage_pieces(ctx))
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        self.format_usage(ctx, formatter)
+        formatter.write_paragraph()
+        with formatter.indentation():
+            formatter.write_text(str(self.description))
+        help_pages.write_sections(formatter, self.help_entries(ctx))
+        help_pages.write_examples(formatter, self.examples)
+
+    def help_entries(self, ctx: click.Context) -> Iterator[tuple[Text, str, Words]]:
+        """The heading, the spelling and the meaning of each option, in the order of `Topic`."""
+        for topic in Topic:
+            for option in self.params:
+                record = option.get_help_record(ctx)
+                if (
+                    record
+                    and isinstance(option, click.Option)
+                    and getattr(option, "topic", Topic.OWN) is topic
+                ):
+                    yield (
+                        topic.value,
+                        help_pages.with_placeholders(record[0]),
+                        getattr(option, "words", record[1]),
+                    )
+        yield Topic.GENERAL.value, "-h, --help", _("Show this help and exit.")
+
+    def get_short_help_str(self, limit: int = 45) -> str:
+        return str(self.summary)
+
+
+class Group(Command, click.Group):
+    """Commands under one name. Without a command, it prints its help."""
+
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__(
+            *arguments,
+            callback=_require_command,
+            invoke_without_command=True,
+            subcommand_metavar="COMMAND [ARGS]...",
+            **settings,
+        )
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of their use, not of the alphabet
+
+    def heading_of(self, name: str) -> Text:
+        """The heading in the help under which the command `name` stands."""
+        return _("Commands")
+
+    def help_entries(self, ctx: click.Context) -> Iterator[tuple[Text, str, Words]]:
+        for name in self.list_commands(ctx):
+            if command := self.get_command(ctx, name):
+                yield self.heading_of(name), name, command.get_short_help_str()
+        yield from super().help_entries(ctx)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if not ctx.resilient_parsing and args[0] not in self.list_commands(ctx):
+            raise WrongUsage(unknown_command(args[0], self.list_commands(ctx)), ctx)
+        return super().resolve_command(ctx, args)
+
+
+def take_warnings(ctx: click.Context) -> list[Diagnostic]:
+    """The warnings about the command line. They are given once, to whoever asks first."""
+    return list(ctx.meta.pop(_WARNINGS, ()))
+
+
+def _language_option() -> Option:
+    """Only declared and checked here: `main` reads it first, so that faults of usage are translated too."""
+    return Option(
+        ["--lang"],
+        type=click.Choice(LANGUAGES, case_sensitive=False),
+        expose_value=False,
+        words=_("The language, English or Spanish; SIMEQ_LANG sets it too."),
+        topic=Topic.GENERAL,
+    )
+
+
+def _require_command() -> None:
+    ctx = click.get_current_context()
+    if ctx.invoked_subcommand is None:
+        raise NoArgsIsHelpError(ctx)

@@ -1,4 +1,4 @@
-"""Text as a terminal shows it: harmless, measured in cells, wrapped and styled."""
+"""Text as a terminal shows it: harmless, measured in cells, and wrapped."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from unicodedata import category
 from simeq_cli.messages import Words
 
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and in Indic scripts
+# Latin and Greek letters and simeq's symbols, which can be measured without importing rich.
+_ONE_CELL_EACH = re.compile("[ -~\u00a0-\u00ac\u00ae-\u024f\u0391-\u03c9†–−…⁻]*")
 _ASCII_SPELLINGS = {
     "χ²": "Chi-square",
     "R²": "R-squared",
@@ -56,7 +58,8 @@ def spell_symbols(text: str) -> str:
 
 
 def cell_width(text: str) -> int:
-    if text.isascii():
+    """How many cells of a terminal `text` takes."""
+    if text.isascii() or _ONE_CELL_EACH.fullmatch(text):
         return len(text)
     from rich.cells import cell_len
 
@@ -81,13 +84,3 @@ def wrap(text: str, width: int, hang: int = 0) -> list[str]:
         else:
             line += gap + word
     return [*lines, line]
-
-
-def styled(text: str, style: str, colour: bool) -> str:
-    """`text` in one of rich's styles. It is never read as markup."""
-    if not colour:
-        return text
-    from rich.color import ColorSystem
-    from rich.style import Style
-
-    return Style.parse(style).render(text, color_system=ColorSystem.STANDARD)

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from simeq_cli.errors import Diagnostic, Span
-from simeq_cli.report.characters import cell_width, styled, visible, wrap
+from simeq_cli.messages import Text, Words, pgettext
+from simeq_cli.report.characters import cell_width, spell_symbols, visible, wrap
+from simeq_cli.report.styling import Piece, StyledText
+
+Severity: TypeAlias = Literal["error", "warning"]
 
 _STYLES = {"error": "bold red", "warning": "bold yellow"}
+_LABELS = {"error": pgettext("before a message", "error"), "warning": pgettext("before a message", "warning")}
+_HINT = pgettext("before a message", "hint")
 _PIPE_SOURCE_WIDTH = 160
 _NARROWEST_SOURCE = 24
 _MOST_SOURCE_LINES = 4
@@ -15,30 +21,28 @@ _CUT = "..."
 
 
 def draw(
-    diagnostic: Diagnostic,
-    severity: Literal["error", "warning"],
-    *,
-    colour: bool = False,
-    width: int | None = 80,
-) -> str:
-    """The lines to print, with no final newline. Without a `width` the message stays on one line."""
+    diagnostic: Diagnostic, severity: Severity, *, width: int | None = 80, ascii_only: bool = False
+) -> StyledText:
+    """The lines to print. Without a `width` the message stays on one line."""
     style = _STYLES[severity]
-    lines = _labelled(severity, diagnostic.message, style, colour, width)
+
+    def labelled(label: Text, words: Words, label_style: str) -> list[list[Piece]]:
+        whole = f"{label}: {spell_symbols(visible(words)) if ascii_only else visible(words)}"
+        first, *rest = wrap(whole, width, hang=2) if width else [whole]
+        end = len(f"{label}:")
+        return [[Piece(first[:end], label_style), Piece(first[end:])], *([Piece(line)] for line in rest)]
+
+    lines = labelled(_LABELS[severity], diagnostic.message, style)
     if span := diagnostic.span:
-        lines.append(f"  {visible(span.source.name)}:{span.line}:{span.column}")
-        lines += _excerpt(span, style, colour, width or _PIPE_SOURCE_WIDTH)
+        lines.append([Piece(f"  {visible(span.source.name)}:{span.line}:{span.column}")])
+        lines += _excerpt(span, style, width or _PIPE_SOURCE_WIDTH)
     if diagnostic.hint:
-        lines += _labelled("hint", diagnostic.hint, "bold cyan", colour, width)
-    return "\n".join(lines)
+        lines += labelled(_HINT, diagnostic.hint, "bold cyan")
+    return StyledText(lines)
 
 
-def _labelled(label: str, text: str, style: str, colour: bool, width: int | None) -> list[str]:
-    whole = f"{label}: {visible(text)}"
-    first, *rest = wrap(whole, width, hang=2) if width else [whole]
-    return [styled(f"{label}:", style, colour) + first[len(label) + 1 :], *rest]
-
-
-def _excerpt(span: Span, style: str, colour: bool, width: int) -> list[str]:
+def _excerpt(span: Span, style: str, width: int) -> list[list[Piece]]:
+    """The lines that `span` touches, each numbered and with carets under it. A long span shows its ends."""
     text = span.source.text
     start = min(span.start, len(text))
     marked = text[start : span.end].rstrip("\n")
@@ -47,22 +51,22 @@ def _excerpt(span: Span, style: str, colour: bool, width: int) -> list[str]:
     trail = text[start + len(marked) :].partition("\n")[0]
     first_number, last = span.line, len(rows) - 1
     digits = len(str(first_number + last))
-    margin = styled(f"  {'':{digits}} |", "dim", colour)
+    margin = Piece(f"  {'':{digits}} |", "dim")
     room = max(width - digits - 5, _NARROWEST_SOURCE)
     lines = []
     for index, row in enumerate(rows):
         if len(rows) > _MOST_SOURCE_LINES and _MOST_SOURCE_LINES - 2 <= index < last:
             if index == last - 1:
-                lines.append(f"{margin} {_CUT}")
+                lines.append([margin, Piece(f" {_CUT}")])
             continue
         inside = row.lstrip() if index else row
         before = row.removesuffix(inside) if index else lead
         before, inside, after = _window(before, inside, trail if index == last else "", room)
-        number = styled(f"  {first_number + index:{digits}} |", "dim", colour)
-        lines.append(f"{number} {before}{inside}{after}".rstrip())
+        number = Piece(f"  {first_number + index:{digits}} |", "dim")
+        lines.append([number, Piece(f" {before}{inside}{after}".rstrip())])
         if inside or not index:
-            carets = styled("^" * max(cell_width(inside), 1), style, colour)
-            lines.append(f"{margin} {' ' * cell_width(before)}{carets}")
+            carets = Piece("^" * max(cell_width(inside), 1), style)
+            lines.append([margin, Piece(" " * (1 + cell_width(before))), carets])
     return lines
 
 

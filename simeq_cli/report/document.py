@@ -1,72 +1,71 @@
-"""The table model that every printed format is written from.
-
-All its words are plain text. A `Text` is worded in the language in force when it is written.
-"""
+"""What a view makes of a result: a document of blocks, which any format can be written from."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 from simeq_cli.messages import Words
+from simeq_cli.report import writers
+from simeq_cli.report.blocks import (
+    Block,
+    Cell,
+    Facts,
+    Formula,
+    Formulas,
+    Grid,
+    Heading,
+    Lines,
+    Number,
+    Preformatted,
+    reworded,
+)
+from simeq_cli.report.labels import Labels
 
+if TYPE_CHECKING:
+    from rich.console import Console, ConsoleOptions, RenderResult
 
-class Number(NamedTuple):
-    """A figure, kept at full precision until a writer rounds it. None and NaN are missing.
-
-    A `value` gets all the significant digits, a `ratio` (t, z, a correlation) four, a `p` four
-    decimals or an exponent when small, and a `plain` one (a weight, a count) no trailing zeros.
-    """
-
-    value: float | None
-    kind: Literal["value", "ratio", "p", "plain"] = "value"
-    brackets: Literal["", "()", "[]"] = ""
-    stars: int = 0
-
-
-Cell: TypeAlias = "Words | Number"
-
-
-class Heading(NamedTuple):
-    text: Words
-    level: Literal[1, 2] = 2
-
-
-class Lines(NamedTuple):
-    """Sentences, each on a line of its own."""
-
-    lines: Sequence[Words]
-
-
-class Preformatted(NamedTuple):
-    """Text that keeps its own lines and spaces, such as what a script prints. It is never wrapped."""
-
-    text: Words
-
-
-class Facts(NamedTuple):
-    """Labelled figures, such as the statistics of fit."""
-
-    items: Sequence[tuple[Words, Cell]]
-
-
-class Grid(NamedTuple):
-    """A table. Its first `stubs` columns name the rows, and are repeated if it is split to fit."""
-
-    header: Sequence[Words]
-    rows: Sequence[Sequence[Cell]]
-    title: Words = ""
-    notes: Sequence[Words] = ()
-    stubs: int = 1
-    breaks: Sequence[int] = ()  # the rows that start a new group
-
-
-Block: TypeAlias = "Heading | Lines | Preformatted | Facts | Grid"
+__all__ = [
+    "Block",
+    "Cell",
+    "Document",
+    "Facts",
+    "Formula",
+    "Formulas",
+    "Grid",
+    "Heading",
+    "Lines",
+    "Number",
+    "Preformatted",
+]
 
 
 class Document(NamedTuple):
-    """What a command prints. `tidy` is the same result as one long table for CSV, always in English."""
+    """What a command prints. `tidy` is the same result as one long table for CSV, always in English.
+
+    rich can print it, at the width of its console, and a notebook shows it as HTML.
+    """
 
     title: Words
     blocks: Sequence[Block]
     tidy: Grid
+
+    def presented(self, decimals: int | None, labels: Labels | None) -> Document:
+        """With the user's decimal places and labels. `tidy` and a script's own text stay as they are."""
+        if decimals is None and labels is None:
+            return self
+        reword = labels or Labels({})
+        blocks = [
+            block if isinstance(block, Preformatted) else reworded(block, reword, decimals)
+            for block in self.blocks
+        ]
+        return self._replace(blocks=blocks)
+
+    def __str__(self) -> str:
+        return writers.render(self, "text")
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        yield writers.styled_text(self.blocks, width=options.max_width, ascii_only=options.ascii_only)
+
+    def _repr_html_(self) -> str:
+        return writers.html_fragment(self.blocks)

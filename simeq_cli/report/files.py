@@ -9,14 +9,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, _, system_error
 
 _HINTS = {
-    errno.ENOENT: "create its folder first, or name another",
-    errno.ENOTDIR: "a part of that path is a file, not a folder",
-    errno.EISDIR: "name a file inside the folder",
-    errno.EACCES: "choose a place where you may write, or close the program that has the file open",
-    errno.EROFS: "choose a place where you may write",
-    errno.ENOSPC: "free some space, or choose another disk",
+    errno.ENOENT: _("create its folder first, or name another"),
+    errno.ENOTDIR: _("a part of that path is a file, not a folder"),
+    errno.EISDIR: _("name a file inside the folder"),
+    errno.EACCES: _("choose a place where you may write, or close the program that has the file open"),
+    errno.EROFS: _("choose a place where you may write"),
+    errno.ENOSPC: _("free some space, or choose another disk"),
 }
 
 
@@ -28,8 +29,9 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     except BrokenPipeError:
         raise  # the reader has seen enough, as with `| head`: no fault to report
     except OSError as error:
-        cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror or str(error)
-        raise SimeqError(f"cannot write {path}: {cause.lower()}", hint=_HINTS.get(error.errno or 0)) from None
+        cause = _("its folder does not exist") if error.errno == errno.ENOENT else system_error(error)
+        message = Message("cannot-write", "cannot write {path}: {cause}", path=path, cause=cause)
+        raise SimeqError(message, hint=_HINTS.get(error.errno or 0)) from None
 
 
 def _write(path: Path, data: bytes) -> None:

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from simeq_cli.errors import OptionError, SimeqError
-from simeq_cli.messages import Message
+from simeq_cli.messages import Message, _
 from simeq_cli.report.charts import Chart
 from simeq_cli.report.files import write_atomically
 
@@ -17,15 +17,19 @@ _MOST_PANELS = 60
 def check_plot_target(path: Path) -> None:
     """Refuse, before any work is done, a picture that could not be drawn."""
     if path.suffix.lower() not in _SUFFIXES:
-        raise OptionError(f"cannot draw a picture as '{path}'", hint="end its name in .png, .svg or .pdf")
+        raise OptionError(
+            Message("picture-format", "cannot draw a picture as '{path}'", path=path),
+            hint=_("end its name in .png, .svg or .pdf"),
+        )
     if find_spec("matplotlib") is None:
         raise SimeqError(
-            "pictures need matplotlib, which is not installed",
-            hint='run `pip install matplotlib`, or `pip install ".[plot]"` in your clone of simeq',
+            Message("no-matplotlib", "pictures need matplotlib, which is not installed"),
+            hint=_('run `pip install matplotlib`, or `pip install ".[plot]"` in your clone of simeq'),
         )
 
 
 def save_chart(chart: Chart, path: Path) -> None:
+    """Draw `chart` in the format of the suffix of `path`."""
     check_plot_target(path)
     if not 0 < len(chart.panels) <= _MOST_PANELS:
         message = Message(

@@ -9,13 +9,16 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from simeq_cli import progress
-from simeq_cli.report.characters import visible
+from simeq_cli.report.characters import cell_width, visible
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
 _PATIENCE = 1.0  # seconds of work before anything is shown
 _REDRAW_INTERVAL = 0.1
+_BAR_WIDTH = 24
+_AMOUNT_WIDTH = 12  # with the spaces on either side of the bar
+_CUT = "..."
 
 
 class _ProgressLine:
@@ -35,7 +38,7 @@ class _ProgressLine:
             self._task = task, total
             for finished in display.task_ids:
                 display.remove_task(finished)
-            display.add_task(visible(task), total=total, amount="")
+            display.add_task(_fitted(visible(task), display.console.width), total=total, amount="")
         amount = f"{min(done / total, 1):.0%}" if total else f"{done:,.0f}"
         display.update(display.task_ids[0], completed=done, amount=amount)
         display.start()
@@ -64,6 +67,17 @@ def clear_progress() -> None:
         line.clear()
 
 
+def _fitted(task: str, width: int) -> str:
+    """`task` cut to leave room for the bar. The middle goes, as a long path ends in the file's name."""
+    room = max(width - _BAR_WIDTH - _AMOUNT_WIDTH, width // 3)
+    if cell_width(task) <= room:
+        return task
+    start, end = task[: room // 4], task[-room:]
+    while end and cell_width(start + _CUT + end) > room:
+        end = end[1:]
+    return start + _CUT + end
+
+
 def _new_display() -> Progress:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
@@ -71,7 +85,7 @@ def _new_display() -> Progress:
     console = Console(stderr=True)
     return Progress(
         TextColumn("{task.description}", markup=False),
-        BarColumn(bar_width=24),
+        BarColumn(bar_width=_BAR_WIDTH),
         TextColumn("{task.fields[amount]}", markup=False),
         console=console,
         transient=True,

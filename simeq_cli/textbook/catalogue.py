@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simeq_cli.errors import SimeqError
-from simeq_cli.phrases import did_you_mean, listing
+from simeq_cli.messages import Message, PluralMessage, _, did_you_mean, listing, system_error
 from simeq_cli.resources import bundled
 
 EXPECTED = ".expected"
 
 
 class Example(NamedTuple):
+    """A bundled script. Its first line is a comment that gives its title."""
+
     script: Path
     text: str
 
@@ -37,15 +39,17 @@ class Example(NamedTuple):
 
 
 def all_examples() -> list[Example]:
+    """In the order of their names."""
     scripts = sorted(bundled("examples").glob("*.sys"), key=lambda script: script.stem)
     return [Example(script, script.read_text("utf-8")) for script in scripts]
 
 
 def example_named(name: str) -> Example:
+    """In any letter case, with or without `.sys`."""
     by_name = {example.name: example for example in all_examples()}
     if (found := by_name.get(name.lower().removesuffix(".sys"))) is None:
-        hint = did_you_mean(name, by_name) or "`simeq examples list` names them all"
-        raise SimeqError(f"there is no example '{name}'", hint=hint)
+        hint = did_you_mean(name, by_name) or _("`simeq examples list` names them all")
+        raise SimeqError(Message("unknown-example", "there is no example '{name}'", name=name), hint=hint)
     return found
 
 
@@ -53,22 +57,31 @@ def copy_example(example: Example, folder: Path) -> dict[Path, bool]:
     """Each of its files in `folder`, and whether it is new there. A failure leaves nothing behind."""
     contents = {folder / file.name: file.read_bytes() for file in example.files}
     # Several examples share a data set.
-    kept = [path for file in example.data if _holds(path := folder / file.name, contents[path])]
-    if taken := [path for path in contents if path not in kept and os.path.lexists(path)]:
-        raise SimeqError(
-            f"{listing(taken)} {'is' if len(taken) == 1 else 'are'} there already, so nothing is copied",
-            hint=f"name another folder, as in: simeq examples copy {example.name} fresh",
+    data_paths = [folder / file.name for file in example.data]
+    kept = [path for path in data_paths if holds(path, contents[path])]
+    taken = [path for path in contents if path not in kept and os.path.lexists(path)]
+    if taken:
+        message: Message = PluralMessage(
+            "files-exist",
+            "{files} is there already, so nothing is copied",
+            "{files} are there already, so nothing is copied",
+            len(taken),
+            files=listing(taken),
         )
+        hint = _("name another folder, as in: simeq examples copy {name} fresh", name=example.name)
+        raise SimeqError(message, hint=hint)
     try:
         _create({path: content for path, content in contents.items() if path not in kept}, folder)
     except OSError as error:
         is_file = isinstance(error, FileExistsError | NotADirectoryError) and not os.path.isdir(folder)
-        cause = "it is not a folder" if is_file else (error.strerror or str(error)).lower()
-        raise SimeqError(f"cannot copy into {folder}: {cause}", hint="name another folder") from None
+        cause = _("it is not a folder") if is_file else system_error(error)
+        message = Message("cannot-write", "cannot copy into {folder}: {cause}", folder=folder, cause=cause)
+        raise SimeqError(message, hint=_("name another folder")) from None
     return {path: path not in kept for path in contents}
 
 
-def _holds(path: Path, content: bytes) -> bool:
+def holds(path: Path, content: bytes) -> bool:
+    """Whether `path` is a file of exactly these bytes."""
     try:
         return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
     except OSError:

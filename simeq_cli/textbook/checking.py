@@ -3,31 +3,42 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, located
-from simeq_cli.phrases import did_you_mean, listing
+from simeq_cli.messages import Message, _, did_you_mean, in_english, listing
 from simeq_cli.textbook.catalogue import EXPECTED, Example, all_examples, example_named
 from simeq_cli.textbook.expected import Figure, Section, parse_sections, read_expected
 from simeq_cli.textbook.lookup import look_up
 from simeq_cli.textbook.printed import Agreement, Computed, agreement
 
-# From a script and a command line, which it may refuse, to the work that gives the command's JSON.
-Preparer: TypeAlias = Callable[[Path, list[str]], Callable[[], dict[str, Any]]]
-
 _SCRIPT_SUFFIXES = (".sys", ".inp")
-_MESSAGES = ("error", "warning")
+
+
+class Outcome(NamedTuple):
+    """What a command gives: its JSON, and its warnings."""
+
+    record: dict[str, Any]
+    warnings: Sequence[Diagnostic]
+
+
+# From a script and a command line, which it may refuse, to the work that the command does.
+Preparer: TypeAlias = Callable[[Path, list[str]], Callable[[], Outcome]]
 
 
 class Target(NamedTuple):
+    """A script to check, and what the report calls it."""
+
     name: str
     script: Path
     title: str = ""
 
 
 class Finding(NamedTuple):
+    """A published figure beside the computed one."""
+
     figure: Figure
     computed: Computed
     agreement: Agreement
@@ -36,7 +47,7 @@ class Finding(NamedTuple):
 class CheckedSection(NamedTuple):
     arguments: Sequence[str]
     findings: Sequence[Finding]
-    warnings: Sequence[str]
+    warnings: Sequence[Diagnostic]
 
 
 class CheckedScript(NamedTuple):
@@ -67,15 +78,22 @@ def find_targets(names: Sequence[str]) -> tuple[list[Target], list[Diagnostic]]:
             elif name and os.path.isdir(path) and (files := sorted(path.glob(f"*{EXPECTED}"))):
                 found = [_script_of(file) for file in files]
                 targets += map(_own, found)
-                scripts = (file for suffix in _SCRIPT_SUFFIXES for file in path.glob(f"*{suffix}"))
-                if bare := sorted(set(scripts) - set(found)):
-                    warnings.append(
-                        Diagnostic(f"not checked, for want of a {EXPECTED} file: {listing(bare)}")
-                    )
+                warnings += _unchecked_scripts(path, found)
             else:
                 targets.append(_named(name))
     faults.raise_any()
     return list(dict.fromkeys(targets)), warnings
+
+
+def _unchecked_scripts(folder: Path, checked: Sequence[Path]) -> list[Diagnostic]:
+    scripts = {file for suffix in _SCRIPT_SUFFIXES for file in folder.glob(f"*{suffix}")}
+    unchecked = sorted(scripts.difference(checked))
+    if not unchecked:
+        return []
+    message = Message(
+        "not-checked", "not checked, for want of a .expected file: {scripts}", scripts=listing(unchecked)
+    )
+    return [Diagnostic(message)]
 
 
 def check_script(target: Target, prepare: Preparer) -> CheckedScript:
@@ -86,41 +104,49 @@ def check_script(target: Target, prepare: Preparer) -> CheckedScript:
         for section in parse_sections(read_expected(_expected_of(target.script)), faults):
             with faults.gather(), located(section.span):
                 jobs.append((section, prepare(target.script, section.arguments)))
-    for section, work in [] if faults.found else jobs:
-        with faults.gather(), located(section.span):
-            sections.append(_check_section(section, work, faults))
-    errors = sorted(
-        set(faults.found), key=lambda d: (d.span.source.name, d.span.start, d.message) if d.span else ()
-    )
-    return CheckedScript(target, sections, errors)
+    if not faults.found:
+        for section, work in jobs:
+            with faults.gather(), located(section.span):
+                sections.append(_check_section(section, work, faults))
+    return CheckedScript(target, sections, sorted(dict.fromkeys(faults.found), key=_place))
 
 
-def _check_section(section: Section, work: Callable[[], dict[str, Any]], faults: Faults) -> CheckedSection:
+def _place(fault: Diagnostic) -> tuple[str, int]:
+    return (fault.span.source.name, fault.span.start) if fault.span else ("", 0)
+
+
+def _check_section(section: Section, work: Callable[[], Outcome], faults: Faults) -> CheckedSection:
+    """A command may fail only if all that the section expects is an `error`."""
+    errors: Sequence[Diagnostic] = ()
     try:
-        record = work()
-        said = {"error": [], "warning": record["warnings"]}
+        record, warnings = work()
     except SimeqError as error:
         if any(figure.label != "error" for figure in section.figures):
             raise
-        record, said = {}, {"error": [d.message for d in error.diagnostics], "warning": []}
+        record, warnings, errors = {}, (), error.diagnostics
     findings = []
     for figure in section.figures:
-        if figure.label in _MESSAGES:
-            findings.append(_among(said[figure.label], figure))
+        if figure.label == "error":
+            findings.append(_find_words(figure, errors))
+        elif figure.label == "warning":
+            findings.append(_find_words(figure, warnings))
         else:
             with faults.gather():
                 computed = look_up(record, figure)
                 findings.append(
                     Finding(figure, computed, agreement(figure.target, computed, figure.tolerance))
                 )
-    return CheckedSection(section.arguments, findings, said["warning"])
+    return CheckedSection(section.arguments, findings, warnings)
 
 
-def _among(messages: Iterable[str], figure: Figure) -> Finding:
-    """An error or a warning agrees if it holds the expected words."""
-    text = "; ".join(messages)
-    is_said = figure.target.casefold() in text.casefold()
-    return Finding(figure, figure.target if is_said else text or "none", Agreement(is_said))
+def _find_words(figure: Figure, diagnostics: Sequence[Diagnostic]) -> Finding:
+    """An error or a warning agrees if it holds the expected words, in English or as it is shown."""
+    shown = "; ".join(diagnostic.message for diagnostic in diagnostics)
+    with in_english():
+        english = "; ".join(diagnostic.message for diagnostic in diagnostics)
+    if any(figure.target.casefold() in text.casefold() for text in (shown, english)):
+        return Finding(figure, figure.target, Agreement(True))
+    return Finding(figure, shown or "none", Agreement(False))
 
 
 def _bundled(example: Example) -> Target:
@@ -134,13 +160,14 @@ def _own(script: Path) -> Target:
 def _named(name: str) -> Target:
     path = Path(name)
     if name and os.path.isdir(path) and name not in [example.name for example in all_examples()]:
-        hint = f"put NAME{EXPECTED} beside each script; `simeq examples copy kmenta` gives a model"
-        raise SimeqError(f"the folder {path} holds no {EXPECTED} file", hint=hint)
-    if path.suffix or name != path.name:
-        near = (
-            os.listdir(path.parent) if os.access(path.parent, os.R_OK) and os.path.isdir(path.parent) else []
+        raise SimeqError(
+            Message("no-expected-figures", "the folder {folder} holds no .expected file", folder=path),
+            hint=_("put NAME.expected beside each script; `simeq examples copy kmenta` gives a model"),
         )
-        raise SimeqError(f"cannot find '{name}'", hint=did_you_mean(path.name, near))
+    if path.suffix or name != path.name:
+        can_be_listed = os.path.isdir(path.parent) and os.access(path.parent, os.R_OK)
+        hint = did_you_mean(path.name, os.listdir(path.parent)) if can_be_listed else None
+        raise SimeqError(Message("missing-file", "cannot find '{path}'", path=name), hint=hint)
     return _bundled(example_named(name))
 
 
@@ -151,9 +178,15 @@ def _script_of(expected: Path) -> Path:
 
 
 def _expected_of(script: Path) -> Path:
+    expected = script.with_suffix(EXPECTED)
     if not os.path.isfile(script):
-        raise SimeqError(f"{script.with_suffix(EXPECTED)} has no script beside it", hint=f"name it {script}")
-    if not os.path.isfile(expected := script.with_suffix(EXPECTED)):
-        hint = f"write them in {expected}; `simeq examples copy kmenta` gives a model"
-        raise SimeqError(f"{script} has no expected figures", hint=hint)
+        raise SimeqError(
+            Message("no-script", "{file} has no script beside it", file=expected),
+            hint=_("name it {script}", script=script),
+        )
+    if not os.path.isfile(expected):
+        raise SimeqError(
+            Message("no-expected-figures", "{script} has no expected figures", script=script),
+            hint=_("write them in {file}; `simeq examples copy kmenta` gives a model", file=expected),
+        )
     return expected

@@ -19,7 +19,7 @@ class Tolerance(NamedTuple):
     is_percent: bool
 
     def __str__(self) -> str:
-        return f"{self.size}{'%' * self.is_percent}"
+        return f"{self.size}%" if self.is_percent else str(self.size)
 
 
 class Agreement(NamedTuple):
@@ -33,14 +33,16 @@ def number_in(text: str) -> Decimal | None:
 
 
 def significant_digits(text: str) -> int | None:
+    """How many digits `text` prints, or None if it is no number."""
     number = number_in(text)
     return None if number is None else len(number.as_tuple().digits)
 
 
 def as_words(computed: Computed) -> str:
-    return (
-        "NA" if computed is None else str(computed).lower() if isinstance(computed, bool) else str(computed)
-    )
+    """A value that is no number, as a file of expected figures spells it."""
+    if computed is None:
+        return "NA"
+    return str(computed).lower() if isinstance(computed, bool) else str(computed)
 
 
 def agreement(printed: str, computed: Computed, tolerance: Tolerance | None = None) -> Agreement:

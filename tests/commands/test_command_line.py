@@ -25,7 +25,7 @@ def test_klein_is_printed_with_gretls_figures(simeq):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_shows_an_example(simeq, command):
-    assert f"Example:\n    simeq {command} " in simeq(command, "--help").out
+    assert f"simeq {command} " in simeq(command, "--help").out.partition("Example")[2]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -128,7 +128,7 @@ def test_the_script_or_the_data_can_come_on_standard_input(simeq, folder):
         (["--liml"], "Write '--method liml'"),
         (["--tsls"], "Write '--method 2sls'"),
         (["--geomean"], "Write '--df-corr'"),
-        (["--vcv"], "only what gretl prints"),
+        (["--quiet"], "only what gretl prints"),
         (["--out-of-sample"], "does not apply to estimate"),
         (["--iterat"], "--iterate"),
         (["--no-df-corr", "--df-corr"], "--df-corr cannot go with --no-df-corr"),

@@ -81,7 +81,7 @@ def test_all_the_faults_of_a_file_are_located_at_once_and_nothing_runs(check):
     lines = {
         "C W = 1": "must follow the command",
         "[estimat]": "did you mean 'estimate'?",
-        "[estimate --metod ols]": "no such option",
+        "[estimate --metod ols]": "No such option",
         "[estimate -m 4sls]": "unknown method",
         "[estimate mine.sys]": "leave the script out",
         "[estimate": "closing ]",

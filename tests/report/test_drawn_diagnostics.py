@@ -1,10 +1,15 @@
 import re
 
 import pytest
+from rich.console import Console
 
 from simeq_cli.errors import Diagnostic, Source, Span
+from simeq_cli.report import diagnostics
 from simeq_cli.report.characters import cell_width
-from simeq_cli.report.diagnostics import draw
+
+
+def draw(*arguments, **options):
+    return str(diagnostics.draw(*arguments, **options)).removesuffix("\n")
 
 
 def fault(text, marked, hint=None):
@@ -65,5 +70,8 @@ def test_the_message_wraps_only_on_a_terminal():
 
 def test_colour_adds_only_styles_to_a_diagnostic():
     diagnostic = fault("[red] x", "x", "[bold]")
-    coloured = draw(diagnostic, "error", colour=True)
+    console = Console(force_terminal=True, color_system="standard")
+    with console.capture() as capture:
+        console.print(diagnostics.draw(diagnostic, "error"))
+    coloured = capture.get().removesuffix("\n")
     assert coloured != draw(diagnostic, "error") == re.sub(r"\x1b\[[\d;]*m", "", coloured)

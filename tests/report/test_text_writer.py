@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from rich.console import Console
 
 from simeq_cli.report.characters import cell_width
 from simeq_cli.report.document import Document, Facts, Grid, Heading, Lines, Number
@@ -83,9 +84,12 @@ def test_control_characters_are_spelt_out():
     assert text(Lines(["a\x1b[2J\x9b\u202e\nb"])) == "a\\x1b[2J\\x9b\\u202e\\nb\n"
 
 
-def test_colour_adds_only_styles():
+def test_rich_prints_a_document_with_only_styles_added():
     blocks = Heading("[red]C[/red]", 1), COEFFICIENTS
-    coloured = text(*blocks, colour=True)
+    console = Console(force_terminal=True, color_system="standard", width=80)
+    with console.capture() as capture:
+        console.print(Document("", blocks, COEFFICIENTS))
+    coloured = capture.get()
     assert coloured != text(*blocks) == re.sub(r"\x1b\[[\d;]*m", "", coloured)
     assert "[red]C[/red]" in coloured
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from simeq_cli.errors import Diagnostic
+from simeq_cli.messages import _, pgettext
 from simeq_cli.report.document import Document, Grid
 from simeq_cli.textbook.catalogue import Example
 
@@ -17,9 +18,10 @@ class Catalogue(NamedTuple):
 
 def document(catalogue: Catalogue) -> Document:
     rows = [[e.name, e.title, " ".join(file.name for file in e.data)] for e in catalogue.examples]
-    note = "`simeq examples show NAME` prints one, and `copy NAME` puts its files here."
-    table = Grid(["name", "model"], [row[:2] for row in rows], notes=[note])
-    return Document("simeq's examples", [table], Grid(["name", "title", "data"], rows))
+    note = _("`simeq examples show NAME` prints one, and `copy NAME` puts its files here.")
+    header = [pgettext("column of examples", "name"), pgettext("column of examples", "model")]
+    table = Grid(header, [row[:2] for row in rows], notes=[note])
+    return Document(_("simeq's examples"), [table], Grid(["name", "title", "data"], rows))
 
 
 def record(catalogue: Catalogue) -> dict[str, Any]:

@@ -8,13 +8,25 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from simeq_cli.errors import Diagnostic
-from simeq_cli.phrases import counted, listing
+from simeq_cli.messages import Words, _, listing, ngettext, pgettext
 from simeq_cli.report.document import Block, Cell, Document, Grid, Heading, Lines, Number
 from simeq_cli.report.writers.numbers import rounded
 from simeq_cli.textbook.checking import CheckedScript, CheckedSection, Finding
 from simeq_cli.textbook.printed import as_words, number_in, significant_digits
 
-_FIELDS = "source line figure published right reason tolerance computed digits agrees"
+_FIELDS = (
+    "source",
+    "line",
+    "figure",
+    "published",
+    "right",
+    "reason",
+    "tolerance",
+    "computed",
+    "digits",
+    "agrees",
+)
+_OK = pgettext("verdict of a check", "ok")
 
 
 class Checks(NamedTuple):
@@ -28,9 +40,10 @@ def document(checks: Checks) -> Document:
     blocks: list[Block] = []
     for script in checks.scripts:
         tables = [block for section in script.sections for block in _section(section, checks)]
-        name, _, title = script.target
-        blocks += [Heading(f"{name}: {title}" if title else name, 1), *tables] if tables else []
-    return Document("Published and computed figures", [*blocks, *_summary(checks.scripts)], _tidy(checks))
+        name, title = script.target.name, script.target.title
+        if tables:
+            blocks += [Heading(f"{name}: {title}" if title else name, 1), *tables]
+    return Document(_("Published and computed figures"), [*blocks, *_summary(checks.scripts)], _tidy(checks))
 
 
 def record(checks: Checks) -> dict[str, Any]:
@@ -43,7 +56,7 @@ def record(checks: Checks) -> dict[str, Any]:
             "sections": [
                 {
                     "command": shlex.join(section.arguments),
-                    "warnings": section.warnings,
+                    "warnings": [warning.message for warning in section.warnings],
                     "figures": [_figure(finding) for finding in findings],
                 }
                 for section in script.sections
@@ -77,14 +90,17 @@ def _figure(finding: Finding) -> dict[str, Any]:
 
 
 def _tidy(checks: Checks) -> Grid:
-    fields = _FIELDS.split()
     rows = [
-        [script.target.name, shlex.join(section.arguments), *(_tidy_cell(key, figure[key]) for key in fields)]
+        [
+            script.target.name,
+            shlex.join(section.arguments),
+            *(_tidy_cell(key, figure[key]) for key in _FIELDS),
+        ]
         for script in checks.scripts
         for section in script.sections
         for figure in map(_figure, _shown(section, checks))
     ]
-    return Grid(["script", "command", *fields], rows)
+    return Grid(["script", "command", *_FIELDS], rows)
 
 
 def _tidy_cell(key: str, value: Any) -> Cell:
@@ -100,31 +116,49 @@ def _section(section: CheckedSection, checks: Checks) -> Iterator[Block]:
     if findings:
         yield Heading(" ".join(f'"{word}"' if " " in word else word for word in section.arguments))
         if section.warnings:
-            yield Lines([f"Warning: {warning}" for warning in section.warnings])
+            yield Lines([_("Warning: {warning}", warning=warning.cause) for warning in section.warnings])
     for source, group in groupby(findings, lambda finding: finding.figure.source):
         yield _table(list(group), source, checks.digits)
 
 
 def _table(findings: Sequence[Finding], source: str, digits: int) -> Grid:
+    """The column of right values is there only if a figure is a misprint. Each reason is a numbered note."""
     reasons = list(dict.fromkeys(finding.figure.reason for finding in findings if finding.figure.reason))
+    header: list[Words] = [
+        pgettext("column of a check", "figure"),
+        pgettext("column of a check", "published"),
+    ]
+    if reasons:
+        header.append(pgettext("column of a check", "right"))
+    header += [pgettext("column of a check", "computed"), pgettext("column of a check", "digits"), ""]
     rows = []
     for finding in findings:
-        figure, computed, (agrees, agreeing) = finding
-        printed = significant_digits(figure.target)
-        shown = (
-            rounded(Number(computed), max(digits, printed or 0))
-            if isinstance(computed, float)
-            else as_words(computed)
-        )
-        right = f"{figure.right} [{reasons.index(figure.reason) + 1}]" if figure.reason else ""
-        verdict = "ok" if agrees else f"MISMATCH, line {figure.span.line}"
-        if agrees and agreeing != printed and figure.tolerance:
-            verdict = f"within {figure.tolerance}"
-        count = "" if agreeing is None else f"{agreeing}/{printed}"
-        rows.append([figure.label, figure.printed, *[right] * bool(reasons), shown, count, verdict])
-    header = ["figure", "published", *["right"] * bool(reasons), "computed", "digits", ""]
-    notes = [f"[{number}] {reason}" for number, reason in enumerate(reasons, 1)]
-    return Grid(header, rows, notes=notes + [f"Source: {source}"] * bool(source))
+        figure = finding.figure
+        row: list[Cell] = [figure.label, figure.printed]
+        if reasons:
+            row.append(f"{figure.right} [{reasons.index(figure.reason) + 1}]" if figure.reason else "")
+        rows.append([*row, *_computed_cells(finding, digits)])
+    notes: list[Words] = [f"[{number}] {reason}" for number, reason in enumerate(reasons, 1)]
+    if source:
+        notes.append(_("Source: {source}", source=source))
+    return Grid(header, rows, notes=notes)
+
+
+def _computed_cells(finding: Finding, digits: int) -> list[Cell]:
+    """The computed value, how many of the published digits it shares, and the verdict."""
+    figure, computed, (agrees, shared_digits) = finding
+    printed_digits = significant_digits(figure.target)
+    if isinstance(computed, float):
+        shown = rounded(Number(computed), max(digits, printed_digits or 0))
+    else:
+        shown = as_words(computed)
+    if not agrees:
+        verdict = _("MISMATCH, line {line}", line=figure.span.line)
+    elif shared_digits != printed_digits and figure.tolerance:
+        verdict = _("within {tolerance}", tolerance=figure.tolerance)
+    else:
+        verdict = _OK
+    return [shown, "" if shared_digits is None else f"{shared_digits}/{printed_digits}", verdict]
 
 
 def _counts(scripts: Sequence[CheckedScript]) -> dict[str, int]:
@@ -138,15 +172,40 @@ def _counts(scripts: Sequence[CheckedScript]) -> dict[str, int]:
 
 
 def _summary(scripts: Sequence[CheckedScript]) -> list[Block]:
-    rows: list[list[Cell]] = [
-        [s.target.name, *(Number(n, "plain") for n in _counts([s]).values()), "ok" if s.passed else "FAILED"]
-        for s in scripts
+    header: list[Words] = [
+        pgettext("column of a check", "script"),
+        pgettext("column of a check", "figures"),
+        pgettext("column of a check", "corrected"),
+        pgettext("column of a check", "mismatches"),
+        pgettext("column of a check", "errors"),
+        "",
     ]
+    rows: list[list[Cell]] = []
+    for script in scripts:
+        counts = [Number(count, "plain") for count in _counts([script]).values()]
+        rows.append(
+            [script.target.name, *counts, _OK if script.passed else pgettext("verdict of a check", "FAILED")]
+        )
     total = _counts(scripts)
-    figures = f"{counted(total['figures'], 'figure')} of {counted(len(scripts), 'script')}"
-    faults = [counted(total["mismatches"], "mismatch", "mismatches")] * bool(total["mismatches"])
-    faults += [counted(total["errors"], "error")] * bool(total["errors"])
-    lines = [f"Checked {figures}: {listing(faults) or 'all agree'}."]
+    lines = [_conclusion(total, len(scripts))]
     if total["corrected"]:
-        lines.append(f"Corrected: {total['corrected']}, each checked against its right value.")
-    return [Heading("Summary", 1), Grid(["script", *total, ""], rows), Lines(lines)]
+        lines.append(_("Corrected: {count}, each checked against its right value.", count=total["corrected"]))
+    return [Heading(_("Summary"), 1), Grid(header, rows), Lines(lines)]
+
+
+def _conclusion(total: dict[str, int], script_count: int) -> Words:
+    figures = ngettext("{count} figure", "{count} figures", total["figures"])
+    scripts = ngettext("{count} script", "{count} scripts", script_count)
+    faults = []
+    if total["mismatches"]:
+        faults.append(ngettext("{count} mismatch", "{count} mismatches", total["mismatches"]))
+    if total["errors"]:
+        faults.append(ngettext("{count} error", "{count} errors", total["errors"]))
+    if faults:
+        return _(
+            "Checked {figures} of {scripts}: {faults}.",
+            figures=figures,
+            scripts=scripts,
+            faults=listing(faults),
+        )
+    return _("Checked {figures} of {scripts}: all agree.", figures=figures, scripts=scripts)

@@ -77,15 +77,16 @@ def _multipliers(result: Multipliers) -> Chart:
             Line("one-period change (interim)", each, "alternative", each - each_margin, each + each_margin),
         ]
 
-    for name, interim in result.interim.items():
-        horizons = [str(horizon) for horizon in range(len(interim.estimates))]
-        for column, variable in enumerate(result.endogenous):
+    for column, variable in enumerate(result.endogenous):
+        for name, interim in result.interim.items():
+            horizons = [str(horizon) for horizon in range(len(interim.estimates))]
             drawn = lines([interim, result.cumulative[name]], column)
             panels.append(
                 PathPanel(f"{name} → {variable}", horizons, drawn, True, "periods after the change")
             )
     subtitle = f"{common.short_title(result.estimate)}, with {common.percent(coverage)} confidence bands"
-    return Chart("Multipliers", subtitle, panels)
+    is_grid = len(result.endogenous) > 1 and len(result.interim) > 1
+    return Chart("Multipliers", subtitle, panels, columns=len(result.interim) if is_grid else None)
 
 
 def _forecast(result: Forecast) -> Chart:

@@ -15,6 +15,7 @@ SCHEMA = 1
 
 
 def complete_record(record: Mapping[str, Any], warnings: Sequence[Diagnostic]) -> dict[str, Any]:
+    """A view's record as plain data, between the number of the schema and the warnings."""
     return {"schema": SCHEMA, **_plain(record), "warnings": [warning.message for warning in warnings]}
 
 

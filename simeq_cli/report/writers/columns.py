@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Sequence
-from itertools import zip_longest
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import chain, zip_longest
+from math import ceil
 from typing import NamedTuple, TypeAlias
 
-from simeq_cli.report.document import Cell, Facts, Grid, Number
+from simeq_cli.report.blocks import Cell, Facts, Formula, Grid, Number
 from simeq_cli.report.writers.numbers import split_at_point
 
 Figure: TypeAlias = "tuple[str, str]"  # before the decimal point, and from it on
@@ -16,7 +17,7 @@ _EASY_PROSE = 20
 _NARROWEST_PROSE = 12
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     """`whole` and `tail` are the widths of its figures on either side of the decimal point."""
 
     header: str
@@ -24,6 +25,7 @@ class Column(NamedTuple):
     whole: int
     tail: int
     star_room: int  # the part of `tail` that holds only the stars of p-values
+    latex: Mapping[int, str]  # by row, the source of the cells that are formulas
 
     @property
     def numeric(self) -> bool:
@@ -42,21 +44,20 @@ class Part(NamedTuple):
     breaks: Collection[int]
 
 
-def grid_columns(grid: Grid, digits: int) -> list[Column]:
+def grid_columns(grid: Grid, digits: int) -> list[TableColumn]:
+    """The columns of `grid`, with its figures rounded and measured."""
     transposed = zip_longest(grid.header, *grid.rows, fillvalue="")
     return [_column(str(header), cells, digits) for header, *cells in transposed]
 
 
-def fact_columns(facts: Facts, digits: int, across: int) -> list[Column]:
+def fact_columns(facts: Facts, digits: int, across: int) -> list[TableColumn]:
     """Labels and values in turn, with `across` facts to a row."""
     items = facts.items
-    rows = [
-        [cell for item in items[at : at + across] for cell in item] for at in range(0, len(items), across)
-    ]
+    rows = [list(chain(*items[start : start + across])) for start in range(0, len(items), across)]
     return grid_columns(Grid((), rows), digits)
 
 
-def _column(header: str, cells: Sequence[Cell], digits: int) -> Column:
+def _column(header: str, cells: Sequence[Cell], digits: int) -> TableColumn:
     shown = [split_at_point(cell, digits) if isinstance(cell, Number) else str(cell) for cell in cells]
     bare_tail = max((len(cell[1]) for cell in shown if not isinstance(cell, str)), default=0)
     whole = tail = star_room = 0
@@ -71,16 +72,17 @@ def _column(header: str, cells: Sequence[Cell], digits: int) -> Column:
             after += "*" * cell.stars
             shown[row] = before, after
         whole, tail = max(whole, len(before)), max(tail, len(after))
-    return Column(header, shown, whole, tail, star_room)
+    latex = {row: cell.latex for row, cell in enumerate(cells) if isinstance(cell, Formula)}
+    return TableColumn(header, shown, whole, tail, star_room, latex)
 
 
-def natural_width(column: Column, measure: Callable[[str], int]) -> int:
+def natural_width(column: TableColumn, measure: Callable[[str], int]) -> int:
     """The width at which nothing wraps."""
     header = measure(column.header) + column.star_room
     return max(column.whole + column.tail, header, *map(measure, column.texts))
 
 
-def fitted_widths(columns: Sequence[Column], room: int, measure: Callable[[str], int]) -> list[int]:
+def fitted_widths(columns: Sequence[TableColumn], room: int, measure: Callable[[str], int]) -> list[int]:
     """Widths that add up to `room` or less, as far as wrapping prose and headers can bring that about."""
     widths = [natural_width(column, measure) for column in columns]
     if sum(widths) <= room:
@@ -96,7 +98,7 @@ def fitted_widths(columns: Sequence[Column], room: int, measure: Callable[[str],
     return widths
 
 
-def _wrapped_width(column: Column, measure: Callable[[str], int], narrowest: int) -> int:
+def _wrapped_width(column: TableColumn, measure: Callable[[str], int], narrowest: int) -> int:
     header = max(map(measure, column.header.split(" "))) + column.star_room
     texts = column.texts
     prose = min(narrowest, max(map(measure, texts), default=0))
@@ -120,20 +122,23 @@ def column_groups(widths: Sequence[int], stubs: int, room: int, gap: int) -> lis
 
     fullest = split(len(widths))
     # Parts of equal size read better than a last part with one stray column.
-    even = split(-(-(len(widths) - stubs) // len(fullest)))
+    even = split(ceil((len(widths) - stubs) / len(fullest)))
     return even if len(even) == len(fullest) else fullest
 
 
-def table_parts(columns: Sequence[Column], groups: Sequence[Sequence[int]], grid: Grid) -> list[Part]:
+def table_parts(columns: Sequence[TableColumn], groups: Sequence[Sequence[int]], grid: Grid) -> list[Part]:
     """A part leaves out the rows whose cells all lie in other parts."""
     rows = range(len(columns[0].cells) if columns else 0)
     if len(groups) == 1:
         return [Part(groups[0], rows, set(grid.breaks) - {0})]
-    bodies = (zip(*(columns[at].cells for at in group[grid.stubs :]), strict=True) for group in groups)
-    filled = [{row for row, cells in enumerate(body) if any(cells)} for body in bodies]
-    filled[0] |= set(rows).difference(*filled)
+    filled = [
+        {row for row in rows if any(columns[index].cells[row] for index in group[grid.stubs :])}
+        for group in groups
+    ]
+    filled[0] |= set(rows).difference(*filled)  # a row with no cells at all stands in the first part
     parts = []
-    for group, kept in zip(groups, map(sorted, filled), strict=True):
-        starts = {kept[at] for row in grid.breaks if 0 < (at := bisect_left(kept, row)) < len(kept)}
-        parts.append(Part(group, kept, starts))
+    for group, own_rows in zip(groups, filled, strict=True):
+        kept = sorted(own_rows.union(range(grid.header_rows)))
+        positions = (bisect_left(kept, row) for row in grid.breaks)
+        parts.append(Part(group, kept, {kept[at] for at in positions if 0 < at < len(kept)}))
     return parts

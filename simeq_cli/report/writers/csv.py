@@ -6,7 +6,7 @@ import csv
 import io
 import re
 
-from simeq_cli.report.document import Cell, Grid, Number
+from simeq_cli.report.blocks import Cell, Grid, Number
 from simeq_cli.report.writers.numbers import is_count
 
 # A label such as -3 is only a number, and a spreadsheet runs nothing for it.
@@ -14,6 +14,7 @@ _FORMULA = re.compile(r"\s*(?![+-]\d+(\.\d+)?$)[=+\-@]")
 
 
 def write(tidy: Grid) -> str:
+    """The header and the rows. Text that a spreadsheet would run as a formula gets a leading quote."""
     sheet = io.StringIO()
     csv.writer(sheet, lineterminator="\n").writerows(map(_field, row) for row in [tidy.header, *tidy.rows])
     return sheet.getvalue()

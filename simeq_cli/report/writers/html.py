@@ -1,57 +1,79 @@
-"""A page that stands alone: no scripts, and nothing fetched from elsewhere."""
+"""A page that stands alone, or a fragment for a notebook: no scripts, and nothing fetched from elsewhere."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from html import escape
 
+from simeq_cli.languages import language_in_force
 from simeq_cli.messages import Words
-from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines, Preformatted
-from simeq_cli.report.writers.columns import Column, Figure, fact_columns, grid_columns
+from simeq_cli.report.blocks import Block, Facts, Formulas, Grid, Heading, Lines, Preformatted
+from simeq_cli.report.writers.columns import Figure, TableColumn, fact_columns, grid_columns
 
 _LONGEST_UNWRAPPED = 40
-# Figures are monospaced and flush right, so `--pad` characters of space line up their decimal points.
-_STYLE = """\
-:root { color-scheme: light dark; --ink: #1c2430; --soft: #5a6575; --paper: #fff; --line: #d8dde4;
-  --tint: #f1f5fa; --accent: #0b5394 }
-@media screen and (prefers-color-scheme: dark) { :root { --ink: #e3e8ef; --soft: #9ba7b7; --paper: #14181e;
-  --line: #353d49; --tint: #1e252e; --accent: #8fc1f2 } }
+_PAGE_STYLE = """\
+:root { color-scheme: light dark; --ink: #1c2430; --paper: #fff; --accent: #0b5394 }
+@media screen and (prefers-color-scheme: dark) {
+  :root { --ink: #e3e8ef; --paper: #14181e; --accent: #8fc1f2 } }
 body { max-width: 60rem; margin: 2.5rem auto; padding: 0 1.25rem; color: var(--ink); background: var(--paper);
   font: 16px/1.5 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; overflow-wrap: break-word }
-h1, h2 { line-height: 1.25; break-after: avoid }
-h1 { margin: 2.5rem 0 .5rem; font-size: 1.6rem }
-h2 { margin: 2.25rem 0 .5rem; font-size: 1.15rem; color: var(--accent) }
-p { margin: .5rem 0 1rem }
-pre { overflow-x: auto; font-size: .9rem }
-figure { margin: 1.25rem 0 }
-figcaption { margin-bottom: .4rem; font-weight: 600 }
-figure p { margin: .4rem 0 0; font-size: .875rem; color: var(--soft) }
-figure div { overflow-x: auto }
-table { border-collapse: collapse; font-size: .94rem; border-block: 2px solid var(--ink) }
-th, td { padding: .22rem .8rem; text-align: left; vertical-align: baseline; white-space: nowrap }
-thead th { border-bottom: 1px solid var(--ink); font-weight: 600; vertical-align: bottom;
-  white-space: normal }
-thead th.number { text-align: center }
-tbody th { font-weight: 400 }
-tbody th:first-child { position: sticky; left: 0; background: var(--paper) }
-tbody tr:hover > * { background: var(--tint) }
-tr.group > * { border-top: 1px solid var(--line) }
-tbody .number { padding-right: calc(.8rem + var(--pad, 0) * 1ch); text-align: right; white-space: pre;
-  font-family: ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace; font-size: .9rem }
-tbody .prose { min-width: 14rem; white-space: normal }
-.facts table { border: 0 }
-.facts th { color: var(--soft) }
-@media print { body { max-width: none; margin: 0 } figure div { overflow: visible } }
+.simeq h2 { color: var(--accent) }
+.simeq tbody th:first-child { position: sticky; left: 0; background: var(--paper) }
+@media print { body { max-width: none; margin: 0 } .simeq figure div { overflow: visible } }
+"""
+# These rules reach nothing outside simeq's own element, and take their colours from the page around it.
+# Figures are monospaced and flush right, so `--pad` characters of space line up their decimal points.
+_STYLE = """\
+.simeq h1, .simeq h2 { line-height: 1.25; break-after: avoid }
+.simeq h1 { margin: 1.5em 0 .3em; font-size: 1.6em }
+.simeq h2 { margin: 2em 0 .45em; font-size: 1.15em }
+.simeq p { margin: .5em 0 1em }
+.simeq p.formula { margin: .25em 0 .25em 3em; text-indent: -2em; font-family: Cambria, Georgia, serif }
+.simeq pre { overflow-x: auto; font-size: .9em }
+.simeq figure { margin: 1.25em 0 }
+.simeq figcaption { margin-bottom: .4em; font-weight: 600 }
+.simeq figure p { margin: .45em 0 0; font-size: .875em; opacity: .75 }
+.simeq figure div { overflow-x: auto }
+.simeq table { margin: 0; border-collapse: collapse; font-size: .94em; border-block: 2px solid }
+.simeq table tr { background: none }
+.simeq table th, .simeq table td { padding: .23em .8rem; text-align: left; vertical-align: baseline;
+  white-space: nowrap }
+.simeq thead { border-bottom: 1px solid }
+.simeq table thead th { font-weight: 600; vertical-align: bottom; white-space: normal }
+.simeq table thead tr + tr th, .simeq table tbody th { font-weight: 400 }
+.simeq table thead .number, .simeq table .centred { text-align: center }
+.simeq tbody tr:hover > td { background: #8882 }
+.simeq tr.group > * { border-top: 1px solid #8886 }
+.simeq table tbody .number { padding-right: calc(.8rem + var(--pad, 0) * 1ch); text-align: right;
+  white-space: pre; font-family: ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace;
+  font-size: .96em }
+.simeq table tbody .prose { min-width: 14em; white-space: normal }
+.simeq .facts table { border: 0 }
+.simeq .paper { width: fit-content; max-width: 100% }
+.simeq .paper p { width: 0; min-width: 100% }
+.simeq .paper tr.group > * { border-top-color: currentcolor }
 """
 
 
 def write(title: str, blocks: Sequence[Block], digits: int) -> str:
-    body = "\n".join(_block(block, digits) for block in blocks)
+    """A whole page."""
     return (
-        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        f'<!DOCTYPE html>\n<html lang="{language_in_force().code}">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{escape(title)}</title>\n<style>\n{_STYLE}</style>\n</head>\n<body>\n{body}\n</body>\n</html>\n"
+        f"<title>{escape(title)}</title>\n<style>\n{_PAGE_STYLE}{_STYLE}</style>\n</head>\n"
+        f"<body>\n{_content(blocks, digits)}</body>\n</html>\n"
     )
+
+
+def fragment(blocks: Sequence[Block], digits: int) -> str:
+    """The same tables, to stand inside another page."""
+    return f"<style>\n{_STYLE}</style>\n{_content(blocks, digits)}"
+
+
+def _content(blocks: Sequence[Block], digits: int) -> str:
+    # The other classes keep a notebook's MathJax from reading a name such as $coeff as mathematics.
+    body = "\n".join(_block(block, digits) for block in blocks)
+    return f'<div class="simeq tex2jax_ignore mathjax_ignore">\n{body}\n</div>\n'
 
 
 def _block(block: Block, digits: int) -> str:
@@ -61,6 +83,8 @@ def _block(block: Block, digits: int) -> str:
         return _paragraph(block.lines)
     if isinstance(block, Preformatted):
         return f"<pre>\n{escape(str(block.text))}</pre>"
+    if isinstance(block, Formulas):
+        return "\n".join(f'<p class="formula">{escape(formula.text)}</p>' for formula in block.lines)
     if isinstance(block, Facts):
         columns = fact_columns(block, digits, across=2)
         return f'<figure class="facts">{_table(columns, stubs=(0, 2), breaks=())}</figure>'
@@ -74,32 +98,41 @@ def _paragraph(lines: Iterable[Words]) -> str:
 
 def _figure(grid: Grid, digits: int) -> str:
     caption = grid.title and f"<figcaption>{escape(str(grid.title))}</figcaption>\n"
-    table = _table(grid_columns(grid, digits), range(grid.stubs), set(grid.breaks) - {0})
-    return f"<figure>{caption}{table}{_paragraph(grid.notes)}</figure>"
+    table = _table(grid_columns(grid, digits), range(grid.stubs), set(grid.breaks) - {0}, grid.header_rows)
+    kind = ' class="paper"' if grid.for_paper else ""
+    return f"<figure{kind}>{caption}{table}{_paragraph(grid.notes)}</figure>"
 
 
-def _table(columns: Sequence[Column], stubs: Collection[int], breaks: Collection[int]) -> str:
+def _table(
+    columns: Sequence[TableColumn], stubs: Collection[int], breaks: Collection[int], header_rows: int = 0
+) -> str:
     lines = ["<div><table>"]
     if any(column.header for column in columns):
-        lines.append(f"<thead><tr>{''.join(map(_header, columns))}</tr></thead>")
+        names = [[column.header, *column.texts[:header_rows]] for column in columns]
+        rows = ("".join(map(_header, row, columns)) for row in zip(*names, strict=True))
+        lines.append(f"<thead>{''.join(f'<tr>{row}</tr>' for row in rows)}</thead>")
     lines.append("<tbody>")
-    drawn = [[_cell(cell, column, at in stubs) for cell in column.cells] for at, column in enumerate(columns)]
-    for number, row in enumerate(zip(*drawn, strict=True)):
-        start = '<tr class="group">' if number in breaks else "<tr>"
-        lines.append(f"{start}{''.join(row)}</tr>")
+    for row in range(header_rows, len(columns[0].cells) if columns else 0):
+        start = '<tr class="group">' if row in breaks else "<tr>"
+        cells = (_cell(column.cells[row], column, at in stubs) for at, column in enumerate(columns))
+        lines.append(f"{start}{''.join(cells)}</tr>")
     return "\n".join([*lines, "</tbody></table></div>"])
 
 
-def _header(column: Column) -> str:
+def _header(name: str, column: TableColumn) -> str:
     kind = ' class="number"' if column.numeric else ""
-    return f'<th scope="col"{kind}>{escape(column.header)}</th>'
+    return f'<th scope="col"{kind}>{escape(name)}</th>'
 
 
-def _cell(cell: str | Figure, column: Column, is_stub: bool) -> str:
+def _cell(cell: str | Figure, column: TableColumn, is_stub: bool) -> str:
     if isinstance(cell, str) and column.numeric and 0 < len(cell) <= column.whole:
         cell = cell, ""
     if isinstance(cell, str):
-        text, attributes = cell, ' class="prose"' if len(cell) > _LONGEST_UNWRAPPED else ""
+        text, attributes = cell, ""
+        if len(cell) > _LONGEST_UNWRAPPED:
+            attributes = ' class="prose"'
+        elif cell and column.numeric and not is_stub:
+            attributes = ' class="centred"'
     else:
         text, missing = "".join(cell), column.tail - len(cell[1])
         attributes = ' class="number"' + (f' style="--pad:{missing}"' if missing else "")

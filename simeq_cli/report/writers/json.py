@@ -9,6 +9,7 @@ _compact = json.JSONEncoder(allow_nan=False).encode
 
 
 def write_json(record: dict[str, Any]) -> str:
+    """`record` must hold plain data, with no NaN or infinity."""
     return _written(record, "") + "\n"
 
 

@@ -8,11 +8,11 @@ from math import ceil
 from typing import NamedTuple
 
 from simeq_cli.messages import Words, _
-from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines, Preformatted
+from simeq_cli.report.blocks import Block, Facts, Formulas, Grid, Heading, Lines, Preformatted
 from simeq_cli.report.writers.columns import (
-    Column,
     Figure,
     Part,
+    TableColumn,
     column_groups,
     fact_columns,
     fitted_widths,
@@ -31,13 +31,23 @@ class _Size(NamedTuple):
     gap: int
 
 
+class _TableSource(NamedTuple):
+    """The specification of a table's columns, and its rows without their line ends."""
+
+    layout: str
+    header: list[str]
+    body: list[str]
+
+
 _PACKAGES = r"% Needs \usepackage{booktabs,dcolumn,longtable}"
 _USUAL = _Size("small", 72, 2)
 _SIZES = (_USUAL, _Size("footnotesize", 77, 2), _Size("scriptsize", 84, 2), _Size("scriptsize", 84, 1))
 _ROWS_KEPT_TOGETHER = 25
+_ROWS_ON_A_PAGE = 48
 
 
 def write(blocks: Sequence[Block], digits: int) -> str:
+    """The blocks, under a comment that names the packages they need."""
     return "\n\n".join([_PACKAGES, *filter(None, (_block(block, digits) for block in blocks))]) + "\n"
 
 
@@ -48,6 +58,11 @@ def _block(block: Block, digits: int) -> str:
         return _paragraph(block.lines)
     if isinstance(block, Preformatted):
         return _typewritten(str(block.text))
+    if isinstance(block, Formulas):
+        lines = (
+            f"\\hangindent2em$\\displaystyle {formula.latex}$\\par\\smallskip" for formula in block.lines
+        )
+        return "\n".join([r"{\raggedright\leftskip1em\lineskip3pt\lineskiplimit3pt", *lines, "}"])
     if isinstance(block, Facts):
         columns = _as_set(fact_columns(block, digits, across=2))
         if sum(natural_width(column, _measure) + _USUAL.gap for column in columns) > _USUAL.line:
@@ -56,16 +71,27 @@ def _block(block: Block, digits: int) -> str:
     return _tables(_as_set(grid_columns(block, digits)), block)
 
 
-def _as_set(columns: Iterable[Column]) -> list[Column]:
+def _as_set(columns: Iterable[TableColumn]) -> list[TableColumn]:
     """The columns measured again: in mathematics a minus sign and a power of ten take more room."""
 
-    def measured(column: Column) -> Column:
+    def measured(column: TableColumn) -> TableColumn:
         figures = [cell for cell in column.cells if not isinstance(cell, str)]
-        whole = max((len(whole) + ("-" in whole or "NA" in whole) for whole, _tail in figures), default=0)
-        tail = max((len(tail.replace(" ", "")) + 3 * ("e" in tail) for _whole, tail in figures), default=0)
+        whole = max((_whole_width(before) for before, _after in figures), default=0)
+        tail = max((_tail_width(after) for _before, after in figures), default=0)
         return column._replace(whole=whole, tail=tail, star_room=0)
 
     return [measured(column) for column in columns]
+
+
+def _whole_width(whole: str) -> int:
+    if "<" in whole:
+        return len(whole) + 2
+    return len(whole) + 1 if "-" in whole or "NA" in whole else len(whole)
+
+
+def _tail_width(tail: str) -> int:
+    width = len(tail.replace(" ", ""))
+    return width + 3 if "e" in tail else width
 
 
 def _paragraph(lines: Iterable[Words], size: str = "") -> str:
@@ -80,23 +106,25 @@ def _typewritten(text: str) -> str:
     return f"{{\\raggedright\\ttfamily\\footnotesize\\setlength{{\\parskip}}{{0pt}}\n{body}}}"
 
 
-def _tables(columns: Sequence[Column], grid: Grid) -> str:
+def _tables(columns: Sequence[TableColumn], grid: Grid) -> str:
     if not columns:
         return ""
     size, widths = _fitted(columns)
-    parts = [
-        f"{{\\{size.font}\\setlength{{\\tabcolsep}}{{{size.gap / 4:g}em}}"
-        r"\setlength{\LTpre}{\medskipamount}\setlength{\LTpost}{\LTpre}"
-    ]
+    settings = f"\\{size.font}\\setlength{{\\tabcolsep}}{{{size.gap / 4:g}em}}"
     groups = column_groups(widths, grid.stubs, size.line - size.gap, size.gap)
-    for number, part in enumerate(table_parts(columns, groups, grid)):
+    parts = table_parts(columns, groups, grid)
+    if grid.for_paper and len(parts) == 1 and len(grid.rows) <= _ROWS_ON_A_PAGE:
+        return _boxed_table(_source(grid, columns, widths, parts[0]), grid, settings)
+    lines = ["{" + settings + r"\setlength{\LTpre}{\medskipamount}\setlength{\LTpost}{\LTpre}"]
+    for number, part in enumerate(parts):
         title = _("{title} (continued)", title=grid.title) if number and grid.title else grid.title
-        parts.append(_table(columns, widths, part, str(title)))
-    notes = _paragraph(grid.notes, r"\footnotesize")
-    return "\n".join(filter(None, [*parts, notes and notes + r"\medskip", "}"]))
+        lines.append(_long_table(_source(grid, columns, widths, part), len(part.columns), str(title)))
+    if grid.notes:
+        lines.append(_paragraph(grid.notes, r"\footnotesize") + r"\medskip")
+    return "\n".join([*lines, "}"])
 
 
-def _fitted(columns: Sequence[Column]) -> tuple[_Size, list[int]]:
+def _fitted(columns: Sequence[TableColumn]) -> tuple[_Size, list[int]]:
     """The largest size that keeps the table whole; if none does, the usual one, to be split."""
     tried = []
     for size in _SIZES:
@@ -109,31 +137,55 @@ def _fitted(columns: Sequence[Column]) -> tuple[_Size, list[int]]:
     return _USUAL, tried[0]
 
 
-def _table(columns: Sequence[Column], widths: Sequence[int], part: Part, title: str) -> str:
+def _source(grid: Grid, columns: Sequence[TableColumn], widths: Sequence[int], part: Part) -> _TableSource:
     columns, widths = [columns[at] for at in part.columns], [widths[at] for at in part.columns]
-    layout = "".join(map(_layout, columns, widths))
-    lines = [f"\\begin{{longtable}}[l]{{{layout}}}"]
+
+    def row_at(row: int) -> str:
+        return " & ".join(
+            f"${column.latex[row]}$"
+            if row in column.latex and not column.numeric
+            else _cell(column.cells[row], column, width)
+            for column, width in zip(columns, widths, strict=True)
+        )
+
+    header = []
+    if any(column.header for column in columns):
+        header = [" & ".join(map(_header, columns, widths)), *map(row_at, part.rows[: grid.header_rows])]
+    divider = "\\midrule\n" if grid.for_paper else "\\addlinespace\n"
+    body = [
+        divider + row_at(row) if row in part.breaks else row_at(row) for row in part.rows[grid.header_rows :]
+    ]
+    return _TableSource("".join(map(_layout, columns, widths)), header, body)
+
+
+def _long_table(table: _TableSource, columns: int, title: str) -> str:
+    lines = [f"\\begin{{longtable}}[l]{{{table.layout}}}"]
     if title:
         # With no width of its own, a long title cannot stretch the last column.
         box = f"\\rlap{{\\parbox[b]{{\\linewidth}}{{\\raggedright\\bfseries\\strut {escaped(title)}}}}}"
-        lines.append(f"\\multicolumn{{{len(columns)}}}{{@{{}}l}}{{{box}}} \\\\")
-    ruled = any(column.header for column in columns)
-    if ruled:
-        header = " & ".join(map(_header, columns, widths))
-        lines += [r"\toprule", header + r" \\", r"\midrule", r"\endhead", r"\bottomrule", r"\endfoot"]
-    end = r" \\*" if len(part.rows) <= _ROWS_KEPT_TOGETHER else r" \\"
-    drawn = [
-        [_cell(column.cells[row], column, width) for row in part.rows]
-        for column, width in zip(columns, widths, strict=True)
-    ]
-    for row, cells in zip(part.rows, zip(*drawn, strict=True), strict=True):
-        if row in part.breaks:
-            lines.append(r"\addlinespace")
-        lines.append(" & ".join(cells) + (r" \\" if row == part.rows[-1] else end))
+        lines.append(f"\\multicolumn{{{columns}}}{{@{{}}l}}{{{box}}} \\\\")
+    if table.header:
+        lines += [r"\toprule", *(row + r" \\" for row in table.header), r"\midrule", r"\endhead"]
+        lines += [r"\bottomrule", r"\endfoot"]
+    end = r" \\*" if len(table.body) <= _ROWS_KEPT_TOGETHER else r" \\"
+    lines += [row + end for row in table.body[:-1]]
+    lines += [row + r" \\" for row in table.body[-1:]]
     return "\n".join([*lines, r"\end{longtable}"])
 
 
-def _layout(column: Column, width: int) -> str:
+def _boxed_table(table: _TableSource, grid: Grid, settings: str) -> str:
+    """One box, which a float can hold and centre. The notes are as wide as the table."""
+    lines = [f"{{{settings}\\sbox0{{\\begin{{tabular}}{{{table.layout}}}", r"\toprule"]
+    lines += [*(row + r" \\" for row in table.header), r"\midrule"]
+    lines += [*(row + r" \\" for row in table.body), r"\bottomrule", r"\end{tabular}}%"]
+    lines.append(r"\noindent\begin{minipage}{\wd0}")
+    if grid.title:
+        lines.append(_paragraph([grid.title], r"\bfseries") + r"\smallskip")
+    lines += [r"\usebox0\par\smallskip", _paragraph(grid.notes, r"\footnotesize"), r"\end{minipage}}"]
+    return "\n".join(filter(None, lines))
+
+
+def _layout(column: TableColumn, width: int) -> str:
     if column.numeric:
         return f"D{{.}}{{.}}{{{column.whole}.{max(column.tail - 1, 0)}}}"
     return _wrapping(width, "raggedright") if natural_width(column, _measure) > width else "l"
@@ -143,14 +195,14 @@ def _wrapping(width: int, alignment: str, anchor: str = "p") -> str:
     return f">{{\\{alignment}\\arraybackslash}}{anchor}{{{width / 2:g}em}}"
 
 
-def _header(column: Column, width: int) -> str:
+def _header(column: TableColumn, width: int) -> str:
     if _measure(column.header) <= width:
         return _cell(column.header, column, width)
     layout = _wrapping(width, "centering" if column.numeric else "raggedright", anchor="b")
     return f"\\multicolumn{{1}}{{{layout}}}{{{escaped(column.header)}}}"
 
 
-def _cell(cell: str | Figure, column: Column, width: int) -> str:
+def _cell(cell: str | Figure, column: TableColumn, width: int) -> str:
     if not isinstance(cell, str):
         return _figure(*cell)
     if not (cell and column.numeric):
@@ -162,6 +214,7 @@ def _cell(cell: str | Figure, column: Column, width: int) -> str:
 def _figure(whole: str, tail: str) -> str:
     """Mathematics for a D column, which lines it up at the point, or else at its end."""
     whole = whole.replace("inf", r"\infty").replace("NA", r"\mathrm{NA}").replace("[", r"\lbrack ")
+    whole = whole.replace("<", "{<}")
     tail = re.sub(r"e([-+]\d+)", lambda match: f"{{\\times}}10^{{{int(match[1])}}}", tail)
     gap = r"\," if "times" in tail else ""  # or the stars would read as part of the exponent
     tail = re.sub(r" *(\*+)", lambda match: f"{gap}{{}}^{{{match[1]}}}", tail)
@@ -176,4 +229,6 @@ def _measure(text: str) -> int:
 def _character_width(char: str) -> float:
     if not char.isascii() and escaped(char).startswith("{[U+"):
         return 9.5
-    return 1.6 if char.isupper() or char in "mw%&=+<>" else 0.7 if char in " fijlrt.,:()" else 1.05
+    if char.isupper() or char in "mw%&=+<>":
+        return 1.6
+    return 0.7 if char in " fijlrt.,:()" else 1.05

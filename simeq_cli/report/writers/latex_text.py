@@ -39,6 +39,9 @@ _SPELLINGS = {
     "’": "{'}",
     "“": "{``}",
     "”": "{''}",
+    "†": r"\dag{}",
+    "«": "{``}",
+    "»": "{''}",
     "¿": "{?`}",
     "¡": "{!`}",
     "£": r"\pounds{}",
@@ -65,6 +68,7 @@ _SPECIAL = re.compile(r"[^ -~]|[&%$#_{}\[\]*<>|\\^~`\"]")
 
 
 def escaped(text: str) -> str:
+    """`text` for running type, with true minus signs and no ligatures of dashes or quotes."""
     text = _MINUS.sub("−", unicodedata.normalize("NFC", text))
     pieces = _LIGATURE.sub("\\1\n", text).split("\n")
     return "{}".join(_SPECIAL.sub(lambda match: _spelt(match[0]), piece) for piece in pieces)

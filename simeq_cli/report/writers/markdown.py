@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 
 from simeq_cli.messages import Words
+from simeq_cli.report.blocks import Block, Facts, Formulas, Grid, Heading, Lines, Preformatted
 from simeq_cli.report.characters import cell_width, pad
-from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines, Preformatted
-from simeq_cli.report.writers.columns import Column, Figure, fact_columns, grid_columns
+from simeq_cli.report.writers.columns import Figure, TableColumn, fact_columns, grid_columns
 
 # An underscore inside a word, as in P_1, is never emphasis.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
@@ -16,6 +16,7 @@ _BLOCK_START = re.compile(r"^(\d+(?=[.)](?: |$))|(?=[-+=]))")
 
 
 def write(blocks: Sequence[Block], digits: int) -> str:
+    """The blocks, with a blank line between any two paragraphs or tables."""
     return "\n\n".join(part for block in blocks for part in _parts(block, digits) if part) + "\n"
 
 
@@ -24,6 +25,8 @@ def _parts(block: Block, digits: int) -> list[str]:
         return [f"{'#' * block.level} {_escaped(str(block.text))}"]
     if isinstance(block, Lines):
         return [_paragraph(block.lines)]
+    if isinstance(block, Formulas):
+        return [_paragraph(formula.text for formula in block.lines)]
     if isinstance(block, Preformatted):
         # A fence ends only at a run of backticks as long as its own.
         fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", str(block.text)))])
@@ -40,7 +43,7 @@ def _table(grid: Grid, digits: int) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def _column(column: Column) -> list[str]:
+def _column(column: TableColumn) -> list[str]:
     texts = [_escaped(column.header), *map(_cell, column.cells)]
     width = max(3, *map(cell_width, texts))
     if column.numeric:

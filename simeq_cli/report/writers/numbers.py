@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from simeq_cli.report.document import Number
+from simeq_cli.report.blocks import Number
 
 MISSING = "NA"
 _RATIO_DIGITS = 4
 _SMALLEST_FIXED_P = 1e-4
 _LARGEST_EXACT_COUNT = 1e15
+_FEWEST_DECIMALS_OF_P = 3
 
 
 def is_count(number: Number) -> bool:
@@ -24,12 +25,21 @@ def rounded(number: Number, digits: int) -> str:
     if value is None or value != value:
         return MISSING
     value += 0.0  # turns -0.0 into 0.0
+    if number.decimals is not None and kind != "plain" and abs(value) < _LARGEST_EXACT_COUNT:
+        return _fixed_p(value, number.decimals) if kind == "p" else f"{value:.{number.decimals}f}"
     if kind == "p":
         return f"{value:.2e}" if 0 < abs(value) < _SMALLEST_FIXED_P else f"{value:.4f}"
     if kind == "plain":
         return f"{value:.0f}" if is_count(number) else f"{value:.{digits}g}"
     text = f"{value:#.{digits if kind == 'value' else _RATIO_DIGITS}g}"
     return text.replace(".e", "e").rstrip(".")
+
+
+def _fixed_p(p_value: float, decimals: int) -> str:
+    """With enough places to read it against 0.05 and 0.01, and never as zero."""
+    places = max(decimals, _FEWEST_DECIMALS_OF_P)
+    smallest = 10.0**-places
+    return f"<{smallest:.{places}f}" if p_value < smallest else f"{p_value:.{places}f}"
 
 
 def split_at_point(number: Number, digits: int) -> tuple[str, str]:

@@ -7,13 +7,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
+from typing import NamedTuple, TypeAlias
 
 from simeq_cli.messages import Words
-from simeq_cli.report.characters import cell_width, pad, styled, wrap
-from simeq_cli.report.document import Block, Facts, Grid, Heading, Lines, Preformatted
+from simeq_cli.report.blocks import Block, Facts, Formulas, Grid, Heading, Lines, Preformatted
+from simeq_cli.report.characters import cell_width, pad, wrap
+from simeq_cli.report.styling import Piece, StyledText
 from simeq_cli.report.writers.columns import (
-    Column,
     Figure,
+    Part,
+    TableColumn,
     column_groups,
     fact_columns,
     fitted_widths,
@@ -30,29 +33,49 @@ _TIGHT_GAP = 2
 _TIGHTEST_GAP = 1
 
 
-def write(blocks: Sequence[Block], digits: int, width: int | None, colour: bool) -> str:
-    prose_width, grid_width = width or _PIPE_PROSE_WIDTH, width or _PIPE_GRID_WIDTH
-    page: list[str] = []
-    under_heading = False
+_Line: TypeAlias = "str | Piece"  # plain, or all in one style
+
+
+class _Layout(NamedTuple):
+    """The width of each column, the spaces between two of them, and what stands before the first."""
+
+    widths: Sequence[int]
+    gap: int
+    indent: str
+
+    @property
+    def rule(self) -> Piece:
+        return Piece(self.indent + "-" * (sum(self.widths) + self.gap * (len(self.widths) - 1)), "dim")
+
+
+def write(blocks: Sequence[Block], digits: int, width: int | None) -> StyledText:
+    """The blocks one under another, in `width` columns or, without it, at the widths that suit a file."""
+    page: list[_Line] = []
+    is_under_heading = False
     for block in blocks:
-        if isinstance(block, Heading):
-            style = "bold underline" if block.level == 1 else "bold"
-            lines = [styled(line, style, colour) for line in wrap(str(block.text), prose_width)]
-            if page and block.level == 1:
-                page.append("")
-        elif isinstance(block, Lines):
-            lines = _sentences(block.lines, prose_width)
-        elif isinstance(block, Preformatted):
-            lines = str(block.text).split("\n")
-        elif isinstance(block, Facts):
-            lines = _facts(block, digits, prose_width)
-        else:
-            lines = _grid(block, digits, prose_width, grid_width, colour)
-        if page and lines and not (under_heading and isinstance(block, Lines)):
+        lines = _block(block, digits, width or _PIPE_PROSE_WIDTH, width or _PIPE_GRID_WIDTH)
+        if page and isinstance(block, Heading) and block.level == 1:
+            page.append("")
+        if page and lines and not (is_under_heading and isinstance(block, Lines)):
             page.append("")
         page += lines
-        under_heading = isinstance(block, Heading)
-    return "\n".join([*page, ""])
+        is_under_heading = isinstance(block, Heading)
+    return StyledText([line if isinstance(line, Piece) else Piece(line)] for line in page)
+
+
+def _block(block: Block, digits: int, prose_width: int, grid_width: int) -> Sequence[_Line]:
+    if isinstance(block, Heading):
+        style = "bold underline" if block.level == 1 else "bold"
+        return [Piece(line, style) for line in wrap(str(block.text), prose_width)]
+    if isinstance(block, Lines):
+        return _sentences(block.lines, prose_width)
+    if isinstance(block, Preformatted):
+        return str(block.text).split("\n")
+    if isinstance(block, Formulas):
+        return [line for formula in block.lines for line in wrap(_INDENT + formula.text, prose_width, hang=4)]
+    if isinstance(block, Facts):
+        return _facts(block, digits, prose_width)
+    return _grid(block, digits, prose_width, grid_width)
 
 
 def _sentences(sentences: Iterable[Words], width: int) -> list[str]:
@@ -66,34 +89,46 @@ def _facts(facts: Facts, digits: int, width: int) -> list[str]:
         columns = fact_columns(facts, digits, across=1)
         widths = fitted_widths(columns, width - _GAP, cell_width)
     bodies = [_body(column, width) for column, width in zip(columns, widths, strict=True)]
-    return [line for row in zip(*bodies, strict=True) for line in _row(row, widths, _GAP, "")]
+    layout = _Layout(widths, _GAP, "")
+    return [line for row in zip(*bodies, strict=True) for line in _row(row, layout)]
 
 
-def _grid(grid: Grid, digits: int, prose_width: int, grid_width: int, colour: bool) -> list[str]:
+def _grid(grid: Grid, digits: int, prose_width: int, grid_width: int) -> list[_Line]:
     columns = grid_columns(grid, digits)
-    widths, gap, indent = _layout(columns, grid.stubs, prose_width, grid_width)
-    bodies = [_body(column, width) for column, width in zip(columns, widths, strict=True)]
-    parts = (
-        [[styled(line, "bold", colour) for line in wrap(str(grid.title), prose_width)]] if grid.title else []
-    )
-    groups = column_groups(widths, grid.stubs, grid_width - len(indent), gap)
-    for group, rows, breaks in table_parts(columns, groups, grid):
-        shown = [widths[index] for index in group]
-        lines = _header([columns[index] for index in group], shown, gap, indent, colour)
-        cells = list(zip(*(bodies[index] for index in group), strict=True))
-        for row in rows:
-            if row in breaks:
-                lines.append("")
-            lines += _row(cells[row], shown, gap, indent)
-        parts.append(lines)
-    parts.append(_sentences([f"{_INDENT}{note}" for note in grid.notes], prose_width))
-    return [line for part in parts if part for line in ["", *part]][1:]
+    layout = _layout(columns, grid.stubs, prose_width, grid_width)
+    groups = column_groups(layout.widths, grid.stubs, grid_width - len(layout.indent), layout.gap)
+    paragraphs: list[Sequence[_Line]] = []
+    if grid.title:
+        paragraphs.append([Piece(line, "bold") for line in wrap(str(grid.title), prose_width)])
+    paragraphs += [_table(grid, columns, layout, part) for part in table_parts(columns, groups, grid)]
+    paragraphs.append(_sentences([f"{_INDENT}{note}" for note in grid.notes], prose_width))
+    lines: list[_Line] = []
+    for paragraph in paragraphs:
+        if lines and paragraph:
+            lines.append("")
+        lines += paragraph
+    return lines
 
 
-def _layout(
-    columns: Sequence[Column], stubs: int, prose_width: int, grid_width: int
-) -> tuple[list[int], int, str]:
-    """The widths, the gap and the indent. A table of figures is squeezed if that spares it a split."""
+def _table(grid: Grid, columns: Sequence[TableColumn], layout: _Layout, part: Part) -> list[_Line]:
+    columns = [columns[index] for index in part.columns]
+    layout = layout._replace(widths=[layout.widths[index] for index in part.columns])
+    cells = list(zip(*map(_body, columns, layout.widths), strict=True))
+    lines: list[_Line] = []
+    if any(column.header for column in columns):
+        lines += _header(columns, layout)
+        for row in part.rows[: grid.header_rows]:
+            lines += _row(cells[row], layout)
+        lines.append(layout.rule)
+    for row in part.rows[grid.header_rows :]:
+        if row in part.breaks:
+            lines.append(layout.rule if grid.for_paper else "")
+        lines += _row(cells[row], layout)
+    return lines
+
+
+def _layout(columns: Sequence[TableColumn], stubs: int, prose_width: int, grid_width: int) -> _Layout:
+    """A table of figures is squeezed if that spares it a split."""
     gaps = len(columns) - 1
     room = prose_width - len(_INDENT)
     widths = fitted_widths(columns, room - _TIGHT_GAP * gaps, cell_width)
@@ -101,31 +136,25 @@ def _layout(
     if is_too_wide and all(column.numeric for column in columns[stubs:]):
         for indent in (_INDENT, ""):
             if len(indent) + sum(widths) + _TIGHTEST_GAP * gaps <= grid_width:
-                return widths, _TIGHTEST_GAP, indent
-    return widths, _GAP if sum(widths) + _GAP * gaps <= room else _TIGHT_GAP, _INDENT
+                return _Layout(widths, _TIGHTEST_GAP, indent)
+    return _Layout(widths, _GAP if sum(widths) + _GAP * gaps <= room else _TIGHT_GAP, _INDENT)
 
 
-def _header(
-    columns: Sequence[Column], widths: Sequence[int], gap: int, indent: str, colour: bool
-) -> list[str]:
-    if not any(column.header for column in columns):
-        return []
+def _header(columns: Sequence[TableColumn], layout: _Layout) -> list[str]:
     names = []
-    for column, width in zip(columns, widths, strict=True):
+    for column, width in zip(columns, layout.widths, strict=True):
         room = width - column.star_room
-        pieces = wrap(column.header, room)
-        names.append([pad(_centred(piece, room) if column.numeric else piece, width) for piece in pieces])
+        names.append([_centred(line, room) if column.numeric else line for line in wrap(column.header, room)])
     height = max(map(len, names))
-    # A wrapped header grows upwards, so that every name rests on the rule.
-    cells = [
-        "\n".join([" " * width] * (height - len(name)) + name)
-        for name, width in zip(names, widths, strict=True)
-    ]
-    rule = "-" * (sum(widths) + gap * (len(widths) - 1))
-    return [*_row(cells, widths, gap, indent), indent + styled(rule, "dim", colour)]
+    cells = []
+    for name, width in zip(names, layout.widths, strict=True):
+        # A wrapped header grows upwards, so that every name rests on the rule.
+        blank_lines = [""] * (height - len(name))
+        cells.append("\n".join(pad(line, width) for line in blank_lines + name))
+    return _row(cells, layout)
 
 
-def _body(column: Column, width: int) -> list[str]:
+def _body(column: TableColumn, width: int) -> list[str]:
     """Each cell padded to `width`; the lines of a wrapped one are joined by newlines."""
     point = (width - column.whole - column.tail) // 2 + column.whole
 
@@ -142,7 +171,8 @@ def _body(column: Column, width: int) -> list[str]:
     return [drawn(cell) for cell in column.cells]
 
 
-def _row(cells: Sequence[str], widths: Sequence[int], gap: int, indent: str) -> list[str]:
+def _row(cells: Sequence[str], layout: _Layout) -> list[str]:
+    widths, gap, indent = layout
     between = " " * gap
     line = indent + between.join(cells)
     if "\n" not in line:
