@@ -4,35 +4,42 @@ from __future__ import annotations
 
 from typing import Any
 
-import click
-
-from simeq_cli.commands import estimation_flags, flags
+from simeq_cli.commands import classroom_flags, estimation_flags, flags
+from simeq_cli.commands.declaring import command, option
 from simeq_cli.commands.decorators import together
 from simeq_cli.commands.job import Job
-from simeq_cli.commands.usage import Command
+from simeq_cli.messages import _
 
 
-@click.command(cls=Command, short_help="Check the order and rank conditions; needs no data.")
-@together(estimation_flags.sigma, flags.one_system)
+@command(
+    summary=_("Check the order and rank conditions; needs no data."),
+    description=_("Say whether each equation of SCRIPT is identified, and why. No data are needed."),
+    examples=["simeq identify klein.sys", "simeq identify klein.sys --steps"],
+)
+@together(classroom_flags.steps, estimation_flags.sigma, flags.one_system)
 def identify(**given: Any) -> None:
-    """Say whether each equation of SCRIPT is identified, and why. No data are needed.
-
-    \b
-    Example:
-      simeq identify klein.sys
-    """
     job = Job(given)
-    job.deliver(job.load().identify(**given))
+    steps = bool(given.pop("steps"))
+    job.deliver(job.load().identify(**given)._replace(steps=steps))
 
 
-@click.command("reduced-form", cls=Command, short_help="Print the structural matrices and the reduced forms.")
+@command(
+    "reduced-form",
+    summary=_("Print the reduced form, in numbers or in symbols."),
+    description=_(
+        "Print B and Gamma, the reduced form that they imply, and the unrestricted one by OLS. For a script"
+        " with no data, print the reduced form in terms of the structural coefficients."
+    ),
+    examples=["simeq reduced-form klein.sys --method 3sls", "simeq reduced-form klein.sys --symbolic"],
+)
+@option("--symbolic", is_flag=True, help=_("Print formulas in the structural coefficients, not estimates."))
 @together(estimation_flags.method, estimation_flags.estimation, flags.one_system)
 def reduced_form(**given: Any) -> None:
-    """Print B and Gamma, the reduced form that they imply, and the unrestricted one by OLS.
+    from simeq_cli.script.analysis.steps import has_no_data, symbolic_reduced_form
 
-    \b
-    Example:
-      simeq reduced-form klein.sys --method 3sls
-    """
     job = Job(given)
-    job.deliver(job.load().reduced_form(**given))
+    system = job.load()
+    if given.pop("symbolic") or has_no_data(system.analysis):
+        job.deliver(symbolic_reduced_form(system.analysis, **given))
+    else:
+        job.deliver(system.reduced_form(**given))

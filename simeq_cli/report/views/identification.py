@@ -3,173 +3,229 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from simeq_cli.model.constraints import UNIT, Combination
+from simeq_cli.classroom.formulas import coefficient_symbols
+from simeq_cli.messages import Text, Words, _, ngettext, pgettext
 from simeq_cli.model.identification import Identification, Verdict
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.structure import relation_names, symbolic_rows
-from simeq_cli.phrases import counted, listing
 from simeq_cli.report.document import Block, Cell, Document, Grid, Heading, Lines, Number
+from simeq_cli.report.views.algebra import FormulaWriter
 
-_VERDICTS = {"under": "not identified", "exact": "exactly identified", "over": "over-identified"}
+if TYPE_CHECKING:
+    from simeq_cli.report.views.rank_steps import RankSteps
+
+_VERDICTS = {
+    "under": pgettext("verdict on an equation", "not identified"),
+    "exact": pgettext("verdict on an equation", "exactly identified"),
+    "over": pgettext("verdict on an equation", "over-identified"),
+}
+_SYSTEM_VERDICTS = {
+    "under": _("The system is not identified"),
+    "exact": _("The system is exactly identified"),
+    "over": _("The system is over-identified"),
+}
 _MOST_CELLS = 4000
-_FIELDS = (
-    "name",
-    "status",
-    "order_condition",
-    "rank_condition",
+_COUNTS = (
     "rank",
     "required_rank",
     "overidentifying_restrictions",
     "endogenous_regressors",
     "excluded_instruments",
     "restrictions",
-    "reason",
-    "cure",
 )
+_FIELDS = ("name", "status", "order_condition", "rank_condition", *_COUNTS, "reason", "cure")
 
 
 def document(result: Identification) -> Document:
     model = result.model
-    title = "Identification" + f", {model.specification.name}" * bool(model.specification.name)
-    blocks: list[Block] = [Heading(title, 1), Lines(_roles(result)), *_tables(model), _conditions(result)]
-    for number, verdict in enumerate(result.equations, 1):
-        lines = [_sentence(verdict.reason)] + ([f"To cure it: {verdict.cure}."] if verdict.cure else [])
-        blocks += [Heading(f"Equation {number} ({verdict.name}) is {_verdict(verdict)}"), Lines(lines)]
-    blocks.append(Heading(f"The system is {_VERDICTS[result.status]}"))
-    rows = [[_cell(getattr(verdict, field)) for field in _FIELDS] for verdict in result.equations]
-    return Document(title, blocks, Grid(["equation", *_FIELDS[1:]], rows))
+    name = model.specification.name
+    title = _("Identification, {system}", system=name) if name else _("Identification")
+    blocks: list[Block] = [Heading(title, 1), Lines([*_roles(model), *_nature(result)]), *_tables(model)]
+    if result.equations:
+        blocks.append(_conditions(result))
+    steps = _rank_steps(result)
+    if steps:
+        blocks += steps.introduction()
+    for number, verdict in enumerate(result.equations):
+        lines = [_("Why: {reason}.", reason=verdict.cause)]
+        if verdict.advice:
+            lines.append(_("To cure it: {cure}.", cure=verdict.advice))
+        blocks += [Heading(_headline(number + 1, verdict)), Lines(lines)]
+        if steps:
+            blocks += steps.blocks(number)
+    if result.equations:
+        blocks.append(Heading(_SYSTEM_VERDICTS[result.status]))
+    return Document(title, blocks, Grid(["equation", *_FIELDS[1:]], list(map(_tidy_row, result.equations))))
 
 
 def record(result: Identification) -> dict[str, Any]:
     model = result.model
-    relations = zip(relation_names(model), symbolic_rows(model), strict=True)
+    names, writer = relation_names(model), FormulaWriter(coefficient_symbols(model))
+    equations = [{field: getattr(verdict, field) for field in _FIELDS} for verdict in result.equations]
+    if steps := _rank_steps(result):
+        for number, equation in enumerate(equations):
+            equation["steps"] = steps.record(number, names)
     return {
         "status": result.status,
         "complete": result.complete,
         "triangular": result.triangular,
         "endogenous": model.endogenous,
         "predetermined": model.predetermined,
-        "equations": [{field: getattr(verdict, field) for field in _FIELDS} for verdict in result.equations],
+        "equations": equations,
         "structure": [
-            {
-                "relation": name,
-                "cells": {variable: _symbol(cell, model) for variable, cell in row.items() if cell},
-            }
-            for name, row in relations
+            {"relation": name, "cells": {key: writer.cell(cell).text for key, cell in row.items() if cell}}
+            for name, row in zip(names, symbolic_rows(model), strict=True)
         ],
     }
 
 
-def _roles(result: Identification) -> list[str]:
-    model = result.model
+def row_labels(model: Model) -> list[Words]:
+    """For the rows of [B Γ]: an equation goes by its name alone."""
+    equations: list[Words] = [equation.name for equation in model.equations]
+    return equations + [_("identity {variable}", variable=identity.variable) for identity in model.identities]
+
+
+def _rank_steps(result: Identification) -> RankSteps | None:
+    if not result.steps:
+        return None
+    from simeq_cli.report.views.rank_steps import RankSteps
+
+    return RankSteps(result, row_labels(result.model))
+
+
+def _roles(model: Model) -> list[Text]:
+    def counted(names: Sequence[str]) -> dict[str, object]:
+        return {"count": len(names), "names": " ".join(names)}
+
     lines = [
-        f"Endogenous ({len(model.endogenous)}): {' '.join(model.endogenous)}",
-        f"Predetermined ({len(model.predetermined)}): {' '.join(model.predetermined)}",
+        _("Endogenous ({count}): {names}", **counted(model.endogenous)),
+        _("Predetermined ({count}): {names}", **counted(model.predetermined)),
     ]
     for equation, instruments in zip(model.equations, model.instruments_of, strict=True):
-        if set(instruments) != set(model.predetermined):
-            whose = "" if instruments == model.instruments else f" of {equation.name}"
-            lines.append(f"Instruments{whose} ({len(instruments)}): {' '.join(instruments)}")
-    lines = list(dict.fromkeys(lines)) + [f"Restriction: {r.text}" for r in model.constraints.kept_in_order]
-    relations = [counted(len(model.equations), "equation")]
-    relations += [counted(len(model.identities), "identity", "identities")] * bool(model.identities)
-    lines.append(
-        _sentence(result.flaw.message)
-        if result.flaw
-        else f"The system is complete, with {listing(relations)}."
-    )
+        if set(instruments) == set(model.predetermined):
+            continue
+        if instruments == model.instruments:
+            lines.append(_("Instruments ({count}): {names}", **counted(instruments)))
+        else:
+            lines.append(
+                _(
+                    "Instruments of {equation} ({count}): {names}",
+                    equation=equation.name,
+                    **counted(instruments),
+                )
+            )
+    restrictions = [_("Restriction: {text}", text=r.text) for r in model.constraints.kept_in_order]
+    return [*dict.fromkeys(lines), *restrictions]
+
+
+def _nature(result: Identification) -> list[Text]:
+    """Whether the system is complete, and whether it is recursive."""
+    model, lines = result.model, []
+    equations = ngettext("{count} equation", "{count} equations", len(model.equations))
+    identities = ngettext("{count} identity", "{count} identities", len(model.identities))
+    if result.flaw:
+        lines.append(_("Note: {cause}.", cause=result.flaw.cause))
+    elif model.identities:
+        lines.append(
+            _(
+                "The system is complete, with {equations} and {identities}.",
+                equations=equations,
+                identities=identities,
+            )
+        )
+    else:
+        lines.append(_("The system is complete, with {equations}.", equations=equations))
     if result.triangular and any(map(model.instrumented, range(len(model.equations)))):
         lines.append(
-            "It is triangular: if its errors are uncorrelated it is recursive, and OLS is consistent."
+            _("It is triangular: if its errors are uncorrelated it is recursive, and OLS is consistent.")
         )
-    return lines + ["The errors of different equations are taken to be uncorrelated."] * result.diagonal
+    if result.diagonal:
+        lines.append(_("The errors of different equations are taken to be uncorrelated."))
+    return lines
 
 
 def _tables(model: Model) -> list[Block]:
-    names = relation_names(model)
-    if len(names) * len(model.variables) > _MOST_CELLS:
-        return [Lines(["The table of coefficients is too large to print; --format json holds it."])]
-    names, rows = [name.removeprefix("equation ") for name in names], symbolic_rows(model)
+    labels = row_labels(model)
+    if len(labels) * len(model.variables) > _MOST_CELLS:
+        return [Lines([_("The table of coefficients is too large to print; --format json holds it.")])]
+    rows, writer = symbolic_rows(model), FormulaWriter(coefficient_symbols(model))
 
-    def table(title: str, variables: Sequence[str]) -> Grid:
-        cells = [
-            [name, *(_symbol(row.get(v, {}), model) for v in variables)]
-            for name, row in zip(names, rows, strict=True)
+    def table(title: Text, variables: Sequence[str]) -> Grid:
+        cells: list[list[Cell]] = [
+            [label, *(writer.cell(row.get(variable, {})) for variable in variables)]
+            for label, row in zip(labels, rows, strict=True)
         ]
         return Grid(["", *variables], cells, title)
 
     tables: list[Block] = [
-        table("Coefficients in B y + Γ x = u: B, on the endogenous variables", model.endogenous)
+        table(_("Coefficients in B y + Γ x = u: B, on the endogenous variables"), model.endogenous)
     ]
-    return tables + [table("Γ, on the predetermined variables", model.predetermined)] * bool(
-        model.predetermined
-    )
+    if model.predetermined:
+        tables.append(table(_("Γ, on the predetermined variables"), model.predetermined))
+    return tables
 
 
 def _conditions(result: Identification) -> Grid:
-    rows: list[list[Cell]] = []
-    for v in result.equations:
-        available = (
-            f"{v.excluded_instruments} + {v.restrictions}" if v.restrictions else str(v.excluded_instruments)
-        )
-        surplus = v.excluded_instruments + v.restrictions - v.endogenous_regressors
-        order = f"{available} {'>' if surplus > 0 else '<' if surplus else '='} {v.endogenous_regressors}"
-        rows.append(
-            [
-                v.name,
-                order,
-                _holds(v.order_condition),
-                f"{v.rank} of {v.required_rank}",
-                _holds(v.rank_condition),
-                _VERDICTS[v.status],
-            ]
-        )
-    restricted = " + restrictions" * any(v.restrictions for v in result.equations)
-    notes = [
-        f"Order: excluded instruments{restricted}, against endogenous regressors.",
-        "Rank: of the other relations' coefficients on what the equation leaves out, against the number of"
-        " endogenous variables less one.",
+    rows: list[list[Cell]] = [
+        [
+            verdict.name,
+            _order_comparison(verdict),
+            _holds(verdict.order_condition),
+            _("{rank} of {required}", rank=verdict.rank, required=verdict.required_rank),
+            _holds(verdict.rank_condition),
+            _VERDICTS[verdict.status],
+        ]
+        for verdict in result.equations
     ]
-    return Grid(["equation", "order", "", "rank", "", "verdict"], rows, "Conditions", notes)
+    order = _("Order: excluded instruments, against endogenous regressors.")
+    if any(verdict.restrictions for verdict in result.equations):
+        order = _("Order: excluded instruments + restrictions, against endogenous regressors.")
+    rank = _(
+        "Rank: of the other relations' coefficients on what the equation leaves out, against the number of"
+        " endogenous variables less one."
+    )
+    header: list[Words] = [
+        _("equation"),
+        pgettext("condition", "order"),
+        "",
+        pgettext("condition", "rank"),
+        "",
+        _("verdict"),
+    ]
+    return Grid(header, rows, _("Conditions"), [order, rank])
 
 
-def _holds(condition: bool) -> str:
-    return "holds" if condition else "fails"
+def _order_comparison(verdict: Verdict) -> str:
+    """Such as 6 > 2, or 0 + 1 = 1."""
+    available = str(verdict.excluded_instruments)
+    if verdict.restrictions:
+        available += f" + {verdict.restrictions}"
+    surplus = verdict.excluded_instruments + verdict.restrictions - verdict.endogenous_regressors
+    relation = "=" if surplus == 0 else ">" if surplus > 0 else "<"
+    return f"{available} {relation} {verdict.endogenous_regressors}"
 
 
-def _verdict(verdict: Verdict) -> str:
-    surplus = verdict.overidentifying_restrictions
-    return _VERDICTS[verdict.status] + (f", by {counted(surplus, 'restriction')}" if surplus else "")
+def _holds(condition: bool) -> Text:
+    return pgettext("condition", "holds") if condition else pgettext("condition", "fails")
 
 
-def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
+def _headline(number: int, verdict: Verdict) -> Text:
+    if verdict.status == "under":
+        return _("Equation {number} ({equation}) is not identified", number=number, equation=verdict.name)
+    if verdict.status == "exact":
+        return _("Equation {number} ({equation}) is exactly identified", number=number, equation=verdict.name)
+    return ngettext(
+        "Equation {number} ({equation}) is over-identified, by {count} restriction",
+        "Equation {number} ({equation}) is over-identified, by {count} restrictions",
+        verdict.overidentifying_restrictions or 0,
+        number=number,
+        equation=verdict.name,
+    )
 
 
-def _cell(value: str | int | None) -> Cell:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return Number(value, "plain") if isinstance(value, int) else value or ""
-
-
-def _symbol(cell: Combination, model: Model) -> str:
-    """Such as 1, -b12 or 0.6+b32. Past nine equations or terms, b12 is written b1,2."""
-    constraints, text = model.constraints, ""
-    for key, weight in sorted(cell.items()):
-        size = _number(abs(weight))
-        if key != UNIT:
-            equation = constraints.owner[key]
-            indices = (equation + 1, key - constraints.starts[equation] + 1)
-            size = f"{size}*" * (abs(weight) != 1) + ("b{}{}" if max(indices) < 10 else "b{},{}").format(
-                *indices
-            )
-        text += ("-" if weight < 0 else "+") + size
-    return text.removeprefix("+") or "0"
-
-
-def _number(weight: Fraction) -> str:
-    is_short_decimal = 10**6 % weight.denominator == 0
-    return str(weight) if weight.denominator < 100 and not is_short_decimal else f"{float(weight):.6g}"
+def _tidy_row(verdict: Verdict) -> list[Cell]:
+    conditions = [str(holds).lower() for holds in (verdict.order_condition, verdict.rank_condition)]
+    counts = [Number(getattr(verdict, field), "plain") for field in _COUNTS]
+    return [verdict.name, verdict.status, *conditions, *counts, verdict.cause, verdict.advice or ""]
