@@ -1,4 +1,5 @@
 import io
+import re
 import sys
 
 import pytest
@@ -44,6 +45,17 @@ def test_the_line_is_gone_after_ctrl_c(monkeypatch, clock):
     assert "reading [red].csv" in shown and "25%" in shown and SHOW_CURSOR in shown
     assert shown.endswith(ERASE_LINE)
     assert progress.listener.get() is None
+
+
+def test_a_long_path_leaves_the_bar_on_its_line(monkeypatch, clock):
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setenv("COLUMNS", "80")
+    with showing_progress():
+        clock[0] += 2
+        progress.advance("reading " + "/a long folder" * 20 + "/wages.csv", 1, 4)
+        line = re.sub(r"\x1b\[[\d;?]*[a-zA-Z]|\r", "", sys.stderr.getvalue())
+    assert re.fullmatch(r"reading /a \.\.\..*/wages\.csv [━╸╺ -]{24} 25%", line)
+    assert len(line) <= 80
 
 
 def test_a_cleared_line_comes_back(monkeypatch, clock):

@@ -9,59 +9,72 @@ import numpy as np
 
 from simeq_cli.dynamics.forecast import Forecast
 from simeq_cli.dynamics.multipliers import Multipliers, Response
-from simeq_cli.errors import SimeqError
 from simeq_cli.inference.distributions import two_sided_critical
-from simeq_cli.inference.results import Comparison, Estimate
-from simeq_cli.report.charts import Chart, IntervalPanel, Line, PathPanel
+from simeq_cli.inference.results import EquationEstimate, Estimate
+from simeq_cli.messages import Words, _, joined, pgettext
+from simeq_cli.report.charts import Chart, IntervalPanel, Line, Panel, PathPanel, Points, ScatterPanel
 from simeq_cli.report.views import common, forecast
 from simeq_cli.report.views.fitted import fitted_columns
 
-_MOST_PANELS = 60
+_ACTUAL = pgettext("values in a picture", "actual")
+_FITTED = pgettext("values in a picture", "fitted")
+_RESIDUAL = pgettext("values in a picture", "residual")
+_BY_EQUATION = _("choose what to draw with --equation")
+_MOST_PANELS_IN_TWO_COLUMNS = 8
 
 
 def chart_of(result: Any) -> Chart:
-    if isinstance(result, Estimate):
-        chart, option = _fit(result), "--equation"
-    elif isinstance(result, Comparison):
-        chart, option = _intervals(result), "--equation"
-    elif isinstance(result, Multipliers):
-        chart, option = _multipliers(result), "--exogenous and --endogenous"
-    else:
-        chart, option = _forecast(result), "--endogenous"
-    if not 0 < len(chart.panels) <= _MOST_PANELS:
-        message = f"the picture would have {len(chart.panels)} panels, and can hold 1 to {_MOST_PANELS}"
-        raise SimeqError(message, hint=f"choose what to draw with {option}")
-    return chart
+    if isinstance(result, Multipliers):
+        return _multipliers(result)
+    if isinstance(result, Forecast):
+        return _forecast(result)
+    return fit_chart(result)
 
 
-def _fit(estimate: Estimate) -> Chart:
-    columns, panels = fitted_columns(estimate), []
-    joined = estimate.fitted.problem.sample.need_rows("a picture").timeline.kind == "time series"
-    label = "" if joined else "observation"
+def fit_chart(estimate: Estimate) -> Chart:
+    """Each equation's fit and residuals: over time for a time series, and otherwise as scatter plots."""
+    columns = fitted_columns(estimate)
+    rows = estimate.fitted.problem.sample.rows
+    is_time_series = rows is not None and rows.timeline.kind == "time series"
+    panels: list[Panel] = []
     for name in (equation.name for equation in estimate.equations if equation.coefficients):
-        fit = [
-            Line("actual", columns[f"{name}_actual"], "actual"),
-            Line("fitted", columns[f"{name}_fitted"], "estimate"),
-        ]
-        residual = [Line("residual", columns[f"{name}_residual"], "alternative")]
-        panels.append(PathPanel(name, columns["obs"], fit, False, label, joined))
-        panels.append(PathPanel(f"{name}: residuals", columns["obs"], residual, True, label, joined))
-    subtitle = f"{common.short_title(estimate)}, {common.observations(estimate.sample, estimate.nobs)}"
-    return Chart("Fit and residuals", subtitle, panels, columns=2 if len(panels) <= 8 else 4)
+        actual, fitted, residual = (columns[f"{name}_{kind}"] for kind in ("actual", "fitted", "residual"))
+        title = _("{equation}: residuals", equation=name)
+        if is_time_series:
+            lines = [Line(_ACTUAL, actual, "actual"), Line(_FITTED, fitted, "estimate")]
+            panels.append(PathPanel(name, columns["obs"], lines))
+            panels.append(PathPanel(title, columns["obs"], [Line(_RESIDUAL, residual, "alternative")], True))
+        else:
+            panels.append(ScatterPanel(name, [Points("", actual, fitted)], _ACTUAL, _FITTED, "diagonal"))
+            panels.append(ScatterPanel(title, [Points("", fitted, residual)], _FITTED, _RESIDUAL, "zero"))
+    subtitle = joined([common.short_title(estimate), common.observations(estimate.sample, estimate.nobs)])
+    across = 2 if len(panels) <= _MOST_PANELS_IN_TWO_COLUMNS else 4
+    return Chart(_("Fit and residuals"), subtitle, panels, across, _BY_EQUATION)
 
 
-def _intervals(comparison: Comparison) -> Chart:
-    results, panels = comparison.results, []
-    labels = [common.short_title(result) for result in results]
-    for equations in zip(*(result.equations for result in results), strict=True):
-        for position, term in enumerate(max((equation.coefficients for equation in equations), key=len)):
-            found = [
-                equation.coefficients[position] if equation.coefficients else None for equation in equations
-            ]
-            figures = np.array([(c.estimate, c.ci_low, c.ci_high) if c else (np.nan,) * 3 for c in found])
-            panels.append(IntervalPanel(f"{equations[0].name}: {term.name}", labels, *figures.T))
-    level = common.percent(results[0].options.coverage)
-    return Chart("Estimates by method", f"With {level} confidence intervals", panels)
+def interval_chart(
+    title: Words,
+    labels: Sequence[Words],
+    equations: Sequence[Sequence[EquationEstimate | None]],
+    coverage: float,
+) -> Chart:
+    """A panel for each coefficient, with a row for each of the `labels`.
+
+    Each item of `equations` is one equation as it was estimated under each label, or None.
+    """
+    panels = []
+    for versions in equations:
+        name = next(equation.name for equation in versions if equation)
+        by_term = [{c.name: c for c in equation.coefficients} if equation else {} for equation in versions]
+        for term in dict.fromkeys(term for coefficients in by_term for term in coefficients):
+            figures = np.full((3, len(labels)), np.nan)
+            for row, coefficients in enumerate(by_term):
+                if found := coefficients.get(term):
+                    figures[:, row] = found.estimate, found.ci_low, found.ci_high
+            heading = _("{equation}: {term}", equation=name, term=term) if len(equations) > 1 else term
+            panels.append(IntervalPanel(heading, labels, *figures))
+    subtitle = _("With {level} confidence intervals", level=common.percent(coverage))
+    return Chart(title, subtitle, panels, narrowing=_BY_EQUATION)
 
 
 def _multipliers(result: Multipliers) -> Chart:

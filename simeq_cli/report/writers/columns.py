@@ -26,10 +26,15 @@ class TableColumn(NamedTuple):
     tail: int
     star_room: int  # the part of `tail` that holds only the stars of p-values
     latex: Mapping[int, str]  # by row, the source of the cells that are formulas
+    centres_words: bool
 
     @property
     def numeric(self) -> bool:
         return self.whole > 0
+
+    def is_set_as_figure(self, text: str) -> bool:
+        """Whether a short word among figures, such as `inf`, ends where their decimal points stand."""
+        return not self.centres_words and 0 < len(text) <= self.whole
 
     @property
     def texts(self) -> list[str]:
@@ -47,7 +52,7 @@ class Part(NamedTuple):
 def grid_columns(grid: Grid, digits: int) -> list[TableColumn]:
     """The columns of `grid`, with its figures rounded and measured."""
     transposed = zip_longest(grid.header, *grid.rows, fillvalue="")
-    return [_column(str(header), cells, digits) for header, *cells in transposed]
+    return [_column(str(header), cells, digits, grid.for_paper) for header, *cells in transposed]
 
 
 def fact_columns(facts: Facts, digits: int, across: int) -> list[TableColumn]:
@@ -57,7 +62,7 @@ def fact_columns(facts: Facts, digits: int, across: int) -> list[TableColumn]:
     return grid_columns(Grid((), rows), digits)
 
 
-def _column(header: str, cells: Sequence[Cell], digits: int) -> TableColumn:
+def _column(header: str, cells: Sequence[Cell], digits: int, centres_words: bool) -> TableColumn:
     shown = [split_at_point(cell, digits) if isinstance(cell, Number) else str(cell) for cell in cells]
     bare_tail = max((len(cell[1]) for cell in shown if not isinstance(cell, str)), default=0)
     whole = tail = star_room = 0
@@ -73,7 +78,7 @@ def _column(header: str, cells: Sequence[Cell], digits: int) -> TableColumn:
             shown[row] = before, after
         whole, tail = max(whole, len(before)), max(tail, len(after))
     latex = {row: cell.latex for row, cell in enumerate(cells) if isinstance(cell, Formula)}
-    return TableColumn(header, shown, whole, tail, star_room, latex)
+    return TableColumn(header, shown, whole, tail, star_room, latex, centres_words)
 
 
 def natural_width(column: TableColumn, measure: Callable[[str], int]) -> int:

@@ -125,7 +125,7 @@ def _header(name: str, column: TableColumn) -> str:
 
 
 def _cell(cell: str | Figure, column: TableColumn, is_stub: bool) -> str:
-    if isinstance(cell, str) and column.numeric and 0 < len(cell) <= column.whole:
+    if isinstance(cell, str) and column.is_set_as_figure(cell):
         cell = cell, ""
     if isinstance(cell, str):
         text, attributes = cell, ""

@@ -165,7 +165,7 @@ def _body(column: TableColumn, width: int) -> list[str]:
         if size > width:
             return "\n".join(pad(line, width) for line in wrap(cell, width))
         if column.numeric:
-            cell = " " * (point - size) + cell if size <= column.whole else _centred(cell, width)
+            cell = " " * (point - size) + cell if column.is_set_as_figure(cell) else _centred(cell, width)
         return pad(cell, width)
 
     return [drawn(cell) for cell in column.cells]
