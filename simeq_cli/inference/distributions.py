@@ -14,11 +14,12 @@ _SETTLED = 1e-15
 
 
 def two_sided_p(ratio: float, df: int | None) -> float:
-    """Of Student's t, or of the normal distribution if `df` is None."""
+    """The two-sided p-value of a ratio under Student's t, or under the normal if `df` is None."""
     return math.erfc(abs(ratio) / math.sqrt(2)) if df is None else f_tail(ratio * ratio, 1, df)
 
 
-def chi_square_tail(value: float, df: int) -> float:
+def chi_square_tail(value: float, df: float) -> float:
+    """P(χ² > `value`), where `df` is at least 1 and need not be whole."""
     a, x = df / 2, value / 2
     if not 0 < x < math.inf or df < 1:
         return _at_the_edge(x, df)
@@ -34,6 +35,7 @@ def chi_square_tail(value: float, df: int) -> float:
 
 
 def f_tail(value: float, numerator: int, denominator: int) -> float:
+    """P(F > `value`), given the degrees of freedom of its numerator and denominator."""
     odds = numerator * value / denominator if denominator > 0 else math.nan
     if not 0 < odds < math.inf:
         return _at_the_edge(odds, numerator)
@@ -43,7 +45,18 @@ def f_tail(value: float, numerator: int, denominator: int) -> float:
 
 @lru_cache
 def two_sided_critical(coverage: float, df: int | None) -> float:
+    """The multiple of a standard error that gives an interval its `coverage`; normal if `df` is None."""
     return critical_value(lambda ratio: two_sided_p(ratio, df), 1 - coverage)
+
+
+@lru_cache
+def quantile(distribution: str, df: tuple[int, ...], size: float) -> float:
+    """The critical value of a test of that `size`, whose `distribution` is chi2, F or (two-sided) normal."""
+    if distribution == "chi2":
+        return critical_value(lambda value: chi_square_tail(value, *df), size)
+    if distribution == "F":
+        return critical_value(lambda value: f_tail(value, *df), size)
+    return two_sided_critical(1 - size, None)
 
 
 def critical_value(tail: Callable[[float], float], size: float) -> float:
@@ -51,12 +64,18 @@ def critical_value(tail: Callable[[float], float], size: float) -> float:
     low, high = 0.0, 1.0
     while tail(high) > size:
         low, high = high, 2 * high
-    while low < (middle := (low + high) / 2) < high:
-        low, high = (middle, high) if tail(middle) > size else (low, middle)
-    return high
+    while True:
+        middle = (low + high) / 2
+        if not low < middle < high:
+            return high
+        if tail(middle) > size:
+            low = middle
+        else:
+            high = middle
 
 
-def _at_the_edge(value: float, df: int) -> float:
+def _at_the_edge(value: float, df: float) -> float:
+    """The upper tail at zero or infinity, and NaN where it is not defined."""
     return math.nan if math.isnan(value) or df < 1 else float(value <= 0)
 
 

@@ -1,63 +1,60 @@
-"""A test's result, and what each test is called."""
+"""A test's result, and the pieces that the tests build theirs from."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
-from simeq_cli.inference.distributions import chi_square_tail, f_tail
+from simeq_cli.inference.distributions import chi_square_tail, f_tail, quantile, two_sided_p
+from simeq_cli.messages import Message, Text
 
-_VALID = "valid instruments"
-_EXOGENOUS = "OLS is consistent"
-_RESTRICTED = "restrictions hold"
-# Each key's title and null hypothesis.
-CATALOGUE = {
-    "sargan": ("Sargan", _VALID),
-    "basmann": ("Basmann", _VALID),
-    "lr_overid": ("LR over-identification", _VALID),
-    "anderson_rubin_overid": ("Anderson-Rubin", _VALID),
-    "hansen_j": ("Hansen's J", _VALID),
-    "hansen_sargan": ("Hansen-Sargan", _VALID),
-    "hausman": ("Hausman", _EXOGENOUS),
-    "wu_hausman": ("Wu-Hausman", _EXOGENOUS),
-    "hausman_ols_variance": ("Hausman, OLS variance", _EXOGENOUS),
-    "hausman_iv_variance": ("Hausman, IV variance", _EXOGENOUS),
-    "hausman_separate_variances": ("Hausman, own variances", _EXOGENOUS),
-    "first_stage_f": ("First-stage F", "no first stage"),
-    "sanderson_windmeijer": ("Sanderson-Windmeijer", "not identified"),
-    "cragg_donald": ("Cragg-Donald", "weak instruments"),
-    "kleibergen_paap": ("Kleibergen-Paap", "weak instruments"),
-    "effective_f": ("Effective F", "weak instruments"),
-    "autocorrelation": ("Godfrey", "no autocorrelation"),
-    "heteroskedasticity": ("Pagan-Hall", "constant variance"),
-    "normality": ("Doornik-Hansen", "normal errors"),
-    "breusch_pagan": ("Breusch-Pagan", "uncorrelated errors"),
-    "breusch_pagan_iv": ("Breusch-Pagan, for IV", "uncorrelated errors"),
-    "wald": ("Wald", "hypotheses hold"),
-    "wald_f": ("Wald, as an F", "hypotheses hold"),
-    "restrictions": ("Restrictions, Wald", _RESTRICTED),
-    "restrictions_f": ("Restrictions, F", _RESTRICTED),
-    "restrictions_lr": ("Restrictions, LR", _RESTRICTED),
-}
+SIZE = 0.05  # of the tests whose critical values and verdicts are printed
 
 
 class Statistic(NamedTuple):
-    """`distribution` is chi2 or F; or None where the figure is read against critical values."""
+    """`distribution` is chi2, F or normal; or None where the figure is read against a table."""
 
     statistic: float
     distribution: str | None
     df: tuple[int, ...]
     p_value: float | None
     not_robust: bool = False  # it assumes classical errors, though the covariance asked for does not
-    null: str | None = None  # where it is not the catalogue's
+    own_null: Text | None = None  # the null hypothesis, where it is not the usual one of the test's key
     details: Mapping[str, Any] = {}
+
+    @property
+    def null(self) -> str | None:
+        return None if self.own_null is None else str(self.own_null)
+
+    @property
+    def critical_value(self) -> float | None:
+        """The value past which the test rejects at the 5% level."""
+        return None if self.distribution is None else quantile(self.distribution, self.df, SIZE)
+
+    @property
+    def rejects(self) -> bool:
+        """Whether the test rejects at the 5% level."""
+        return self.p_value is not None and self.p_value < SIZE
+
+
+# A test of first stages has a result for each endogenous regressor.
+Outcome: TypeAlias = "Statistic | Mapping[str, Statistic]"
+Tests: TypeAlias = "Mapping[str, Outcome]"
 
 
 class NotApplicable(SimeqError):
     """The message says why a test does not apply."""
+
+
+def too_few_rows() -> NotApplicable:
+    return NotApplicable(Message("test-too-few-rows", "there are too few rows"))
+
+
+def exact_fit() -> NotApplicable:
+    return NotApplicable(Message("test-exact-fit", "the equation fits exactly"))
 
 
 def chi_square(value: float, df: int) -> Statistic:
@@ -67,20 +64,32 @@ def chi_square(value: float, df: int) -> Statistic:
 
 def fisher(value: float, numerator: int, denominator: int) -> Statistic:
     if denominator < 1:
-        raise NotApplicable("there are too few rows")
+        raise too_few_rows()
     value = max(float(value), 0.0)
     return Statistic(value, "F", (numerator, denominator), f_tail(value, numerator, denominator))
 
 
+def standard_normal(value: float) -> Statistic:
+    """A two-sided test."""
+    return Statistic(abs(float(value)), "normal", (), two_sided_p(value, None))
+
+
 def quadratic_form(deviations: Floats, root: Floats) -> float:
-    if (value := linalg.wald(deviations, root)) is None:
-        raise NotApplicable("the covariance that it needs is singular, as with too few clusters or rows")
+    """d′V⁻¹d, for q `deviations` whose covariance is V = `root` · `root`′, where `root` is q × any."""
+    value = linalg.wald(deviations, root)
+    if value is None:
+        raise NotApplicable(
+            Message(
+                "test-singular-covariance",
+                "the covariance that it needs is singular, as with too few clusters or rows",
+            )
+        )
     return value
 
 
-def ratio(part: Floats, error: Floats) -> float:
-    """Of two vectors' sums of squares."""
+def ratio_of_squares(part: Floats, error: Floats) -> float:
+    """The sum of squares of `part` over that of `error`."""
     numerator, denominator = linalg.sum_of_squares(part), linalg.sum_of_squares(error)
     if denominator <= numerator * linalg.RANK**2:
-        raise NotApplicable("the regression behind it fits exactly")
+        raise NotApplicable(Message("test-exact-regression", "the regression behind it fits exactly"))
     return numerator / denominator

@@ -6,8 +6,6 @@ Identification and Inference for Econometric Models, as gretl prints them and St
 
 from __future__ import annotations
 
-from typing import Literal
-
 # A row holds the number of excluded instruments, then a group for 1, 2 and 3 endogenous regressors.
 _TSLS_BIAS = """
  3 | 13.91  9.08  6.46  5.39
@@ -106,21 +104,20 @@ _LIML_SIZE = """
 """
 _BIASES = (0.05, 0.1, 0.2, 0.3)
 _SIZES = (0.1, 0.15, 0.2, 0.25)
-_TABLES = {
+TABLES = {
     "tsls_bias": (_BIASES, _TSLS_BIAS),
     "tsls_size": (_SIZES, _TSLS_SIZE),
     "liml_size": (_SIZES, _LIML_SIZE),
 }
 
 
-def critical_values(
-    table: Literal["tsls_bias", "tsls_size", "liml_size"], endogenous: int, instruments: int
-) -> dict[float, float] | None:
+def critical_values(table: str, endogenous: int, instruments: int) -> dict[float, float] | None:
     """The critical value for each tolerated bias (relative to OLS) or size (of a 5% Wald test).
 
-    `instruments` counts the excluded ones. None where Stock and Yogo give no figure.
+    `table` is a key of `TABLES`, and `instruments` counts the excluded ones.
+    None where Stock and Yogo give no figure.
     """
-    tolerances, rows = _TABLES[table]
+    tolerances, rows = TABLES[table]
     for row in rows.strip().splitlines():
         count, *groups = row.split("|")
         if int(count) == instruments and 1 <= endogenous <= len(groups):

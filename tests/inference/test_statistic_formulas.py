@@ -147,10 +147,8 @@ def test_robust_forms(covariance, e):
         own, others, df = y[:, column], np.delete(y, column, axis=1), e.extra - e.n + 1
         first = regression_f(own, e.x, e.extra, covariance)
         check(tests["first_stage_f"][name], *first)
-        # The least distance between this first stage and a combination of the others.
         left = own - others @ np.linalg.solve(others.T @ e.p @ others, others.T @ e.p @ own)
         weight = x @ inv(meat(x, e.m @ left, kernel)) @ x.T
-        left = own - others @ np.linalg.solve(others.T @ weight @ others, others.T @ weight @ own)
         check(tests["sanderson_windmeijer"][name], left @ weight @ left / factor / df, df, first[2])
     assert tests["kleibergen_paap"].statistic == approx(kleibergen_paap(e, kernel) / factor / e.extra)
     if e.n == 1:
@@ -228,8 +226,8 @@ def test_breusch_pagan_in_both_forms():
 
 def test_tests_that_fail_with_endogenous_regressors_say_so():
     tests = load(OVER, DATA).estimate("sur").tests
-    assert "rejects too often" in tests["breusch_pagan"].details["caveat"]
-    assert "not valid after SUR" in tests["hansen_sargan"].details["caveat"]
+    assert "rejects too often" in str(tests["breusch_pagan"].details["caveat"])
+    assert "not valid after SUR" in str(tests["hansen_sargan"].details["caveat"])
     plain = simeq_cli.loads("equation y1 const x1\nequation y2 const x2", data=DATA).test("sur").tests
     assert not plain["breusch_pagan"].details and not plain["hansen_sargan"].details
     assert "breusch_pagan_iv" not in plain
