@@ -8,6 +8,7 @@ import sys
 
 
 def main() -> None:
+    """Tune the process for a short run, before NumPy loads, and carry out the command line."""
     # The blocks that simeq factors are narrow, and one thread is faster on them than several.
     if not any(name.endswith("_NUM_THREADS") for name in os.environ):
         os.environ["OPENBLAS_NUM_THREADS"] = "1"

@@ -88,6 +88,7 @@ class SimeqError(Exception):
 
     @classmethod
     def of(cls, diagnostics: Iterable[Diagnostic]) -> SimeqError:
+        """One error that holds each of the `diagnostics` once, in the order of their places."""
         found = sorted(dict.fromkeys(diagnostics), key=lambda d: d.span.start if d.span else -1)
         error = cls(*found[0])
         error.diagnostics = found
@@ -112,12 +113,14 @@ class Faults:
 
     @contextmanager
     def gather(self) -> Iterator[None]:
+        """Keep the faults of an error raised inside the block, and go on after it."""
         try:
             yield
         except SimeqError as error:
             self.found.extend(error.diagnostics)
 
     def raise_any(self) -> None:
+        """Raise all that have been found, if there are any."""
         if self.found:
             raise SimeqError.of(self.found)
 

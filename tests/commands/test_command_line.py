@@ -17,7 +17,7 @@ def test_klein_is_printed_with_gretls_figures(simeq):
     assert "Equation 1: 3SLS, using observations 1921-1941 (T = 21)" in lines
     assert "const 16.4408 1.30455 12.60 2.04e-36 ***" in lines
     assert "W 0.790081 0.0379379 20.83 2.54e-96 ***" in lines
-    assert "Hansen-Sargan valid instruments 24.2910 χ²(12) 0.0186" in lines
+    assert "Hansen-Sargan 24.2910 χ²(12) 21.03 0.0186" in lines
     assert "Conventions: divisor T, normal distribution, classical covariance" in lines
     assert "weak instruments" in outcome.err
     assert "warning" not in outcome.out

@@ -19,6 +19,7 @@ _FENCE = 3  # Tukey's fence for far outliers, in interquartile ranges beyond the
 
 
 def draw_scatter(axes: Axes, panel: ScatterPanel, palette: Palette, room: Room) -> None:
+    """The more dots there are, the smaller and fainter each is."""
     for points in panel.points:
         present = np.isfinite(points.x) & np.isfinite(points.y)
         x, y = points.x[present], points.y[present]
@@ -46,6 +47,7 @@ def draw_scatter(axes: Axes, panel: ScatterPanel, palette: Palette, room: Room) 
 
 
 def draw_distributions(axes: Axes, panel: DistributionPanel, palette: Palette, room: Room) -> None:
+    """A histogram of densities for each set of draws."""
     samples = [(draws.label, draws.values[np.isfinite(draws.values)]) for draws in panel.draws]
     for label, values in samples:
         colour = palette.colour("series", label)

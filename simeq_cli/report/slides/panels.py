@@ -35,6 +35,7 @@ def _line_style(line: Line, colour: str, joined: bool, font: float) -> dict[str,
 
 
 def draw_path(axes: Axes, panel: PathPanel, palette: Palette, room: Room) -> None:
+    """The lines over their bands, with as many dates along the axis as fit."""
     size = len(panel.ticks)
     if panel.zero_line:
         axes.axhline(0, color=GREY, linewidth=1, zorder=2)
@@ -101,6 +102,7 @@ def _draw_band(axes: Axes, low: Floats, high: Floats, colour: str, joined: bool,
 
 
 def draw_intervals(axes: Axes, panel: IntervalPanel, palette: Palette, room: Room) -> None:
+    """A dot on a bar for each row, with a line at zero if that is in sight."""
     estimates, rows = _finite(panel.estimates), np.arange(len(panel.labels))
     colour = palette.colour("estimate")
     axes.hlines(rows, _finite(panel.low), _finite(panel.high), color=colour, linewidth=room.font / 6)
@@ -129,6 +131,7 @@ def draw_intervals(axes: Axes, panel: IntervalPanel, palette: Palette, room: Roo
 
 
 def round_values(fitting: float) -> MaxNLocator:
+    """Ticks at round values, for an axis on which `fitting` labels have room."""
     return MaxNLocator(int(np.clip(fitting, 2, 7)), steps=[1, 2, 5, 10], min_n_ticks=2)
 
 
@@ -137,6 +140,7 @@ def _finite(values: Floats) -> Floats:
 
 
 def _isolated(values: Floats) -> Flags:
+    """Which values have no neighbour on either side."""
     present = np.pad(np.isfinite(values), 1)
     alone: Flags = present[1:-1] & ~present[:-2] & ~present[2:]
     return alone

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from simeq_cli.inference.results import Coefficient, Comparison, EquationEstimate, Tests
+from simeq_cli.inference.results import Coefficient, Comparison, EquationEstimate, Estimate, Tests
 from simeq_cli.messages import Words, _, joined
 from simeq_cli.options import short_name
 from simeq_cli.report.charts import Chart
@@ -24,6 +24,8 @@ def document(comparison: Comparison) -> Document:
     header: list[Words] = ["", *map(common.short_title, results)]
     blocks: list[Block] = [Heading(heading, 1), Lines(_preamble(comparison))]
     blocks += [_equation(header, equations) for equations in _by_equation(comparison)]
+    if derived := derived_rows(results):
+        blocks.append(Grid(header, derived, _("Derived quantities")))
     system_tests = [result.tests for result in results]
     rows = figure_row(_("Log-likelihood"), [result.log_likelihood for result in results])
     rows += _test_rows(system_tests)
@@ -57,11 +59,23 @@ def coefficient_rows(equations: Sequence[EquationEstimate | None]) -> _Rows:
     is_starred = [equation is not None and equation.identification != "under" for equation in equations]
     rows: _Rows = []
     for name in dict.fromkeys(name for coefficients in by_name for name in coefficients):
-        rows += estimate_rows(name, [coefficients.get(name) for coefficients in by_name], is_starred)
+        rows += _estimate_rows(name, [coefficients.get(name) for coefficients in by_name], is_starred)
     return rows
 
 
-def estimate_rows(name: str, columns: Sequence[Coefficient | None], is_starred: Sequence[bool]) -> _Rows:
+def derived_rows(results: Sequence[Estimate]) -> _Rows:
+    """As `coefficient_rows`, for the quantities of --derive."""
+    by_name = [{quantity.name: quantity for quantity in result.quantities} for result in results]
+    is_starred = [
+        all(equation.identification != "under" for equation in result.estimated) for result in results
+    ]
+    rows: _Rows = []
+    for name in dict.fromkeys(name for quantities in by_name for name in quantities):
+        rows += _estimate_rows(name, [quantities.get(name) for quantities in by_name], is_starred)
+    return rows
+
+
+def _estimate_rows(name: str, columns: Sequence[Coefficient | None], is_starred: Sequence[bool]) -> _Rows:
     """The estimates of one figure, and under them their standard errors."""
     estimates: list[Cell] = [name]
     errors: list[Cell] = [""]

@@ -12,7 +12,7 @@ from simeq_cli.notebook import displayed
 from simeq_cli.report.charts import Chart
 from simeq_cli.report.document import Cell, Document, Grid
 from simeq_cli.report.views import common, estimate
-from simeq_cli.report.views.comparison import coefficient_rows, figure_row
+from simeq_cli.report.views.comparison import coefficient_rows, derived_rows, figure_row
 from simeq_cli.report.views.records import complete_record
 from simeq_cli.report.views.tests import each_test
 
@@ -42,19 +42,9 @@ class Specifications(NamedTuple):
 def document(table: Specifications) -> Document:
     results = table.results
     header_rows: _Rows = [["", *table.titles]] if any(table.titles) else []
-    panels = panels_of(results)
-    groups: list[_Rows] = []
-    if len(panels) == 1:
-        groups.append(coefficient_rows(panels[0]))
-        groups.append([_dependent_row(panels[0]), *_design_rows(results)])
-        groups.append([*_sample_rows(results), *_fit_rows(panels[0])])
-    else:
-        for panel in panels:
-            groups.append([_heading_row(panel), *coefficient_rows(panel), *_fit_rows(panel)])
-        groups.append([*_design_rows(results), *_sample_rows(results)])
-    groups.insert(-1 if len(panels) > 1 else 1, _derived_rows(results))
-    rows, breaks = list(header_rows), []
-    for group in filter(None, groups):
+    rows: _Rows = list(header_rows)
+    breaks = []
+    for group in filter(None, _groups_of_rows(results)):
         if len(rows) > len(header_rows):
             breaks.append(len(rows))
         rows += group
@@ -86,12 +76,12 @@ def chart(table: Specifications) -> Chart:
     return interval_chart(
         _("Estimates by specification"),
         labels or table.numbers,
-        panels_of(table.results),
+        _panels(table.results),
         table.results[0].options.coverage,
     )
 
 
-def panels_of(results: Sequence[Estimate]) -> list[_Panel]:
+def _panels(results: Sequence[Estimate]) -> list[_Panel]:
     """Single equations share one panel, whatever their names. Systems get a panel for each name."""
     if all(len(result.equations) == 1 for result in results):
         return [[result.equations[0] for result in results]]
@@ -117,6 +107,29 @@ def _tidy(table: Specifications) -> Grid:
     return Grid(["specification", *header], rows)
 
 
+def _groups_of_rows(results: Sequence[Estimate]) -> list[_Rows]:
+    """What the table's rules divide. With several panels, each holds its own statistics of fit."""
+    panels = _panels(results)
+    if len(panels) == 1:
+        return [
+            coefficient_rows(panels[0]),
+            derived_rows(results),
+            [_dependent_row(panels[0]), *_design_rows(results)],
+            [*_cluster_rows(results), _observations_row(results), *_fit_rows(panels[0])],
+        ]
+    has_own_samples = any(result.options.own_samples for result in results)
+    groups = []
+    for panel in panels:
+        rows = [_heading_row(panel), *coefficient_rows(panel)]
+        if has_own_samples:
+            rows.append(_observations_row(panel))
+        groups.append(rows + _fit_rows(panel))
+    foot = _design_rows(results) + _cluster_rows(results)
+    if not has_own_samples:
+        foot.append(_observations_row(results))
+    return [*groups, derived_rows(results), foot]
+
+
 def _heading_row(panel: _Panel) -> list[Cell]:
     name = next(equation.name for equation in panel if equation)
     return [_("Equation: {equation}", equation=name), *[""] * len(panel)]
@@ -124,10 +137,6 @@ def _heading_row(panel: _Panel) -> list[Cell]:
 
 def _dependent_row(panel: _Panel) -> list[Cell]:
     return [_("Dependent variable"), *(equation.dependent if equation else "" for equation in panel)]
-
-
-def _derived_rows(results: Sequence[Estimate]) -> _Rows:
-    return []
 
 
 def _design_rows(results: Sequence[Estimate]) -> _Rows:
@@ -145,7 +154,7 @@ def _design_rows(results: Sequence[Estimate]) -> _Rows:
 
 def _kind_of_errors(result: Estimate) -> Text:
     options = result.options
-    if options.bootstrap:
+    if result.bootstrap:
         return pgettext("kind of standard errors", "bootstrap")
     if options.cluster:
         return pgettext("kind of standard errors", "clustered")
@@ -156,14 +165,18 @@ def _kind_of_errors(result: Estimate) -> Text:
     return pgettext("kind of standard errors", "classical")
 
 
-def _sample_rows(results: Sequence[Estimate]) -> _Rows:
-    """The number of clusters of each variable, and of observations."""
+def _cluster_rows(results: Sequence[Estimate]) -> _Rows:
+    """The number of clusters of each variable."""
     counts = [_cluster_counts(result) for result in results]
     rows: _Rows = []
     for variable in _in_order(counts):
         label = _("Clusters: {variable}", variable=variable)
         rows.append([label, *(str(count.get(variable, "")) for count in counts)])
-    return [*rows, [_("Observations"), *(str(result.nobs) for result in results)]]
+    return rows
+
+
+def _observations_row(columns: Sequence[Estimate | EquationEstimate | None]) -> list[Cell]:
+    return [_("Observations"), *(str(column.nobs or "") if column else "" for column in columns)]
 
 
 def _cluster_counts(result: Estimate) -> Mapping[str, int]:
