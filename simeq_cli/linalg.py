@@ -29,11 +29,18 @@ CONVERGED = 1e-9
 STALLED = 1e-6
 # Log-likelihoods that differ by less than this are the same.
 HIGHER = 1e-6
+# Sweeping out fixed effects stops when their normal equations hold to this share of a variable's spread.
+SWEPT = 1e-12
+# RANK for variables that have been swept, which leaves more than rounding error in them.
+SWEPT_RANK = 1e-8
+# Instruments span a regressor if they leave this share of what the exogenous regressors leave of it.
+SPANNED = 1e-3
 # The sizes of data whose fourth powers stay within double precision.
 SMALLEST, LARGEST = 1e-70, 1e70
 
 
 def norms(matrix: Floats) -> Floats:
+    """The length of each column."""
     lengths: Floats = np.sqrt(np.einsum("ij,ij->j", matrix, matrix))
     return lengths
 
@@ -73,7 +80,7 @@ def block_diagonal(blocks: Sequence[Floats]) -> Floats:
 
 
 def first_dependence(matrix: Floats, scale: Floats | None = None, tolerance: float = RANK) -> list[int]:
-    """The first column that is a combination of earlier ones, after those; empty if there is none.
+    """The first column that is a combination of earlier ones, listed after those; empty if there is none.
 
     Each column is measured against its `scale`, by default its own length.
     """
@@ -81,47 +88,74 @@ def first_dependence(matrix: Floats, scale: Floats | None = None, tolerance: flo
     upper = triangle(matrix) / np.where(scale > 0, scale, np.inf)
     tiny = np.flatnonzero(np.abs(np.diag(upper)) <= tolerance)
     last = int(tiny[0]) if len(tiny) else len(upper)
+    # R's diagonal can hide a dependence with large weights, which a long column of R⁻¹ gives away.
     with np.errstate(over="ignore", invalid="ignore"):
         inverse = invert_triangle(upper[:last, :last])
-        blown = np.flatnonzero(~(norms(inverse) < 1 / tolerance))
-    last = int(blown[0]) if len(blown) else last
+        too_long = np.flatnonzero(~(norms(inverse) < 1 / tolerance))
+    last = int(too_long[0]) if len(too_long) else last
     if last == len(upper):
         return []
-    weights = np.abs(inverse[:last, :last] @ upper[:last, last])
-    return [*np.flatnonzero(weights > np.sqrt(tolerance) * weights.max(initial=0) / 100).tolist(), last]
+    return [*_taking_part(inverse[:last, :last] @ upper[:last, last], tolerance), last]
 
 
-def independent_columns(matrix: Floats, scale: Floats | None = None) -> tuple[list[int], list[list[int]]]:
-    """The columns that add to the span of those before them, and each dependence that was found."""
+def independent_columns(
+    matrix: Floats, scale: Floats | None = None, tolerance: float = RANK
+) -> tuple[list[int], list[list[int]]]:
+    """The columns that add to the span of those before them, and the dependence of each of the others.
+
+    Dependences are judged and listed as by `first_dependence`. They are all found in one pass of
+    Gram-Schmidt, with each column orthogonalised twice (Giraud, Langou and Rozložník, 2005).
+    """
     scale = norms(matrix) if scale is None else scale
-    kept, dependences = list(range(matrix.shape[1])), []
-    matrix = triangle(matrix) if len(matrix) > len(kept) else matrix
-    while found := first_dependence(matrix[:, kept], scale[kept]):
-        dependences.append([kept[column] for column in found])
-        del kept[found[-1]]
+    matrix = triangle(matrix) if len(matrix) > len(scale) else matrix
+    if not first_dependence(matrix, scale, tolerance):
+        return list(range(len(scale))), []
+    kept: list[int] = []
+    dependences = []
+    basis, inverse = np.zeros((2, len(matrix), len(matrix)))  # Q' and R⁻¹ of the columns that are kept
+    for number, column in enumerate(matrix.T / np.where(scale > 0, scale, np.inf)[:, None]):
+        rank = len(kept)
+        along = basis[:rank] @ column
+        rest = column - along @ basis[:rank]
+        rest -= (basis[:rank] @ rest) @ basis[:rank]
+        weights, distance = inverse[:rank, :rank] @ along, np.linalg.norm(rest)
+        if distance > tolerance * np.sqrt(1 + weights @ weights):
+            basis[rank] = rest / distance
+            inverse[: rank + 1, rank] = np.append(-weights, 1) / distance
+            kept.append(number)
+        else:
+            dependences.append([*(kept[place] for place in _taking_part(weights, tolerance)), number])
     return kept, dependences
 
 
+def _taking_part(weights: Floats, tolerance: float) -> list[int]:
+    """The positions of a combination's weights that are more than rounding error."""
+    sizes = np.abs(weights)
+    positions: list[int] = np.flatnonzero(sizes > np.sqrt(tolerance) * sizes.max(initial=0) / 100).tolist()
+    return positions
+
+
 def condition_number(upper: Floats) -> float:
-    """Of a triangle with its columns scaled to unit length, to within a small factor."""
+    """The condition number of a triangle with its columns scaled to unit length, to within a small factor."""
     return float(norms(invert_triangle(upper / norms(upper))).max(initial=1))
 
 
 def residuals(targets: Floats, regressors: Floats) -> Floats:
-    """What least squares on independent `regressors` leaves of `targets`."""
+    """What least squares on independent `regressors`, n × k, leaves of `targets`, n or n × m."""
     basis = np.linalg.qr(regressors)[0]
     left: Floats = targets - basis @ (basis.T @ targets)
     return left
 
 
 def least_squares(regressors: Floats, targets: Floats) -> Floats:
+    """The coefficients, k or k × m, of `targets`, n or n × m, on independent `regressors`, n × k."""
     basis, upper = np.linalg.qr(regressors)
     return np.linalg.solve(upper, basis.T @ targets)
 
 
 def root(covariance: Floats) -> Floats:
     """A square F with F F' = `covariance`, which is positive semi-definite but for rounding."""
-    scale = np.sqrt(np.maximum(np.diag(covariance), 0))
+    scale = np.sqrt(np.abs(np.diag(covariance)))
     with suppress(np.linalg.LinAlgError):
         lower = np.linalg.cholesky(covariance)
         if (np.diag(lower) > DOUBTFUL_PIVOT * scale).all():
@@ -133,23 +167,39 @@ def root(covariance: Floats) -> Floats:
     return factor
 
 
+def mended_root(covariance: Floats) -> tuple[Floats, bool]:
+    """As `root` for an estimate that may be indefinite, and whether it was.
+
+    Negative eigenvalues become zero (Cameron, Gelbach and Miller, 2011). Each positive variance is then
+    restored, so that it does not depend on which other rows the matrix has.
+    """
+    factor, variances = root(covariance), np.diag(covariance)
+    clipped = norms(factor.T) ** 2
+    is_indefinite = bool((np.abs(clipped - variances) > COVARIANCE_RANK * np.abs(variances)).any())
+    ratios = np.divide(variances, clipped, out=np.ones(len(clipped)), where=(variances > 0) & (clipped > 0))
+    return factor * np.sqrt(ratios)[:, None], is_indefinite
+
+
 def wald(deviations: Floats, factor: Floats) -> float | None:
-    """d'(F F')⁻¹d, or None if F F' is singular."""
+    """d'(F F')⁻¹d, for d of length q and F of q rows; None if F F' is singular."""
     if first_dependence(factor.T, tolerance=COVARIANCE_RANK):
         return None
     return sum_of_squares(np.linalg.solve(triangle(factor.T).T, deviations))
 
 
 def log_determinant(columns: Floats) -> float:
-    """Of the matrix of the columns' inner products."""
+    """ln det(A'A), where A holds the `columns`."""
     return float(2 * np.log(np.abs(np.diag(triangle(columns)))).sum())
 
 
 class Projection:
-    """On the span of some independent vectors. If they fill the leading coordinates, it is a slice."""
+    """The projection on the span of independent `vectors`, n × rank, with an orthonormal `basis` of it.
+
+    Where the vectors fill only the leading coordinates, as in a triangle, projecting is slicing.
+    """
 
     def __init__(self, vectors: Floats) -> None:
-        self.rank = vectors.shape[1]
+        self.vectors, self.rank = vectors, vectors.shape[1]
         self._leading = not vectors[self.rank :].any()
         self.basis = np.eye(*vectors.shape) if self._leading else np.linalg.qr(vectors)[0]
 

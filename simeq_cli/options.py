@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from simeq_cli import limits
 from simeq_cli.errors import OptionError, SimeqError
-from simeq_cli.messages import Message, _, alternatives, did_you_mean, listing
+from simeq_cli.messages import Message, Text, _, alternatives, did_you_mean, listing, pgettext
 
 METHOD_TITLES = {
     "ols": _("Ordinary Least Squares"),
@@ -25,6 +25,20 @@ METHOD_TITLES = {
     "auto": _("ILS, 2SLS or OLS, as each equation's identification allows"),
 }
 METHODS = {name: str(title) for name, title in METHOD_TITLES.items()}
+_LABELS = {
+    "ols": pgettext("short name of a method", "OLS"),
+    "ils": pgettext("short name of a method", "ILS"),
+    "2sls": pgettext("short name of a method", "2SLS"),
+    "liml": pgettext("short name of a method", "LIML"),
+    "fuller": pgettext("short name of a method", "Fuller"),
+    "kclass": pgettext("short name of a method", "k-class"),
+    "sur": pgettext("short name of a method", "SUR"),
+    "wls": pgettext("short name of a method", "WLS"),
+    "3sls": pgettext("short name of a method", "3SLS"),
+    "fiml": pgettext("short name of a method", "FIML"),
+    "gmm": pgettext("short name of a method", "GMM"),
+    "auto": pgettext("short name of a method", "auto"),
+}
 _ALIASES = {
     "tsls": "2sls",
     "iv": "2sls",
@@ -61,9 +75,13 @@ def method_named(word: str) -> str:
     raise SimeqError(Message("unknown-method", "unknown method '{name}'", name=word), hint=hint)
 
 
-def short_name(method: str) -> str:
+def method_label(method: str) -> Text:
     """A method's name in a column's heading or in a sentence, such as 2SLS."""
-    return {"fuller": "Fuller", "kclass": "k-class", "auto": "auto"}.get(method, method.upper())
+    return _LABELS[method]
+
+
+def short_name(method: str) -> str:
+    return str(method_label(method))
 
 
 class Options(NamedTuple):
@@ -192,7 +210,8 @@ def _with_commas(names: str | Sequence[str | int] | None) -> str | None:
 
 def _blocks(blocks: str | Sequence[str | Sequence[str | int]]) -> tuple[str, ...]:
     listed = [blocks] if isinstance(blocks, str) else blocks
-    return tuple(_with_commas(block) or "" for block in listed)
+    texts = [_with_commas(block) or "" for block in listed]
+    return tuple(block for text in texts for block in text.split(";"))  # a script gives its option only once
 
 
 def _check_values(options: Options) -> None:
@@ -217,6 +236,8 @@ def _check_combinations(options: Options) -> None:
         raise _conflict("--cluster", f"--cov {options.cov}")
     if options.blocks and options.sigma == "diagonal":
         raise _conflict("--block", "--sigma diagonal")
+    if options.hc_version and options.absorb:
+        raise _conflict(f"hc_version {options.hc_version}", "--absorb")
     if options.own_samples and options.absorb:
         raise _conflict("--own-samples", "--absorb")
 

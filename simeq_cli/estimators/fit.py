@@ -1,25 +1,24 @@
-"""What every estimator returns, and the covariance that follows from it."""
+"""What every kernel returns, and the formulas that several of them share."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simeq_cli import linalg
-from simeq_cli.arrays import Floats
-from simeq_cli.estimators.problem import EstimationProblem
-from simeq_cli.estimators.robust import Scores
+from simeq_cli.arrays import Flags, Floats
+from simeq_cli.estimators.system import Scores, SystemArrays, blocks_of
 
 
 class RawEstimate(NamedTuple):
     """To first order, the error in `free` is `influence` times the sums of the `scores`."""
 
-    free: Floats  # each equation's θ, stacked
-    classical: Floats  # F, where F F' is the classical covariance of `free`
+    free: Floats  # θ, of length K
+    classical: Floats  # F, with K rows, where F F' is the classical covariance of θ
     scores: Scores
-    influence: Floats
+    influence: Floats  # K × scores
     methods: Sequence[str] = ()  # of each equation, where they differ
     kappas: Sequence[float] = ()
     sigma: Floats | None = None  # the errors' covariance that weighted the equations
@@ -28,42 +27,26 @@ class RawEstimate(NamedTuple):
     iterations: int | None = None
 
 
-def coefficients(problem: EstimationProblem, fit: RawEstimate) -> Floats:
-    parts = zip(problem.designs, problem.split(fit.free), strict=True)
-    return np.concatenate(
-        [design.coefficients.offset + design.coefficients.basis @ part for design, part in parts]
-    )
+def classical_root(system: SystemArrays, scores: Scores) -> Floats:
+    """A root of the scores' covariance under homoskedasticity. Their `right` must be the residuals."""
+    sigma = system.residual_covariance(scores.right, system.divisors)
+    covariance = sigma[np.ix_(scores.owner, scores.owner)] * (scores.left.T @ scores.left)
+    # Correlations that come from different rows need not fit together in a semi-definite matrix.
+    return linalg.root(covariance) if system.present is None else linalg.mended_root(covariance)[0]
 
 
-def covariance_root(problem: EstimationProblem, fit: RawEstimate) -> Floats:
-    """F, where F F' is the covariance of all the coefficients that the options ask for."""
-    root, robustness = fit.classical, problem.robustness
-    if robustness is not None:
-        influence = fit.influence
-        if problem.options.robust_correction:
-            factors = np.sqrt([robustness.correction(design.size) for design in problem.designs])
-            influence = influence * factors[fit.scores.owner]
-        root = influence @ robustness.root(fit.scores)
-    return for_every_coefficient(problem, root)
+def gaussian_log_likelihood(residuals: Floats, nobs: int, correlated: Flags | bool) -> float:
+    """−(T/2)(m + m ln 2π + ln det Σ) for `residuals`, n × m, with Σ concentrated out and no Jacobian.
 
-
-def for_every_coefficient(problem: EstimationProblem, root: Floats) -> Floats:
-    """The root of a covariance of θ, as that of the coefficients."""
-    parts = zip(problem.designs, problem.split(root), strict=True)
-    return np.vstack([design.coefficients.basis @ part for design, part in parts])
-
-
-def classical_root(problem: EstimationProblem, scores: Scores) -> Floats:
-    """The root of the scores' covariance under homoskedasticity, where `right` holds the residuals."""
-    scaled = scores.right / np.sqrt(problem.divisors())
-    sigma = scaled.T @ scaled
-    return linalg.root(sigma[np.ix_(scores.owner, scores.owner)] * (scores.left.T @ scores.left))
-
-
-def gaussian_log_likelihood(residuals: Floats, nobs: int, diagonal: bool) -> float:
-    """With the errors' covariance concentrated out, and without a Jacobian."""
+    Σ is zero outside the cells that are `correlated`, m × m.
+    """
     count = residuals.shape[1]
-    log_determinant = (
-        2 * np.log(linalg.norms(residuals)).sum() if diagonal else linalg.log_determinant(residuals)
-    )
+    if isinstance(correlated, bool):
+        correlated = np.eye(count, dtype=bool) | (not correlated)
+    log_determinant = sum(linalg.log_determinant(residuals[:, block]) for block in blocks_of(correlated))
     return float(-nobs / 2 * (count * (1 + np.log(2 * np.pi / nobs)) + log_determinant))
+
+
+def for_every_coefficient(problem: Any, root: Floats) -> Floats:
+    every: Floats = problem.for_every_coefficient(root)
+    return every

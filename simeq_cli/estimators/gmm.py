@@ -1,80 +1,104 @@
-"""System GMM. With classical weights it is the form of 3SLS that allows each equation its own instruments."""
+"""The kernel of GMM (Hansen, 1982), which is also 3SLS where the equations have their own instruments."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
-from simeq_cli.errors import SimeqError
 from simeq_cli.estimators.coordinates import Coordinates
+from simeq_cli.estimators.failures import SingularMoments
 from simeq_cli.estimators.fit import RawEstimate
-from simeq_cli.estimators.gls import error_covariance, fit_unweighted
-from simeq_cli.estimators.iteration import iterate
-from simeq_cli.estimators.problem import EstimationProblem
-from simeq_cli.estimators.robust import Robustness, Scores
+from simeq_cli.estimators.gls import fit_unweighted
+from simeq_cli.estimators.iteration import reweight
+from simeq_cli.estimators.system import Scores, SystemArrays
 
-_MOST_MOMENTS = 6000  # their covariance matrix takes 300 MB
+RobustRoot = Callable[[Scores], Floats]  # gives F, where F F' is the covariance of the scores' sums
 
 
-def fit_gmm(problem: EstimationProblem, robustness: Robustness | None) -> RawEstimate:
-    """Two steps from 2SLS, or iterated. The weights are robust, and uncentred, if `robustness` is given."""
-    start = fit_unweighted(problem, instrumented=True).free
-    projections = [problem.instruments(design) for design in problem.designs]
-    owner = np.repeat(np.arange(len(projections)), [projection.rank for projection in projections])
-    _check_size(len(owner), robustness)
-    instruments = np.hstack([projection.basis for projection in projections])
-    scales = np.sqrt(np.diag(error_covariance(problem, problem.residuals(start))))
-    coordinates = Coordinates(problem, True, scales)
-    slopes = coordinates.reduce(linalg.block_diagonal(coordinates.bases).T).T
+def fit_gmm(
+    system: SystemArrays, robust_root: RobustRoot | None, iterate: bool = False, from_identity: bool = False
+) -> RawEstimate:
+    """Two steps, or iterated, from 2SLS or else from unit weights on the instruments as they are.
 
-    def scores(free: Floats) -> Scores:
-        return Scores(instruments, problem.residuals(free) / scales, owner)
+    The weights are the inverse of the moments' uncentred covariance, which without `robust_root` is the
+    homoskedastic one.
+    """
+    start = fit_unweighted(system, instrumented=True).free
+    moments = _Moments(system, robust_root, start)
+    if from_identity:
+        start = moments.minimum(start, moments.unit_whitener())[0]
+    free, previous, iterations = reweight(moments.step, start, iterate)
+    return moments.estimate(free, previous, moments.whitener(previous))._replace(iterations=iterations)
 
-    def moments(free: Floats) -> Floats:
-        return (instruments.T @ scores(free).right)[np.arange(len(owner)), owner]
 
-    def whitener(free: Floats) -> Floats:
-        if robustness is not None:
-            root = robustness.root(scores(free))
-        else:
-            sigma = error_covariance(problem, problem.residuals(free)) / np.outer(scales, scales)
-            root = linalg.root(sigma[np.ix_(owner, owner)] * (instruments.T @ instruments))
-        if linalg.first_dependence(root.T, np.ones(len(owner)), linalg.COVARIANCE_RANK):
-            hint = "an instrument may be non-zero in too few rows or clusters; drop it, or use 3sls"
-            raise SimeqError("the covariance of the moment conditions is singular", hint=hint)
+def fit_one_step(system: SystemArrays, robust_root: RobustRoot | None) -> RawEstimate:
+    """GMM under unit weights. Only the second step's criterion is χ², so that is the one it carries."""
+    start = fit_unweighted(system, instrumented=True).free
+    moments = _Moments(system, robust_root, start)
+    free = moments.minimum(start, moments.unit_whitener())[0]
+    fit = moments.estimate(free, free, moments.unit_whitener())
+    efficient = moments.estimate(moments.step(free)[0], free, moments.whitener(free))
+    return fit._replace(classical=fit.influence @ moments.root(free), criterion=efficient.criterion)
+
+
+class _Moments:
+    """The products of orthonormalised instruments with scaled residuals. A whitener A gives weights A'A."""
+
+    def __init__(self, system: SystemArrays, robust_root: RobustRoot | None, start: Floats) -> None:
+        self._system, self._robust_root = system, robust_root
+        self._projections = [equation.projection for equation in system.equations]
+        self._owner = np.repeat(np.arange(len(system.equations)), [each.rank for each in self._projections])
+        self._instruments = np.hstack([projection.basis for projection in self._projections])
+        self._scales = np.sqrt(np.diag(system.error_covariance(system.residuals(start))))
+        self._coordinates = Coordinates(system, True, self._scales)
+        self._slopes = self._coordinates.reduce(linalg.block_diagonal(self._coordinates.bases).T).T
+
+    def root(self, free: Floats) -> Floats:
+        """A root of the moments' covariance at θ = `free`."""
+        if self._robust_root is not None:
+            return self._robust_root(self._scores(free))
+        sigma = self._system.error_covariance(self._system.residuals(free))
+        by_moment = (sigma / np.outer(self._scales, self._scales))[np.ix_(self._owner, self._owner)]
+        return linalg.root(by_moment * (self._instruments.T @ self._instruments))
+
+    def whitener(self, free: Floats) -> Floats:
+        root = self.root(free)
+        if linalg.first_dependence(root.T, np.ones(len(root)), linalg.COVARIANCE_RANK):
+            raise SingularMoments
         return linalg.invert_triangle(linalg.triangle(root.T)).T
 
-    latest: list[Floats] = []
+    def unit_whitener(self) -> Floats:
+        """Undoes the orthonormalising and the scaling."""
+        pairs = zip(self._projections, self._scales, strict=True)
+        return linalg.block_diagonal([each.inside(each.vectors).T * scale for each, scale in pairs])
 
-    def step(free: Floats) -> tuple[Floats, float]:
-        latest[:] = [whitener(free)]
-        whitened = latest[0] @ slopes
-        move = linalg.least_squares(whitened, latest[0] @ moments(free))
-        return free + coordinates.mapping @ move, float(np.linalg.norm(whitened @ move))
+    def minimum(self, free: Floats, whitener: Floats) -> tuple[Floats, float]:
+        """The θ of the least criterion, and its distance from `free`."""
+        whitened = whitener @ self._slopes
+        move = linalg.least_squares(whitened, whitener @ self._values(free))
+        return free + self._coordinates.mapping @ move, float(np.linalg.norm(whitened @ move))
 
-    free, before, iterations = iterate(problem, step, start)
-    basis, upper = np.linalg.qr(latest[0] @ slopes)
-    root = coordinates.mapping @ linalg.invert_triangle(upper)
-    return RawEstimate(
-        free,
-        root,
-        scores(free),
-        root @ basis.T @ latest[0],
-        sigma=error_covariance(problem, problem.residuals(before)),
-        criterion=float(np.sum((latest[0] @ moments(free)) ** 2)),
-        iterations=iterations,
-    )
+    def step(self, free: Floats) -> tuple[Floats, float]:
+        return self.minimum(free, self.whitener(free))
 
-
-def _check_size(moments: int, robustness: Robustness | None) -> None:
-    hint = "use fewer instruments or equations, or 3sls with --cov robust"
-    if robustness is not None and moments >= (units := robustness.groups or robustness.sample.nobs):
-        kind = "clusters" if robustness.groups else "rows"
-        message = (
-            f"GMM cannot weight {moments} moment conditions (instruments × equations) with {units} {kind}"
+    def estimate(self, free: Floats, previous: Floats, whitener: Floats) -> RawEstimate:
+        basis, upper = np.linalg.qr(whitener @ self._slopes)
+        root = self._coordinates.mapping @ linalg.invert_triangle(upper)
+        return RawEstimate(
+            free,
+            root,
+            self._scores(free),
+            root @ basis.T @ whitener,
+            sigma=self._system.error_covariance(self._system.residuals(previous)),
+            criterion=linalg.sum_of_squares(whitener @ self._values(free)),
         )
-        raise SimeqError(message, hint=hint)
-    if moments > _MOST_MOMENTS:
-        message = f"{moments} moment conditions (instruments × equations) exceed the limit of {_MOST_MOMENTS}"
-        raise SimeqError(message, hint=hint if robustness else "give all the equations the same instruments")
+
+    def _scores(self, free: Floats) -> Scores:
+        return Scores(self._instruments, self._system.residuals(free) / self._scales, self._owner)
+
+    def _values(self, free: Floats) -> Floats:
+        products = self._instruments.T @ self._scores(free).right
+        return products[np.arange(len(self._owner)), self._owner]

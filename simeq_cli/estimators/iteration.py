@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Floats
-from simeq_cli.errors import SimeqError
-from simeq_cli.estimators.problem import EstimationProblem
-from simeq_cli.options import short_name
+from simeq_cli.estimators.failures import BrokenIteration, EndlessIteration, KernelFailure
+from simeq_cli.messages import _
 
 _MOST_ITERATIONS = 5000
+
+
+class Reweighted(NamedTuple):
+    free: Floats
+    previous: Floats  # the estimates whose residuals gave the last weights
+    iterations: int | None
 
 
 def has_converged(size: float, previous: float) -> bool:
@@ -20,29 +26,20 @@ def has_converged(size: float, previous: float) -> bool:
     return size < linalg.CONVERGED or previous <= size < linalg.STALLED
 
 
-def iterate(
-    problem: EstimationProblem, step: Callable[[Floats], tuple[Floats, float]], start: Floats
-) -> tuple[Floats, Floats, int | None]:
-    """The estimates, those that gave their weights, and the count of steps. Without --iterate, one step."""
-    if not problem.options.iterate:
-        return step(start)[0], start, None
-    name = f"iterated {short_name(problem.options.method or '')}"
+def reweight(step: Callable[[Floats], tuple[Floats, float]], start: Floats, iterate: bool) -> Reweighted:
+    """One `step` from θ = `start`, or as many as it takes. A step gives the new θ, and the move's size."""
+    if not iterate:
+        return Reweighted(step(start)[0], start, None)
     free, previous = start, np.inf
     for count in range(1, _MOST_ITERATIONS + 1):
         try:
             moved, size = step(free)
-        except SimeqError as error:
+        except KernelFailure as failure:
             if count == 1:
                 raise
-            cause = error.diagnostics[0].message
-            raise SimeqError(
-                f"{name} did not converge: at step {count}, {cause}", hint="drop --iterate"
-            ) from None
+            raise BrokenIteration(count, failure) from None
         if has_converged(size, previous):
-            return moved, free, count
+            return Reweighted(moved, free, count)
         free, previous = moved, size
-        progress.advance(name, count)
-    message = (
-        f"{name} did not converge in {_MOST_ITERATIONS} steps; the last was of {previous:.2g} standard errors"
-    )
-    raise SimeqError(message, hint="drop --iterate")
+        progress.advance(_("iterating"), count)
+    raise EndlessIteration(_MOST_ITERATIONS, previous)

@@ -7,9 +7,9 @@ from fractions import Fraction
 from itertools import accumulate
 
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.messages import Message, _, listing
 from simeq_cli.model.elimination import Elimination
 from simeq_cli.model.specification import Equation, Restriction
-from simeq_cli.phrases import listing
 
 # Keys from 0 up are coefficients. UNIT is the number 1, and the keys below it record which
 # restrictions went into a relation, so that a contradiction can quote them.
@@ -25,19 +25,19 @@ class Constraints:
 
     def __init__(self, equations: Sequence[Equation], restrictions: Sequence[Restriction]) -> None:
         self.starts = [0, *accumulate(len(equation.terms) for equation in equations)]
-        self.owner = [number for number, equation in enumerate(equations) for _ in equation.terms]
+        self.owner = [number for number, equation in enumerate(equations) for _term in equation.terms]
         self.kept: list[Restriction] = []
         self.ties: list[Restriction] = []
         self.warnings: list[Diagnostic] = []
         self._within: Elimination[int] = Elimination()
         self._across: Elimination[int] = Elimination()
-        for restriction in sorted(restrictions, key=lambda r: len(self.equations_in(r)) > 1):
-            is_tie = len(self.equations_in(restriction)) > 1
-            if (
-                self._add(restriction, self._across if is_tie else self._within, self.kept, self.warnings)
-                and is_tie
-            ):
-                self.ties.append(restriction)
+        ties = [restriction for restriction in restrictions if len(self.equations_in(restriction)) > 1]
+        for restriction in restrictions:
+            if len(self.equations_in(restriction)) <= 1:
+                self._add(restriction, self._within, self.kept, self.warnings)
+        for tie in ties:
+            if self._add(tie, self._across, self.kept, self.warnings):
+                self.ties.append(tie)
         self.kept_in_order = [restriction for restriction in restrictions if restriction in self.kept]
 
     def equations_in(self, restriction: Restriction) -> set[int]:
@@ -74,19 +74,30 @@ class Constraints:
     def _add(
         self, new: Restriction, into: Elimination[int], known: list[Restriction], warnings: list[Diagnostic]
     ) -> bool:
-        relation = into.substitute(
-            self._across.substitute(self._within.substitute({**new.weights, UNIT: -new.value}))
-        )
+        """Solve a restriction `into` an elimination, and list it as `known`, unless those imply it."""
+        relation = self._within.substitute({**new.weights, UNIT: -new.value})
+        relation = into.substitute(self._across.substitute(relation))
         if max(relation, default=UNIT) > UNIT:
-            into.solve_for(max(relation), {**relation, UNIT - 1 - len(known): Fraction(1)})
+            into.solve_for(max(relation), {**relation, UNIT - 1 - len(known): _ONE})
             known.append(new)
             return True
-        others = listing(
-            f"'{known[UNIT - 1 - key].text}'" for key in sorted(relation, reverse=True) if key < UNIT
-        )
+        sources = [known[UNIT - 1 - key] for key in sorted(relation, reverse=True) if key < UNIT]
+        others = listing(f"'{source.text}'" for source in sources)
         if UNIT in relation:
-            raise SimeqError(f"'{new.text}' contradicts {others}", new.span, "remove or correct one of them")
-        warnings.append(Diagnostic(f"'{new.text}' follows from {others}, and is dropped", new.span))
+            message = Message(
+                "contradictory-restriction",
+                "'{restriction}' contradicts {others}",
+                restriction=new.text,
+                others=others,
+            )
+            raise SimeqError(message, new.span, _("remove or correct one of them"))
+        message = Message(
+            "redundant-restriction",
+            "'{restriction}' follows from {others}, and is dropped",
+            restriction=new.text,
+            others=others,
+        )
+        warnings.append(Diagnostic(message, new.span))
         return False
 
 

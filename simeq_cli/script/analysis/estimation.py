@@ -9,20 +9,23 @@ from simeq_cli import progress
 from simeq_cli.data.source import DataSource
 from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source
 from simeq_cli.estimators.eligibility import default_method, eligible_equations
-from simeq_cli.estimators.fitting import SampledModel
+from simeq_cli.estimators.fitting import FittedSystem, SampledModel
 from simeq_cli.inference.results import Comparison, Estimate
 from simeq_cli.inference.summary import summarise
-from simeq_cli.messages import Message
+from simeq_cli.messages import Message, PluralMessage, Text, _, joined, listing
 from simeq_cli.model.identification import Identification, identify
 from simeq_cli.model.resolver import Model
-from simeq_cli.options import Options, method_named, short_name
-from simeq_cli.phrases import listing
+from simeq_cli.model.specification import Restriction
+from simeq_cli.options import SIGMA_METHODS, Options, method_label, method_named
 from simeq_cli.script.analysis.preparation import gretl_robust, prepare
 from simeq_cli.script.plan import NO_DATA, Plan, ScriptedSystem
 from simeq_cli.script.restrictions import resolve_restriction
 from simeq_cli.syntax.parser import parse_restriction
 
 COMPARED_METHODS = ("ols", "2sls", "liml", "3sls", "fiml")
+# The script's options that describe the data, and so hold under whatever method the user chooses.
+_FOR_ANY_METHOD = ("cov", "cluster", "lags", "kernel", "weights", "absorb", "own_samples")
+_COVARIANCE = {"cov", "cluster"}
 
 
 class SystemAnalysis:
@@ -31,63 +34,65 @@ class SystemAnalysis:
     def __init__(self, case: ScriptedSystem, plan: Plan) -> None:
         self.case, self.plan, self.model = case, plan, case.model
         self._identified: dict[tuple[Any, ...], Identification] = {}
-        self._studies: dict[str | None, tuple[SampledModel, list[Diagnostic]]] = {}
+        self._sampled: dict[tuple[Any, ...], SampledModel] = {}
 
     def identify(self, sigma: str | None = None) -> Identification:
         """The order and rank conditions. What is wrong with the data is only a warning here."""
         options = Options(sigma=sigma or self.case.options.get("sigma", "full")).checked()
         found = self.identification(self.model, options.sigma == "diagonal")
-        about_data = [fault for fault in self.plan.data_faults if fault.message != NO_DATA]
-        return found._replace(warnings=distinct([*self.plan.warnings, *about_data, *found.warnings]))
+        return found._replace(warnings=distinct([*self.plan.warnings, *self._data_faults, *found.warnings]))
+
+    def fit(self, method: str | None = None, **options: Any) -> FittedSystem:
+        """The coefficients and their covariance alone, with no tests or description."""
+        chosen = self.options(method, options)
+        chosen = chosen.for_method(chosen.method or "")
+        self._check(chosen, ())
+        return self.sampled(chosen).fit(chosen)
 
     def estimate(self, method: str | None = None, **options: Any) -> Estimate:
-        return self._estimate(self.options(method, options), False, ())
+        chosen = self.options(method, options)
+        return self._estimate(chosen, chosen.unused_by([chosen.method or ""]))
 
     def test(
         self, method: str | None = None, hypotheses: Sequence[str] | str = (), **options: Any
     ) -> Estimate:
         """The estimate with every test that applies, and a joint Wald test of the `hypotheses`."""
-        return self._estimate(self.options(method, options), True, as_list(hypotheses))
+        chosen = self.options(method, options)
+        return self._estimate(chosen, chosen.unused_by([chosen.method or ""]), True, as_list(hypotheses))
 
     def compare(self, methods: Sequence[str] | str = COMPARED_METHODS, **options: Any) -> Comparison:
         """A method that cannot run leaves its reason in `failures`."""
-        names = [
-            name for given in as_list(methods) for name in given.split(",") if name.strip()
-        ] or COMPARED_METHODS
-        chosen = tuple(dict.fromkeys(map(method_named, names)))
-        results, failures, errors = [], {}, []
+        names = [name for given in as_list(methods) for name in given.split(",") if name.strip()]
+        chosen = tuple(dict.fromkeys(map(method_named, names or COMPARED_METHODS)))
+        results, reasons, errors = [], {}, []
         for done, method in enumerate(chosen):
-            progress.advance("comparing", done, len(chosen))
+            progress.advance(_("comparing"), done, len(chosen))
             try:
-                results.append(self._estimate(self.options(method, options), False, (), report_unused=False))
+                results.append(self._estimate(self.options(method, options), ()))
             except OptionError:
                 raise
             except SimeqError as error:
-                failures[method] = "; ".join(diagnostic.message for diagnostic in error.diagnostics)
+                reasons[method] = joined((diagnostic.cause for diagnostic in error.diagnostics), "; ")
                 errors += error.diagnostics
         if not results:
             raise SimeqError.of(errors)
-        said: dict[object, Diagnostic] = {}  # what several methods say of one place is said once
-        for warning in (warning for result in results for warning in result.warnings):
-            said.setdefault(
-                (warning.span, warning.hint) if warning.span and warning.hint else warning, warning
-            )
-        warnings = [*said.values(), *map(Diagnostic, left_out(failures))]
-        warnings += map(Diagnostic, self.options(chosen[0], options).unused_by(chosen))
+        unused = self.options(chosen[0], options).unused_by(chosen)
+        warnings = [*_said_once(results), *map(Diagnostic, [*_left_out(reasons), *unused])]
+        failures = {method: str(reason) for method, reason in reasons.items()}
         return Comparison(tuple(results), chosen, failures, distinct(warnings))
 
     def options(self, method: str | None, given: dict[str, Any]) -> Options:
-        """The user's options over the script's own. Another method keeps only the script's covariance."""
-        scripted = dict(self.case.options)
+        """The user's options over the script's own."""
+        scripted = {name: value for name, value in self.case.options.items() if name != "robust_settings"}
         method = method and method_named(method)
         if method and method != (scripted.get("method") or method):
-            scripted = {name: scripted[name] for name in scripted.keys() & {"cov", "cluster", "lags"}}
-        given = {name: value for name, value in given.items() if value is not None}
-        if given.keys() & {"cov", "cluster"}:
-            scripted = {name: value for name, value in scripted.items() if name not in ("cov", "cluster")}
-        elif self.case.gretl_robust and not scripted.keys() & {"cov", "cluster"}:
-            scripted |= gretl_robust(self.case, self.source())
+            scripted = {name: value for name, value in scripted.items() if name in _FOR_ANY_METHOD}
         method = method or scripted.get("method") or default_method(self.model)
+        given = {name: value for name, value in given.items() if _is_given(value)}
+        if given.keys() & _COVARIANCE:
+            scripted = {name: value for name, value in scripted.items() if name not in _COVARIANCE}
+        elif self.case.gretl_robust and not scripted.keys() & _COVARIANCE:
+            scripted |= gretl_robust(self.case, self.source(), method)
         return Options(**(scripted | given))._replace(method=method).checked()
 
     def identification(self, model: Model, diagonal: bool) -> Identification:
@@ -101,43 +106,63 @@ class SystemAnalysis:
             raise SimeqError.of(self.plan.data_faults)
         return self.case.scope.source
 
+    def sampled(self, options: Options) -> SampledModel:
+        """The model with its sample. The data are read and checked once for all the methods."""
+        key = (options.cluster, options.weights, options.absorb, options.own_samples)
+        if key not in self._sampled:
+            model, (sample, warnings) = self.model, prepare(self.case, self.source(), options)
+            if sample.effects:
+                from simeq_cli.estimators.absorbing import within_model
+
+                model, swallowed = within_model(model, sample)
+                warnings += swallowed
+            self._sampled[key] = SampledModel(model, sample, self.identification, tuple(warnings))
+        return self._sampled[key]
+
     def study(self, cluster: str | None) -> tuple[SampledModel, list[Diagnostic]]:
-        if cluster not in self._studies:
-            sample, clusters, warnings = prepare(self.case, self.source(), cluster)
-            self._studies[cluster] = SampledModel(self.model, sample, clusters, self.identification), warnings
-        return self._studies[cluster]
+        sampled = self.sampled(Options(cluster=cluster))
+        return sampled, list(sampled.warnings)
+
+    @property
+    def _data_faults(self) -> list[Diagnostic]:
+        """What is wrong with the data, their absence aside."""
+        return [fault for fault in self.plan.data_faults if fault.message != NO_DATA]
 
     def _estimate(
-        self, given: Options, every_test: bool, hypotheses: Sequence[str], report_unused: bool = True
+        self,
+        given: Options,
+        unused: Sequence[Message],
+        every_test: bool = False,
+        hypotheses: Sequence[str] = (),
     ) -> Estimate:
-        method = given.method or ""
-        options, faults = given.for_method(method), Faults()
-        stated = []
-        for text in hypotheses:
+        options = given.for_method(given.method or "")
+        self._check(options, hypotheses)
+        sampled = self.sampled(options)
+        stated = self._resolved(hypotheses, sampled.model)
+        estimate = summarise(sampled, sampled.fit(options), every_test, stated)
+        unused = [*unused, *_without_effect(options, every_test)]
+        warnings = [*self.plan.warnings, *sampled.warnings, *estimate.warnings, *map(Diagnostic, unused)]
+        return estimate._replace(warnings=distinct(warnings))
+
+    def _check(self, options: Options, hypotheses: Sequence[str]) -> None:
+        """Reports at once all that can be known before any data are read, such as an unidentified model."""
+        faults = Faults()
+        with faults.gather():
+            self._resolved(hypotheses, self.model)
+        if not self._data_faults:
             with faults.gather():
-                parsed = parse_restriction(Source("--hypothesis", text))
-                stated.append(resolve_restriction(parsed, self.model.equations, self.case.scope))
-        if all(fault.message == NO_DATA for fault in self.plan.data_faults):
-            with faults.gather():  # an unidentified model is refused before any data are read
                 eligible_equations(self.model, options, self.identification)
         faults.found += self.plan.data_faults
         faults.raise_any()
-        study, data_warnings = self.study(options.cluster)
-        estimate = summarise(study, study.fit(options), every_test, stated)
-        unused = given.unused_by([method]) if report_unused else []
-        if options.lags is not None and options.cov != "hac" and not every_test:
-            unused.append(Message("unused-lags", "--lags has no effect without --cov hac"))
-        warnings = [*self.plan.warnings, *data_warnings, *estimate.warnings, *map(Diagnostic, unused)]
-        return estimate._replace(warnings=distinct(warnings))
 
-
-def left_out(failures: Mapping[str, str]) -> list[str]:
-    by_reason: dict[str, list[str]] = {}
-    for method, reason in failures.items():
-        by_reason.setdefault(reason, []).append(short_name(method))
-    return [
-        f"{listing(names)} {'are' if names[1:] else 'is'} left out: {why}" for why, names in by_reason.items()
-    ]
+    def _resolved(self, hypotheses: Sequence[str], model: Model) -> list[Restriction]:
+        stated, faults = [], Faults()
+        for text in hypotheses:
+            with faults.gather():
+                parsed = parse_restriction(Source("--hypothesis", text))
+                stated.append(resolve_restriction(parsed, model.equations, self.case.scope))
+        faults.raise_any()
+        return stated
 
 
 def as_list(given: Sequence[str] | str) -> list[str]:
@@ -146,3 +171,49 @@ def as_list(given: Sequence[str] | str) -> list[str]:
 
 def distinct(warnings: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
     return tuple(dict.fromkeys(warnings))
+
+
+def _is_given(value: object) -> bool:
+    """A flag that is left out comes as None or, if it may be repeated, as an empty tuple."""
+    return bool(value) if isinstance(value, tuple | list) else value is not None
+
+
+def _without_effect(options: Options, every_test: bool) -> list[Message]:
+    """The options that neither the estimate nor its tests take."""
+    found = []
+    if options.lags is not None and options.cov != "hac" and not every_test:
+        found.append(Message("unused-option", "{option} has no effect without --cov hac", option="--lags"))
+    if options.kernel is not None and options.cov != "hac":
+        found.append(Message("unused-option", "{option} has no effect without --cov hac", option="--kernel"))
+    if options.blocks and options.method not in SIGMA_METHODS and not every_test:
+        found.append(
+            Message("unused-option", "--block has an effect only on SUR, 3SLS and FIML, and on tests")
+        )
+    return found
+
+
+def _said_once(results: Sequence[Estimate]) -> list[Diagnostic]:
+    """The results' warnings. What several methods say of one place, with one hint, is said once."""
+    said: dict[object, Diagnostic] = {}
+    for result in results:
+        for warning in result.warnings:
+            has_place = warning.span and warning.advice
+            said.setdefault((warning.span, warning.advice) if has_place else warning, warning)
+    return list(said.values())
+
+
+def _left_out(reasons: Mapping[str, Text]) -> list[Message]:
+    by_reason: dict[Text, list[Text]] = {}
+    for method, reason in reasons.items():
+        by_reason.setdefault(reason, []).append(method_label(method))
+    return [
+        PluralMessage(
+            "method-left-out",
+            "{methods} is left out: {reason}",
+            "{methods} are left out: {reason}",
+            len(names),
+            methods=listing(names),
+            reason=reason,
+        )
+        for reason, names in by_reason.items()
+    ]

@@ -1,90 +1,140 @@
-"""A script's case to its sample, with the warnings that the data give rise to."""
+"""A script's system to its sample, with the warnings that the data give rise to."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from simeq_cli.arrays import Ints
 from simeq_cli.data import clock
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.sample import Sample
-from simeq_cli.data.sampling import group_codes, sample_of_products, sample_of_rows
+from simeq_cli.data.sampling import SamplingPlan, sample_of_rows
 from simeq_cli.data.source import CrossProducts, DataSource
-from simeq_cli.data.suspects import suspect_rows
-from simeq_cli.errors import Diagnostic, SimeqError, Source, Span
+from simeq_cli.errors import Diagnostic, OptionError, SimeqError, Source, Span
 from simeq_cli.expressions.series import Clock, Column, Lag, Series, walk
+from simeq_cli.messages import Message, _
 from simeq_cli.model.gaps import identity_gaps
 from simeq_cli.model.specification import CONST
+from simeq_cli.options import Options
+from simeq_cli.script.analysis.robust_settings import RobustSettings
 from simeq_cli.script.plan import PANEL_UNIT, ScriptedSystem
 from simeq_cli.script.scope import Scope
 from simeq_cli.syntax.builder import unquoted
 from simeq_cli.syntax.tree import Word
 
+_MOST_CLUSTER_VARIABLES = 6  # each subset of them takes a pass over the rows
+_LISTED_NAME = re.compile(r"(?:`[^`]*`|[^,])+")
+
 
 def prepare(
-    case: ScriptedSystem, source: DataSource, cluster: str | None
-) -> tuple[Sample, Ints | None, list[Diagnostic]]:
-    model, scope = case.model, case.scope
+    scripted: ScriptedSystem, source: DataSource, options: Options
+) -> tuple[Sample, list[Diagnostic]]:
+    model, scope = scripted.model, scripted.scope
     series = model.specification.series
     names = dict.fromkeys([*model.instruments, *model.predetermined, *model.endogenous])
-    if isinstance(source.content, CrossProducts) and cluster is None:
+    row_flag = _flag_that_needs_rows(options)
+    if isinstance(source.content, CrossProducts) and row_flag is None:
+        from simeq_cli.data.product_sample import sample_of_products
+
         sample = sample_of_products(source.content, {name: series[name] for name in names}, scope.sample)
-        return sample, None, [*source.content.moments.warnings, *identity_gaps(model, sample)]
+        return sample, [*source.content.moments.warnings, *identity_gaps(model, sample)]
 
-    data = source.rows("--cluster")
+    data, plan = source.rows(row_flag or "estimate"), _sampling_plan(scope, options)
     variables = {name: series[name] for name in (CONST, *names)}
-    grouping = [] if cluster is None else [named_series(scope, cluster, "--cluster")]
-    data.load([*variables.values(), scope.sample], grouping)
-    codes = group_codes(data, grouping[0]) if grouping else None
-    sample = sample_of_rows(
-        data, variables, scope.sample, scope.dating, None if codes is None else codes >= 0
-    )
-    if codes is not None:
-        codes = codes[sample.need_rows("--cluster").positions]
-        codes = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]  # renumbered without gaps
-    warnings = [*data.table.warnings, *scope.dating.timeline.warnings, *data.warnings]
-    warnings += _subsample_warnings(scope, data, [*variables.values(), scope.sample])
-    columns = {node.name: data.values(node) for node in walk(variables.values()) if isinstance(node, Column)}
-    warnings += suspect_rows(data.table, columns, data.flags(scope.sample), scope.dating.timeline)
-    return sample, codes, [*warnings, *identity_gaps(model, sample)]
+    numeric = [*variables.values(), *plan.weights.values()]
+    data.load([*numeric, scope.sample], plan.groupings.values())
+    timeline = scope.dating.timeline
+    sample, about_rows = sample_of_rows(data, variables, scope.sample, timeline, plan)
+    columns = [node.name for node in walk(numeric) if isinstance(node, Column)]
+    return sample, [
+        *source.warnings(columns, data.flags(scope.sample), timeline),
+        *data.warnings,
+        *_subsample_warnings(scope, data, [*numeric, scope.sample]),
+        *about_rows,
+        *identity_gaps(model, sample),
+    ]
 
 
-def gretl_robust(case: ScriptedSystem, source: DataSource) -> dict[str, Any]:
-    """gretl's --robust: HAC for a time series, clusters by unit for a panel, and otherwise HC0.
+def gretl_robust(scripted: ScriptedSystem, source: DataSource, method: str) -> dict[str, Any]:
+    """gretl's --robust as options: HAC for a time series, clusters by unit for a panel, and otherwise HC.
 
     As in gretl, it is the rows that `smpl --restrict` leaves that must have such a structure.
     """
-    data, timeline = source.rows("--robust"), case.scope.dating.timeline
-    kind = clock.kind_of_part(timeline, data.flags(case.scope.conditions))
-    if kind == "panel":
-        return {"cluster": PANEL_UNIT, "robust_correction": case.options["method"] == "ols"}
-    return {"cov": "hac" if kind == "time series" else "robust", "robust_correction": False}
+    data, timeline = source.rows("--robust"), scripted.scope.dating.timeline
+    kind = clock.kind_of_part(timeline, data.flags(scripted.scope.conditions))
+    settings: RobustSettings = scripted.options.get("robust_settings", RobustSettings())
+    if kind == "panel" and not settings.force_hc:
+        return {"cluster": PANEL_UNIT, "robust_correction": scripted.options["method"] == "ols"}
+    return settings.options(kind == "time series", method)
+
+
+def _flag_that_needs_rows(options: Options) -> str | None:
+    flags = {
+        "--cluster": options.cluster,
+        "--weights": options.weights,
+        "--absorb": options.absorb,
+        "--own-samples": options.own_samples or None,
+    }
+    return next((flag for flag, value in flags.items() if value is not None), None)
+
+
+def _sampling_plan(scope: Scope, options: Options) -> SamplingPlan:
+    weights = _listed_series(scope, options.weights, "--weights")
+    clusters = _listed_series(scope, options.cluster, "--cluster")
+    if len(weights) > 1:
+        raise OptionError(Message("several-weights", "--weights takes one variable"))
+    if len(clusters) > _MOST_CLUSTER_VARIABLES:
+        limit = _MOST_CLUSTER_VARIABLES
+        raise OptionError(Message("cluster-limit", "--cluster takes at most {limit} variables", limit=limit))
+    effects = _listed_series(scope, options.absorb, "--absorb")
+    return SamplingPlan(weights, effects, clusters, options.own_samples)
+
+
+def _listed_series(scope: Scope, text: str | None, flag: str) -> dict[str, Series]:
+    """The series that a flag names, with commas between them unless the whole text is one column's name."""
+    if text is None:
+        return {}
+    names = [name.strip() for name in _LISTED_NAME.findall(text) if name.strip()]
+    if not names or (len(names) > 1 and scope.find(_word(text, flag), in_model=True) is not None):
+        names = [text]
+    return {unquoted(name): _named_series(scope, name, flag) for name in names}
+
+
+def _named_series(scope: Scope, name: str, flag: str) -> Series:
+    if name == PANEL_UNIT:
+        return Clock("unit", scope.dating)
+    word = _word(name, flag)
+    if (found := scope.find(word, in_model=True)) is None:
+        raise SimeqError(*scope.unknown(word))
+    return found
+
+
+def _word(name: str, flag: str) -> Word:
+    return Word(unquoted(name), Span(Source(flag, name), 0, len(name)))
 
 
 def _subsample_warnings(scope: Scope, data: Dataset, roots: list[Series]) -> Iterator[Diagnostic]:
     """One warning for the lags, and one for the clocks, that gretl would count within a subsample."""
-    found: dict[bool, Span] = {}
-    for node in walk(roots) if scope.in_subsample else ():
+    timeline = scope.dating.timeline
+    if not scope.in_subsample or timeline.covered is not None:
+        return
+    first_place: dict[bool, Span] = {}
+    for node in walk(roots):
         is_lag = isinstance(node, Lag)
-        if node in scope.in_subsample and is_lag not in found:
+        if node in scope.in_subsample and is_lag not in first_place:
             conditions, span = scope.in_subsample[node]
-            timeline, kept = scope.dating.timeline, data.flags(conditions)
+            kept = data.flags(conditions)
             if not (clock.is_one_run(timeline, kept) or (is_lag and clock.has_whole_units(timeline, kept))):
-                found[is_lag] = span
-    for is_lag, span in found.items():
-        what = "lag goes by" if is_lag else "counts"
-        message = f"this {what} all the rows; gretl would use only those that smpl leaves"
-        yield Diagnostic(message, span, "make it a series before smpl, and the two agree")
-
-
-def named_series(scope: Scope, name: str, option: str) -> Series:
-    """The series that an option names."""
-    if name == PANEL_UNIT:
-        return Clock("unit", scope.dating)
-    word = Word(unquoted(name), Span(Source(option, name), 0, len(name)))
-    if (found := scope.find(word, in_model=True)) is None:
-        raise SimeqError(*scope.unknown(word))
-    return found
+                first_place[is_lag] = span
+    for is_lag, span in first_place.items():
+        if is_lag:
+            message = Message(
+                "lag-in-subsample",
+                "this lag goes by all the rows; gretl would use only those that smpl leaves",
+            )
+        else:
+            message = Message(
+                "clock-in-subsample", "this counts all the rows; gretl would use only those that smpl leaves"
+            )
+        yield Diagnostic(message, span, _("make it a series before smpl, and the two agree"))

@@ -28,13 +28,11 @@ class RobustSettings(NamedTuple):
         setting: Any = _parsed(name, value.lower())
         return self._replace(**{name: setting})
 
-    def options(self, kind: str, method: str) -> dict[str, Any]:
-        """The fields of `Options`, clusters aside, that --robust stands for on data of this `kind`."""
-        if kind == "panel" and not self.force_hc:
-            return {"robust_correction": method == "ols"}
-        if kind == "time series" and not self.force_hc:
+    def options(self, is_time_series: bool, method: str) -> dict[str, Any]:
+        """The fields of `Options` that --robust stands for, where it does not cluster."""
+        if is_time_series and not self.force_hc:
             return {"cov": "hac", "kernel": self.hac_kernel, "robust_correction": False, **self._lags()}
-        if self.hc_version in ("0", "1") or method == "gmm":
+        if self.hc_version in ("0", "1") or method not in ("ols", "2sls"):
             return {"cov": "robust", "robust_correction": self.hc_version == "1" and method != "gmm"}
         return {"cov": "robust", "robust_correction": False, "hc_version": self.hc_version}
 
