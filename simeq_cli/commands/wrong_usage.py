@@ -55,6 +55,10 @@ def explain(error: click.UsageError, ctx: click.Context) -> Text:
     name = _name_of(error.param)
     if isinstance(error, click.MissingParameter):
         return _("Missing argument '{argument}'.", argument=name)
+    if name == "--decimal":
+        return _(
+            "--decimal is the data's decimal mark, point or comma. For decimal places, write --decimals."
+        )
     # The converters of simeq's own types have worded their faults already.
     reason = _expectation(error.param.type) or verbatim(error.message)
     return _("Invalid value for '{option}': {reason}", option=name, reason=reason)

@@ -7,7 +7,7 @@ from typing import Any
 
 from simeq_cli.inference.results import Coefficient, Comparison, EquationEstimate, Estimate, Tests
 from simeq_cli.messages import Words, _, joined
-from simeq_cli.options import short_name
+from simeq_cli.options import method_label
 from simeq_cli.report.charts import Chart
 from simeq_cli.report.document import Block, Cell, Document, Grid, Heading, Lines, Number
 from simeq_cli.report.views import common, estimate
@@ -110,7 +110,7 @@ def _preamble(comparison: Comparison) -> list[Words]:
     lines += [joined([joined(methods), conventions], ": ") for conventions, methods in methods_of.items()]
     lines += [_("Restriction: {restriction}", restriction=text) for text in first.restrictions]
     for method, reason in comparison.failures.items():
-        lines.append(_("{method} is left out: {reason}.", method=short_name(method), reason=reason))
+        lines.append(_("{method} is left out: {reason}.", method=method_label(method), reason=reason))
     lines.append(_("Standard errors in (), p-values in []; stars: * 10%, ** 5%, *** 1%"))
     return lines
 

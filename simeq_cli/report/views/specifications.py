@@ -142,7 +142,7 @@ def _dependent_row(panel: _Panel) -> list[Cell]:
 def _design_rows(results: Sequence[Estimate]) -> _Rows:
     """The estimator, the fixed effects, the weights and the kind of standard errors."""
     rows: _Rows = [[_("Estimator"), *map(common.short_title, results)]]
-    absorbed = [(result.options.absorb or "").split(",") for result in results]
+    absorbed = [[effect.name for effect in result.fitted.problem.sample.effects] for result in results]
     for factor in _in_order(absorbed):
         label = _("Fixed effects: {variable}", variable=factor)
         rows.append([label, *(_YES if factor in factors else _NO for factors in absorbed)])
@@ -181,7 +181,7 @@ def _observations_row(columns: Sequence[Estimate | EquationEstimate | None]) -> 
 
 def _cluster_counts(result: Estimate) -> Mapping[str, int]:
     robustness = result.fitted.problem.robustness
-    return {str(robustness.cluster_name): robustness.groups} if robustness and robustness.groups else {}
+    return robustness.cluster_counts if robustness else {}
 
 
 def _fit_rows(panel: _Panel) -> _Rows:
