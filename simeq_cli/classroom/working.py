@@ -93,9 +93,7 @@ class Working(NamedTuple):
     warnings: tuple[Diagnostic, ...] = ()
 
 
-def work_out(
-    model: Model, sample: Sample, method: str, equations: Sequence[int], *, is_transformed: bool = False
-) -> Working:
+def work_out(model: Model, sample: Sample, method: str, equations: Sequence[int]) -> Working:
     """The working of some equations, numbered from 0. A method other than OLS and SUR gets that of 2SLS."""
     _check_size(model, equations)
     vectors = sample.vectors(model.variables)
@@ -122,6 +120,7 @@ def work_out(
             direct = _regression(equation.regressors, [equation.dependent], regressors, dependent[:, None])
             equation = equation._replace(direct=direct)
         worked.append(equation)
+    is_transformed = sample.weights is not None or bool(sample.effects)
     return Working(model, method, list(first_stages.values()), worked, is_transformed)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from simeq_cli.arrays import Floats
 from simeq_cli.messages import Text, _
 
-Scheme = Literal["rows", "clusters", "wild", "residuals"]
+Scheme = Literal["rows", "clusters", "wild", "residuals", "wild residuals"]
 
 
 class Spread(NamedTuple):
@@ -53,6 +53,8 @@ class BootstrapDraws(NamedTuple):
             return _("bootstrap of the clusters ({draws} draws, seed {seed})", draws=draws, seed=seed)
         if self.scheme == "wild":
             return _("wild bootstrap of the clusters ({draws} draws, seed {seed})", draws=draws, seed=seed)
+        if self.scheme == "wild residuals":
+            return _("wild bootstrap of the residuals ({draws} draws, seed {seed})", draws=draws, seed=seed)
         return _("bootstrap of the residuals ({draws} draws, seed {seed})", draws=draws, seed=seed)
 
     def record(self) -> dict[str, object]:

@@ -11,7 +11,7 @@ from simeq_cli.arrays import Floats
 from simeq_cli.classroom.formulas import Notation
 from simeq_cli.classroom.working import EquationWorking, IndirectSystem, Regression, SecondStage, Working
 from simeq_cli.messages import Text, Words, _, joined, listing, ngettext
-from simeq_cli.options import short_name
+from simeq_cli.options import method_label
 from simeq_cli.report.document import Block, Cell, Document, Facts, Grid, Heading, Lines, Number
 
 _DIRECT_METHODS = ("ols", "ils", "2sls", "auto")  # the working ends at their estimates
@@ -85,7 +85,7 @@ def _remarks(working: Working) -> list[Text]:
             _(
                 "This is the working of {start}; the estimates by {method} differ from its results.",
                 start=start,
-                method=short_name(working.method),
+                method=method_label(working.method),
             )
         )
     return remarks

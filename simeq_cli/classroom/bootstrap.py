@@ -1,0 +1,213 @@
+"""The bootstrap: of rows, of clusters, wild for few clusters, or of residuals through the model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from simeq_cli.arrays import Ints
+from simeq_cli.classroom.replications import Replicator, RowBatch, check_draws, random_generator
+from simeq_cli.classroom.true_model import LinearModel, TrueModel
+from simeq_cli.data.sample import Sample
+from simeq_cli.errors import Diagnostic, OptionError, SimeqError
+from simeq_cli.estimators.bootstrap_draws import BootstrapDraws, Scheme
+from simeq_cli.estimators.fitting import FittedSystem, SampledModel
+from simeq_cli.inference.distributions import two_sided_critical
+from simeq_cli.messages import Message, PluralMessage, _, listing
+from simeq_cli.options import Options
+
+FEW_CLUSTERS = 30  # with fewer, the bootstrap is wild
+_MOST_EFFECTS = 0.05  # fixed effects for each row, past which drawing rows overstates the errors
+_OFF_CENTRE = 0.75  # standard errors between an estimate and the median of its draws that earn a warning
+# Webb (2023), Canadian Journal of Economics 56: six weights give far more samples than two signs would.
+_WEBB_WEIGHTS = np.array([-np.sqrt(1.5), -1, -np.sqrt(0.5), np.sqrt(0.5), 1, np.sqrt(1.5)])
+
+Sampler: TypeAlias = Callable[[np.random.Generator, int], RowBatch]
+
+
+class Bootstrap(NamedTuple):
+    draws: BootstrapDraws
+    warnings: list[Diagnostic]
+
+
+def choose_scheme(sample: Sample, options: Options, has_lags: bool) -> Scheme:
+    """The scheme that keeps what the options say of the errors. Where there is none, they are refused."""
+    sample.need_rows("--bootstrap")
+    if options.cov == "hac":
+        hint = _("it draws periods one by one, which hides autocorrelation; give the equations --ar instead")
+        raise OptionError(_conflict("--cov hac"), hint=hint)
+    if options.own_samples:
+        raise OptionError(_conflict("--own-samples"))
+    if len(sample.clusters) > 1:
+        hint = _("it draws whole clusters, so choose one variable for --cluster")
+        raise OptionError(_conflict(f"--cluster {options.cluster}"), hint=hint)
+    if sample.clusters:
+        return "wild" if sample.clusters[0].levels < FEW_CLUSTERS else "clusters"
+    if sample.effects and (has_lags or sample.absorbed > _MOST_EFFECTS * sample.nobs):
+        message = Message(
+            "bootstrap-absorb", "with --absorb on these data, --bootstrap must draw whole groups of rows"
+        )
+        raise OptionError(message, hint=_("add --cluster {name}", name=sample.effects[0].name))
+    if has_lags:
+        return "residuals" if options.cov == "classical" else "wild residuals"
+    return "rows"
+
+
+def bootstrap(
+    sampled: SampledModel,
+    fitted: FittedSystem,
+    scheme: Scheme,
+    world: TrueModel | None,
+    draws: int,
+    seed: int,
+) -> Bootstrap:
+    """Estimate again on `draws` samples. `world` is the fitted model, for the schemes of residuals."""
+    check_draws("--bootstrap", draws, len(fitted.coefficients))
+    generator, sample = random_generator(seed), sampled.sample
+    replicator = Replicator(sampled, [fitted], std_errors=False)
+    widening = 1.0
+    if world is not None:
+        sampler = _residual_sampler(world, is_wild=scheme == "wild residuals")
+    elif scheme == "wild":
+        sampler = _wild_sampler(fitted, replicator)
+        coverage = fitted.problem.options.coverage
+        widening = two_sided_critical(coverage, sample.clusters[0].levels - 1) / two_sided_critical(
+            coverage, None
+        )
+    else:
+        sampler = _group_sampler(
+            sample, sample.clusters[0].codes if sample.clusters else np.arange(sample.nobs)
+        )
+
+    kept = []
+    for size in replicator.batch_sizes(draws, sample.nobs):
+        coefficients = replicator.estimate(sampler(generator, size))[0].coefficients
+        kept.append(coefficients[~np.isnan(coefficients).any(axis=1)])
+    coefficients = np.vstack(kept)
+    is_fixed = ~fitted.root.any(axis=1)
+    coefficients[:, is_fixed] = fitted.coefficients[is_fixed]
+    found = BootstrapDraws(scheme, seed, coefficients, draws - len(coefficients), widening)
+    warnings = [*_failures(found), *_too_few(found, fitted.problem.options.coverage)]
+    return Bootstrap(found, warnings + _off_centre(found, fitted))
+
+
+def _conflict(other: str) -> Message:
+    return Message(
+        "conflicting-options", "{first} cannot go with {second}", first="--bootstrap", second=other
+    )
+
+
+def _group_sampler(sample: Sample, groups: Ints) -> Sampler:
+    """Draws whole groups with replacement. `groups` has a code from 0 for each row."""
+    values, count = sample.raw_values().T, int(groups.max()) + 1
+
+    def draw(generator: np.random.Generator, size: int) -> RowBatch:
+        picks = generator.integers(count, size=(size, count)) + count * np.arange(size)[:, None]
+        counts = np.bincount(picks.ravel(), minlength=size * count).reshape(size, count)
+        return RowBatch(np.broadcast_to(values, (size, *values.shape)), counts[:, groups])
+
+    return draw
+
+
+def _residual_sampler(world: TrueModel, is_wild: bool) -> Sampler:
+    """Draws each period's residuals together, so that their correlation across equations is kept.
+
+    A wild draw leaves each in its period and changes its sign, which keeps any heteroskedasticity
+    (Gonçalves and Kilian, 2004, Journal of Econometrics 123).
+    """
+    residuals, rows = world.residuals, world.residuals.shape[1]
+    if not is_wild:
+        residuals = residuals - residuals.mean(axis=1, keepdims=True)
+    # Residuals are smaller than the errors, by the degrees of freedom that the fit used.
+    residuals = residuals * np.sqrt(rows / world.residual_df)[:, None]
+
+    def draw(generator: np.random.Generator, size: int) -> RowBatch:
+        if is_wild:
+            return RowBatch(world.draw(residuals * generator.choice([-1.0, 1.0], size=(size, 1, rows))))
+        return RowBatch(world.draw(residuals[:, generator.integers(rows, size=(size, rows))].swapaxes(0, 1)))
+
+    return draw
+
+
+def _wild_sampler(fitted: FittedSystem, replicator: Replicator) -> Sampler:
+    """Multiplies all the residuals of a cluster by one random weight. Lagged variables keep their data.
+
+    With few clusters the residuals are much too small, so each cluster's are those of the fit without it:
+    the WCU-S bootstrap of MacKinnon, Nielsen and Webb (2023), Journal of Applied Econometrics 38.
+    """
+    problem, world = fitted.problem, LinearModel(fitted)
+    sample, (clusters,) = problem.sample, problem.sample.clusters
+    values, count = sample.raw_values().T, clusters.levels
+    residuals = world.residuals.copy()
+    for cluster in range(count):
+        is_own = clusters.codes == cluster
+        (without,) = replicator.estimate(RowBatch(values[None], (~is_own).astype(np.int64)[None]))[
+            0
+        ].coefficients
+        if np.isnan(without).any():  # the equation has a coefficient that rests on this cluster alone
+            residuals[:, is_own] *= np.sqrt(count / (count - 1))
+        else:
+            jackknifed = world.residuals_at(without)[:, is_own] * np.sqrt((count - 1) / count)
+            residuals[: len(jackknifed), is_own] = jackknifed
+
+    def draw(generator: np.random.Generator, size: int) -> RowBatch:
+        weights = generator.choice(_WEBB_WEIGHTS, size=(size, 1, count))
+        return RowBatch(world.draw(residuals * weights[:, :, clusters.codes]))
+
+    return draw
+
+
+def _failures(found: BootstrapDraws) -> list[Diagnostic]:
+    kept, draws = len(found.coefficients), len(found.coefficients) + found.failed
+    hint = _(
+        "a sample fails if a regressor does not vary in it, as a rare dummy may not, or if it has no solution"
+    )
+    if kept < max(2, found.failed):
+        message = Message(
+            "bootstrap-failed",
+            "the bootstrap has no estimate in {failed} of its {draws} samples",
+            failed=found.failed,
+            draws=draws,
+        )
+        raise SimeqError(message, hint=hint)
+    if not found.failed:
+        return []
+    warning = PluralMessage(
+        "failed-draws",
+        "the bootstrap has no estimate in {count} of its {draws} samples, which is left out",
+        "the bootstrap has no estimate in {count} of its {draws} samples, which are left out",
+        found.failed,
+        draws=draws,
+    )
+    return [Diagnostic(warning, hint=hint)]
+
+
+def _too_few(found: BootstrapDraws, coverage: float) -> list[Diagnostic]:
+    """An interval's ends should each have a few draws beyond them."""
+    least = round(2 * 2.5 / (1 - coverage)) - 1
+    if len(found.coefficients) >= least:
+        return []
+    message = Message(
+        "few-draws", "{draws} draws are too few for the bootstrap's intervals", draws=len(found.coefficients)
+    )
+    return [Diagnostic(message, hint=_("ask for at least {least}, and better ten times that", least=least))]
+
+
+def _off_centre(found: BootstrapDraws, fitted: FittedSystem) -> list[Diagnostic]:
+    """Percentile intervals move with an estimator's bias, and not against it."""
+    draws = found.coefficients
+    shifts = np.abs(np.median(draws, axis=0) - fitted.coefficients)
+    noise = 3 * 1.25 / np.sqrt(len(draws))  # three standard errors of a median
+    is_off = shifts > max(_OFF_CENTRE, noise) * draws.std(axis=0) + 1e-9 * np.abs(fitted.coefficients)
+    if not is_off.any():
+        return []
+    equations = [design.equation for design in fitted.problem.designs]
+    names = [f"b[{equation.name},{term.name}]" for equation in equations for term in equation.terms]
+    message = Message(
+        "off-centre-draws",
+        "the bootstrap's draws lie well to one side of the estimate, for {names}",
+        names=listing((name for name, off in zip(names, is_off, strict=True) if off), most=6),
+    )
+    return [Diagnostic(message, hint=_("the method is biased here, and so are its percentile intervals"))]
