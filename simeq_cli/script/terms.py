@@ -61,7 +61,11 @@ def check_length(length: int, term: Expression) -> None:
 
 
 def linear(
-    expression: Expression, scope: Scope, leaf: Callable[[Expression], dict[Key, Fraction]], one: Key
+    expression: Expression,
+    scope: Scope,
+    leaf: Callable[[Expression], dict[Key, Fraction]],
+    one: Key,
+    otherwise: Callable[[Expression], dict[Key, Fraction]] | None = None,
 ) -> dict[Key, Fraction]:
     """The weight on each key that `leaf` gives to a name, a call or a coefficient; `one` has the constant."""
 
@@ -93,6 +97,8 @@ def linear(
                     float(apply(node.operator, *(_float(n or Fraction(0), node) for n in numbers))), node
                 )
             }
+        if otherwise is not None:
+            return otherwise(node)
         raise NotLinear("this is not linear", node.span)
 
     found = combined([weights(expression)], 1)
