@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from simeq_cli import limits
 from simeq_cli.errors import SimeqError, Source
+from simeq_cli.messages import Message, _, alternatives
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -16,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_ENCODING_HINT = "save it as UTF-8 text; for data, --encoding names another encoding"
+_ENCODING_HINT = _("save it as UTF-8 text; for data, --encoding names another encoding")
 
 
 def decode(raw: bytes, name: str, encoding: str | None = None) -> str:
@@ -30,7 +31,13 @@ def read_source(file: BinaryIO, name: str) -> Source:
     """A script, or another text that a user writes, up to the limit on its size."""
     raw = file.read(limits.SCRIPT_BYTES + 1)
     if len(raw) > limits.SCRIPT_BYTES:
-        raise SimeqError(f"{name} is larger than {limits.SCRIPT_BYTES:,} bytes, the limit of a script")
+        message = Message(
+            "too-large",
+            "{source} is larger than {limit:,} bytes, the limit of a script",
+            source=name,
+            limit=limits.SCRIPT_BYTES,
+        )
+        raise SimeqError(message)
     return Source(name, decode(raw, name))
 
 
@@ -57,12 +64,18 @@ def decode_piece(raw: bytes, name: str, codec: str | None, first_line: int = 1) 
         line = first_line + raw.count(b"\n", 0, getattr(error, "start", 0))
         raise undecodable(name, codec, line) from None
     if "\0" in text:
-        raise SimeqError(f"{name} is not a text file: it holds zero bytes", hint=_ENCODING_HINT)
+        message = Message("not-text", "{source} is not a text file: it holds zero bytes", source=name)
+        raise SimeqError(message, hint=_ENCODING_HINT)
     return text
 
 
 def undecodable(name: str, codec: str | None, line: int | None = None) -> SimeqError:
-    message = f"{name} is not {codec or 'UTF-8 or Windows-1252'} text" + (f" at line {line}" if line else "")
+    encoding = codec or alternatives(["UTF-8", "Windows-1252"])
+    message = Message("not-text", "{source} is not {encoding} text", source=name, encoding=encoding)
+    if line is not None:
+        message = Message(
+            "not-text", "{source} is not {encoding} text at line {line}", line=line, **message.arguments
+        )
     return SimeqError(message, hint=_ENCODING_HINT)
 
 
@@ -96,6 +109,6 @@ def _codec_name(encoding: str) -> str:
         name = None
     # These would turn backslashes and the like into other characters, lone surrogates among them.
     if name is None or name.endswith("escape") or name in ("idna", "punycode", "utf-7"):
-        hint = "common ones are utf-8, utf-16, cp1252, cp850 and mac-roman"
-        raise SimeqError(f"unknown encoding '{encoding}'", hint=hint)
+        hint = _("common ones are utf-8, utf-16, cp1252, cp850 and mac-roman")
+        raise SimeqError(Message("bad-option", "unknown encoding '{text}'", text=encoding), hint=hint)
     return "utf-8" if name == "utf-8-sig" else name

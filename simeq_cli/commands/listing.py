@@ -27,7 +27,9 @@ COMMANDS: dict[str, Entry] = {
     "reduced-form": Entry("structure", _SOLVING),
     "multipliers": Entry("solving", _SOLVING),
     "forecast": Entry("solving", _SOLVING),
+    "montecarlo": Entry("simulating", _SOLVING),
     "run": Entry("batch", _FILES),
+    "data": Entry("describing", _FILES),
     "examples": Entry("examples", _FILES),
 }
 

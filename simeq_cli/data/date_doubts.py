@@ -3,23 +3,38 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from simeq_cli.arrays import Flags, Floats
-from simeq_cli.data.calendars import part_number
-from simeq_cli.data.date_names import CYCLES, TIME_WORDS, is_all_of_time, mentions_dates, name_words
-from simeq_cli.data.dates import AmbiguousDates, UnreadableDate, has_years, is_number, read_dates, runs_on
-from simeq_cli.data.timeline import IN_ROW_ORDER, Timeline
+from simeq_cli.data.date_names import (
+    CYCLES,
+    DATE_NAMES,
+    TIME_WORDS,
+    YEAR_NAMES,
+    is_all_of_time,
+    mentions_dates,
+    name_words,
+)
+from simeq_cli.data.dates import (
+    AmbiguousDates,
+    UnreadableDate,
+    has_years,
+    is_bare_number,
+    read_dates,
+    runs_on,
+)
+from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.readers.table import LABEL_COLUMNS, Table
+from simeq_cli.messages import Message, Text, _
+from simeq_cli.readers.cells import is_word
+from simeq_cli.readers.spellings import may_be_date, part_number
+from simeq_cli.readers.table import LABEL_COLUMNS, Labels, Table
 
 _JUDGED_COLUMNS = 30  # past these, only a name draws attention
-_GLANCE, _PREVIEW = 8, 300
+_GLANCE = 8
 _YEAR = re.compile(r"(?<![\d.,])(?:1[89]|20)\d\d(?!\d|[.,]\d)")
-_LIKELY_YEARS = range(1800, 2101)
 
 
 def doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
@@ -27,130 +42,104 @@ def doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
     is_declared = timeline.kind != "undated"
     named = [name for name in table.names[_JUDGED_COLUMNS:] if mentions_dates(name)]
     for name in (*table.names[:_JUDGED_COLUMNS], *named[:_JUDGED_COLUMNS]):
-        try:
-            if not _looks_like_dates(table, name, is_declared):
-                continue
-            cells = table.texts(name)
-        except SimeqError:  # a column that the model does not use may be unreadable
-            continue
-        times, is_read = _times(cells)
-        moves = np.diff(times[timeline.order])
-        if timeline.units is not None:
-            moves[np.diff(timeline.units[timeline.order]) != 0] = np.nan
-        cycle = max((CYCLES.get(word, 0) for word in name_words(name)), default=0)
-        falls, rises = np.count_nonzero(moves < 0), np.count_nonzero(moves > 0)
-        # Months and quarters start again each year, but not with each firm.
-        is_cycle = bool(falls and cycle) and not (times > cycle).any()
-        is_cycle = is_cycle and not _is_new_unit(table, timeline, moves < 0)
-        hint = "put dates such as 1950, 1950Q1 or 1950-01-31 in a column named date"
-        for_panel = f"for a panel, add 'setobs UNIT TIME --panel-vars'; otherwise {hint}"
-        if falls > (rises if is_cycle else 0):
-            what = "looks like dates that " + ("run backwards" if falls > rises else "go back or start again")
-            hint = for_panel if is_read and rises else hint
-        elif is_declared:
-            continue
-        elif not is_read:
-            what, hint = "is not understood as dates", f"{hint}; {IN_ROW_ORDER}"
-        elif _repeat(times, moves):
-            what, hint = "looks like dates that repeat", f"{for_panel}; {IN_ROW_ORDER}"
-        elif _skip(moves) and not (is_cycle and cycle == CYCLES["day"]):  # days of the month skip weekends
-            what, hint = "looks like dates with gaps", f"{hint}, or a count in one named t; {IN_ROW_ORDER}"
-        else:
-            continue
-        message = f"column '{name}' {what}, and lags follow the order of the rows"
-        return Diagnostic(message, hint=hint)
+        with suppress(SimeqError):  # a column that the model does not use may be unreadable
+            if _looks_like_dates(table, name, is_declared) and (cause := _disorder(table, name, timeline)):
+                message = Message(
+                    "doubtful-order",
+                    "lags follow the order of the rows, but column '{name}' looks like dates: {cause}",
+                    name=name,
+                    cause=cause,
+                )
+                hint = _(
+                    '--date-column="{name}" dates the rows by it, and --date-column=none confirms their '
+                    "order; for a panel, add: setobs UNIT TIME --panel-vars",
+                    name=name,
+                )
+                return Diagnostic(message, hint=hint)
     return None
 
 
-def _repeat(times: Floats, moves: Floats) -> bool:
-    """Small numbers, such as sorted years of service, must repeat evenly to suggest a panel."""
-    if not (moves == 0).any():
-        return False
-    return bool((times > 366).any()) or len(set(np.unique(times, return_counts=True)[1])) == 1
+def _disorder(table: Table, name: str, timeline: Timeline) -> Text | None:
+    """Why a column of dates does not show the rows to be successive periods, if it does not."""
+    times, is_read = _times(table.labels(name))
+    moves = np.diff(times[timeline.order])
+    if timeline.units is not None:
+        moves[np.diff(timeline.units[timeline.order]) != 0] = np.nan
+    falls, steps = moves < 0, moves[moves > 0]
+    # Months and quarters start again each year, but not with each firm.
+    cycle = max((CYCLES.get(word, 0) for word in name_words(name)), default=0)
+    is_cycle = cycle > 0 and not (times > cycle).any() and np.count_nonzero(falls) <= len(steps)
+    if falls.any() and (not is_cycle or _mark_units(table, timeline, falls)):
+        return _("they go back or start again")
+    if timeline.kind != "undated":
+        return None
+    if not is_read:
+        return _("they are not understood")
+    if (moves == 0).any():  # small numbers, such as sorted years of service, repeat unevenly
+        is_even = len(set(np.unique(times, return_counts=True)[1])) == 1
+        return _("they repeat") if is_even or (times > 366).any() else None
+    skips_weekends = cycle == CYCLES["day"] and falls.any()
+    has_gaps = len(steps) > 1 and steps.max() > 1.5 * np.median(steps)
+    return _("they have gaps") if has_gaps and not skips_weekends else None
 
 
-def _skip(moves: Floats) -> bool:
-    steps = moves[moves > 0]
-    return len(steps) > 1 and not (moves == 0).any() and bool(steps.max() > 1.5 * np.median(steps))
-
-
-def _is_new_unit(table: Table, timeline: Timeline, restarts: Flags) -> bool:
+def _mark_units(table: Table, timeline: Timeline, restarts: Flags) -> bool:
     """Whether a leading column of labels, and none of years, changes just where a count starts again."""
     found = False
-    before, after = timeline.order[restarts.argmax() :][:2]
     for name in table.names[:LABEL_COLUMNS]:
-        with suppress(SimeqError):
-            # The first rows spare most long columns a reading.
-            start = table.preview(name, _PREVIEW)
-            if max(before, after) < len(start) and start[before] == start[after]:
-                continue
-            is_measured = any(_is_numeric(cell) and not cell.isdigit() for cell in start)
-            if is_measured or 2 * len(set(start[:_GLANCE])) > _GLANCE:
-                continue
-            cells = np.array(table.texts(name), object)[timeline.order]
-            if np.array_equal(cells[1:] != cells[:-1], restarts) and set(cells) != {"0", "1"}:
-                if name_words(name) & {*TIME_WORDS, "yy"} or _YEAR.search(cells[0]):
+        if table.is_text(name) or all(map(str.isdigit, table.preview(name))):
+            levels, codes = table.labels(name)
+            if np.array_equal(np.diff(codes[timeline.order]) != 0, restarts) and set(levels) != {"0", "1"}:
+                if name_words(name) & {*TIME_WORDS, "yy"} or _YEAR.search(levels[0]):
                     return False
                 found = True
     return found
 
 
 def _looks_like_dates(table: Table, name: str, is_declared: bool) -> bool:
-    words, is_plain = name_words(name), is_all_of_time(name)
+    """By its cells, if they have years; or by its name, if its numbers mostly take equal steps."""
     # A name such as `years_to_maturity` is too weak a hint to set against `setobs`.
-    is_named = is_plain or (bool(words & TIME_WORDS) and not is_declared)
-    # A glance spares most columns of data a closer look.
+    is_named = is_all_of_time(name) or (bool(name_words(name) & TIME_WORDS) and not is_declared)
     glance = [cell for cell in table.preview(name, _GLANCE) if cell]
-    if not is_named and all(is_number(cell) and not re.match(r"1[89]\d\d|20\d\d", cell) for cell in glance):
+    if not is_named and not any(is_word(cell) or may_be_date(cell) for cell in glance):
         return False
-    cells = [cell for cell in table.preview(name, _PREVIEW) if cell]
-    if len(set(cells)) < 2:
+    labels = Labels.of(table.preview(name))
+    cells = [cell for cell in labels.cells() if cell]
+    if len(labels.levels) < 2:
         return False
-    if 2 * sum(map(_is_numeric, cells)) <= len(cells):
+    if name.casefold() in {*YEAR_NAMES, *DATE_NAMES}:
+        return True
+    if table.is_text(name):
         has_year = 2 * sum(bool(_YEAR.search(cell)) for cell in cells) > len(cells)
-        return has_year or (is_plain and "obs" not in words) or _times(cells)[1]
-    numbers = [cell for cell in cells if is_number(cell)]
+        return has_year or (is_all_of_time(name) and name != "obs") or _times(labels)[1]
     with suppress(UnreadableDate):
-        calendar, periods = read_dates(numbers, None)
-        if periods and has_years(calendar, periods):
-            is_likely = all(int(calendar.label(period)[:4]) in _LIKELY_YEARS for period in periods)
-            # T may be taxes that lie among the years.
-            if (is_named and name.casefold() != "t") or (
-                is_likely and calendar.step == 1 and runs_on(periods)
-            ):
-                return True
-    return is_named and _is_regular(_times(cells)[0])
-
-
-def _is_numeric(cell: str) -> bool:
-    return re.fullmatch(r"[-+]?[\d.,]+(e[-+]?\d+)?", cell, re.IGNORECASE) is not None
-
-
-def _is_regular(times: Floats) -> bool:
-    """Whether most steps are alike, as those of dates are and those of taxes or time spent are not."""
-    moves = np.diff(times[~np.isnan(times)])
-    moves = np.sort(moves[moves != 0])
-    if len(moves) < 2:
+        calendar, periods = read_dates([cell for cell in cells if is_bare_number(cell)], None)
+        if periods and has_years(calendar, periods) and name.casefold() != "t":  # T may be taxes
+            is_likely = all(1800 <= int(calendar.label(period)[:4]) <= 2100 for period in periods)
+            return is_named or (is_likely and calendar.step == 1 and runs_on(periods))
+    moves = np.diff(_times(labels)[0])
+    moves = np.sort(moves[np.abs(moves) > 0])
+    if not is_named or name.casefold() == "obs" or len(moves) < 2:
         return False
     usual = moves[len(moves) // 2]
     return bool(np.mean(np.abs(moves - usual) <= 0.12 * abs(usual)) > 0.65)
 
 
-def _times(cells: Sequence[str]) -> tuple[Floats, bool]:
-    """A number that rises with each cell's date, and whether it tells the whole date or only the year."""
-    distinct = [cell for cell in dict.fromkeys(cells) if cell]
-    found: Sequence[float]
+def _times(labels: Labels) -> tuple[Floats, bool]:
+    """A number that rises with each row's date, and whether it tells the whole date or only the year."""
+    found: list[int] | list[float]
     try:
-        found, is_read = read_dates(distinct, None)[1], True
+        found, is_read = read_dates(labels.levels, None)[1], True
     except (UnreadableDate, AmbiguousDates):
-        found = [_number(cell) for cell in distinct]
-        if not (is_read := 2 * int(np.isnan(found).sum()) < len(found)):
-            found = [float(year[0]) if (year := _YEAR.search(cell)) else np.nan for cell in distinct]
-    times = dict(zip(distinct, found, strict=True))
-    return np.array([times.get(cell, np.nan) for cell in cells], float), is_read
+        found = [_number(cell) for cell in labels.levels]
+        is_read = 2 * int(np.isnan(found).sum()) < len(found)
+        if not is_read:
+            found = [float(year[0]) if (year := _YEAR.search(cell)) else np.nan for cell in labels.levels]
+    return np.array([*found, np.nan], float)[labels.codes], is_read
 
 
 def _number(cell: str) -> float:
-    if is_number(cell):
+    """A number, or the month that a word names."""
+    if is_bare_number(cell):
         return float(cell.replace(",", "."))
     return (part_number(cell.lower().rstrip(".")) if len(cell) > 2 else 0) or np.nan

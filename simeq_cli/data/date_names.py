@@ -6,9 +6,19 @@ import re
 
 YEAR_NAMES = {"year", "yr", "año", "ano", "anio", "anyo", "ejercicio"}
 PART_NAMES = {"month": "M", "mes": "M", "quarter": "Q", "qtr": "Q", "trimestre": "Q", "trim": "Q"}
-DATE_NAMES = {"date", "fecha", "observation_date", "time_period", "yearmonth", "yearmon", "yq", "ym"}
+DATE_NAMES = {
+    "date",
+    "fecha",
+    "observation_date",
+    "sasdate",
+    "time_period",
+    "yearmonth",
+    "yearmon",
+    "yq",
+    "ym",
+}
 # These may count periods, but may as well be data: time spent, taxes.
-COUNT_NAMES = {"t", "time", "tiempo", "period", "periodo", "período"}
+COUNT_NAMES = {"t", "time", "tiempo", "period", "periodo", "período", "periodos", "períodos"}
 # How far each counts before it starts again.
 CYCLES = {
     **{name: 12 if letter == "M" else 4 for name, letter in PART_NAMES.items()},

@@ -5,24 +5,19 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from itertools import pairwise
 from math import gcd
 from typing import TypeAlias
 
-from simeq_cli.data.calendars import PARTS_OF_YEAR, Calendar, Spelling, day_number, spelling
+from simeq_cli.data.calendars import Calendar, day_number
+from simeq_cli.readers.spellings import PARTS_OF_YEAR, Spelling, spelling, unadorned
 
-Reading: TypeAlias = tuple[Calendar, list[int]]  # with the period of each cell
+Dates: TypeAlias = tuple[Calendar, list[int]]  # with the period of each cell
 
 YEARS = range(1500, 2201)
 _NUMBER = r"(-?[0-9]{1,11})(?:[.,]([0-9]{1,20}))?"
-
-# A word before a year, or a mark after a date: FY2005, 1941 [YR1941], 2023 (p), 2023*.
-_ADORNMENT = re.compile(
-    r"^(?:yr|fy|year|año|ejercicio) ?(?=\d{4})|(?<=\d) ?(?:\[yr\w+\]|\((?:[a-z]{1,4}\.?|\*+)\)|\*+)$",
-    re.IGNORECASE,
-)
-_WITH_EXPONENT = re.compile(r"[0-9]\.[0-9]+e\+0[0-9]")  # as NumPy's savetxt writes every number
 _SERIAL_DAYS = range(10_000, 73_051)  # as spreadsheets count them, from 1927 to 2099
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 
@@ -38,25 +33,16 @@ class AmbiguousDates(Exception):
     """Dates that make sense both with the day first and with the month first."""
 
 
-def is_number(text: str) -> bool:
+def is_bare_number(text: str) -> bool:
     return re.fullmatch(_NUMBER, text) is not None
 
 
-def without_exponent(cell: str) -> str:
-    return repr(float(cell)).removesuffix(".0") if _WITH_EXPONENT.fullmatch(cell) else cell
-
-
-def unadorned(cell: str) -> str:
-    cell = without_exponent(cell)
-    return cell if cell[:1].isdigit() and cell[-1].isdigit() else _ADORNMENT.sub("", cell)
-
-
-def read_dates(cells: Sequence[str], date_order: str | None) -> Reading:
+def read_dates(cells: Sequence[str], date_order: str | None) -> Dates:
     """The calendar that fits some distinct cells, and their periods."""
     if not cells:
         return Calendar(), []
     cells = list(map(unadorned, cells))
-    if 2 * sum(map(is_number, cells)) >= len(cells):
+    if 2 * sum(map(is_bare_number, cells)) >= len(cells):
         return _read_numbers(cells)
     found = [spelling(cell) for cell in cells]
     dates = [one for one in found if one]
@@ -68,12 +54,14 @@ def read_dates(cells: Sequence[str], date_order: str | None) -> Reading:
     forms = Counter(one.form for one in dates)
     if 2 * (forms["day"] + forms["either"]) > len(dates):
         return _read_days(dates, date_order)
-    stated = [form for form, _ in forms.most_common() if form in PARTS_OF_YEAR]
-    frequency = PARTS_OF_YEAR[stated[0]] if stated else _parts_in_year(dates, cells)
+    stated = [form for form, _count in forms.most_common() if form in PARTS_OF_YEAR]
+    is_padded = "part or month" in forms or any(re.search(r"(^|\D)0\d($|\D)", cell) for cell in cells)
+    pairs = [(one.year, one.part) for one in dates]
+    frequency = PARTS_OF_YEAR[stated[0]] if stated else _parts_in_year(pairs, is_padded)
     for index, one in enumerate(dates):
-        if one.form not in ("part", *stated[:1]) or not 1 <= one.part <= frequency:
+        if one.form not in ("part", "part or month", *stated[:1]) or not 1 <= one.part <= frequency:
             raise UnreadableDate(index)
-    return _spaced(Calendar(frequency), [one.year * frequency + one.part - 1 for one in dates])
+    return _of_parts(pairs, frequency)
 
 
 def has_years(calendar: Calendar, periods: Sequence[int]) -> bool:
@@ -97,14 +85,6 @@ def steps_by_one(periods: Sequence[int]) -> bool:
     return max(moves.count(1), moves.count(-1)) > 0.65 * len(moves)
 
 
-def are_successive_dates(cells: Sequence[str]) -> bool:
-    try:
-        calendar, periods = read_dates(cells, None)
-    except (UnreadableDate, AmbiguousDates):
-        return False
-    return has_years(calendar, periods) and runs_on(periods)
-
-
 def _spans_years(cells: Sequence[str]) -> bool:
     """Whether all cells are shaped as fiscal or school years: 1990/91, 1990-1991."""
     return all(re.fullmatch(r"\d{4}[-/](\d\d){1,2}", cell) for cell in cells)
@@ -120,21 +100,32 @@ def _with_centuries(dates: list[Spelling]) -> list[Spelling]:
     return [one._replace(year=start + (one.year - first) % 100) if one.year < 100 else one for one in dates]
 
 
-def _parts_in_year(dates: Sequence[Spelling], cells: Sequence[str]) -> int:
-    """The frequency of dates such as 1950:2, which do not state it."""
-    counts = Counter(one.part for one in dates)
-    if any(re.search(r"(^|\D)0\d($|\D)", cell) for cell in cells) or sum(part > 4 for part in counts) > 1:
-        return max(counts) if sum(part > 12 for part in counts) > 1 else 12
-    return 2 if max(counts) == 2 and len(dates) > 4 else 4
+def _parts_in_year(dates: Sequence[tuple[int, int]], is_padded: bool) -> int:
+    """The frequency of years and parts, such as 1950:2, that do not state it.
+
+    A year has as many parts as it counts before it starts again. Failing that, 1950:02 is a month.
+    """
+    parts, years = {part for _year, part in dates}, {year for year, _part in dates}
+    if parts == {1, 2, 3, 4} and len(years) > 1:
+        return 4
+    if parts == {1, 2} and len(years) > 2:
+        return 2
+    if is_padded or sum(part > 4 for part in parts) > 1:
+        return max(parts) if sum(part > 12 for part in parts) > 1 else 12
+    return 4
 
 
-def _spaced(calendar: Calendar, ticks: list[int]) -> Reading:
+def _of_parts(dates: Sequence[tuple[int, int]], frequency: int) -> Dates:
+    return _spaced(Calendar(frequency), [year * frequency + part - 1 for year, part in dates])
+
+
+def _spaced(calendar: Calendar, ticks: list[int]) -> Dates:
     """Count evenly spaced ticks, such as every fifth year, as successive periods."""
     step = gcd(*(tick - ticks[0] for tick in ticks)) or 1
     return calendar._replace(step=step, phase=ticks[0] % step), [tick // step for tick in ticks]
 
 
-def _read_numbers(cells: Sequence[str]) -> Reading:
+def _read_numbers(cells: Sequence[str]) -> Dates:
     """Years or a count of periods, 195001, 19500131, 1950.1 or 1950.25."""
     wholes, fractions = [], []
     for index, cell in enumerate(cells):
@@ -145,11 +136,13 @@ def _read_numbers(cells: Sequence[str]) -> Reading:
         wholes.append(int(match[1]))
         fractions.append(match[2] or "0")
     if not any(map(int, fractions)):
-        return _read_whole_numbers(wholes)
+        return read_whole_numbers(wholes)
     exact = [float(f"0.{digits}") for digits in fractions]
+    # Saved as a number, October is 1950.1.
+    hundredths = [(year, round(100 * share)) for year, share in zip(wholes, exact, strict=True)]
     attempts = [
         (4, [10 * share - 1 for share in exact]),
-        (12, [100 * share - 1 for share in exact]),  # saved as a number, October is 1950.1
+        (min(_parts_in_year(hundredths, is_padded=True), 12), [100 * share - 1 for share in exact]),
         (12, [int(digits) - 1.0 for digits in fractions]),
         *((frequency, [frequency * share for share in exact]) for frequency in (2, 4, 12)),
     ]
@@ -165,12 +158,19 @@ def _without_separator(match: re.Match[str]) -> str:
     return match[0][0] + match[0][2:]
 
 
-def _read_whole_numbers(numbers: list[int]) -> Reading:
+def read_whole_numbers(numbers: list[int]) -> Dates:
+    """19500131, 195001, 19501, 500131, a spreadsheet's count of days, or else years or a count."""
     if all(number // 10_000 in YEARS for number in numbers):
-        return _read_days([Spelling("day", n // 10_000, n // 100 % 100, n % 100) for n in numbers], None)
-    for frequency, base in ((12, 100), (4, 10)):
-        if all(number // base in YEARS and 1 <= number % base <= frequency for number in numbers):
-            return _spaced(Calendar(frequency), [n // base * frequency + n % base - 1 for n in numbers])
+        return _read_days([_packed_day(number) for number in numbers], None)
+    for most, base in ((12, 100), (4, 10)):
+        if all(number // base in YEARS and 1 <= number % base <= most for number in numbers):
+            pairs = [divmod(number, base) for number in numbers]
+            return _of_parts(pairs, _parts_in_year(pairs, is_padded=True) if most == 12 else most)
+    # A count passes through numbers that are no days, where days jump from one month to the next.
+    are_days = all(0 < number < 10**6 and day_number(2000, *_packed_day(number)[2:]) for number in numbers)
+    if are_days and max(numbers) >= 10_000 and len({number // 100 for number in numbers}) > 1:
+        with suppress(UnreadableDate):
+            return _read_days(_with_centuries([_packed_day(number) for number in numbers]), None)
     if all(number in _SERIAL_DAYS for number in numbers) and len(set(numbers)) > 2:
         # Only dates fall on one day of the month, or on its last, every time.
         for shift in (_SERIAL_ZERO, _SERIAL_ZERO + 1):
@@ -179,7 +179,11 @@ def _read_whole_numbers(numbers: list[int]) -> Reading:
     return _spaced(Calendar(), numbers)
 
 
-def _read_days(dates: Sequence[Spelling], date_order: str | None) -> Reading:
+def _packed_day(number: int) -> Spelling:
+    return Spelling("day", number // 10_000, number // 100 % 100, number % 100)
+
+
+def _read_days(dates: Sequence[Spelling], date_order: str | None) -> Dates:
     if not any(one.form == "either" for one in dates):
         date_order = "dmy"
     readings, failures = [], []
@@ -207,7 +211,7 @@ def _day(one: Spelling, order: str) -> int | None:
     return day_number(one.year, one.part, one.day) if one.form in ("day", "either") else None
 
 
-def _infer_frequency(days: list[int]) -> Reading:
+def _infer_frequency(days: list[int]) -> Dates:
     distinct = sorted(set(days))
     gaps = sorted(later - earlier for earlier, later in pairwise(distinct)) or [1]
     if gaps[0] >= 20:

@@ -1,248 +1,160 @@
-"""Give a table its timeline: from the file, or from what `setobs` declares."""
+"""Find the dates that a table has of itself."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from copy import copy
 from functools import partial
 
 import numpy as np
 
-from simeq_cli.arrays import Flags, Ints
-from simeq_cli.data.calendars import Calendar, spelling
-from simeq_cli.data.date_columns import DateColumn, distinct_cells, timeline_from_columns
-from simeq_cli.data.dates import is_number, without_exponent
+from simeq_cli.arrays import Flags
+from simeq_cli.data.date_columns import DateColumn, panel_of_columns, part_of_year
+from simeq_cli.data.date_doubts import doubt_about_order
+from simeq_cli.data.date_names import (
+    COUNT_NAMES,
+    DATE_NAMES,
+    PART_NAMES,
+    YEAR_NAMES,
+    is_all_of_time,
+    mentions_dates,
+    name_words,
+)
+from simeq_cli.data.dates import UnreadableDate, has_years, is_bare_number, read_dates, runs_on
+from simeq_cli.data.setobs import declare_timeline, panel_timeline, stated_timeline
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.messages import Message, _, did_you_mean
 from simeq_cli.readers.memory import SelectedRows
+from simeq_cli.readers.spellings import spelling, unadorned
 from simeq_cli.readers.table import ReadOptions, Table
 
-_HIGHEST_FREQUENCY = 10_000_000
-_PANEL_VARS = "'setobs UNIT TIME --panel-vars' takes the units and the dates from two columns"
+__all__ = ["declare_timeline", "detect_timeline", "panel_timeline", "timeline_of_rows"]
 
 
 def detect_timeline(table: Table, options: ReadOptions) -> Timeline:
-    """The structure that the file declares, or else the dates in its columns."""
-    declared = table.declared_timeline()
-    if declared is None:
+    """The dates in the column that the user names, or that the file declares, or else that is found."""
+    if table.reading.structure is None or options.date_column:
         return _from_columns(table, options)
-    if declared.kind != "undated":
-        declared.file_dates = lambda: declared
-    elif not declared.fault:
-        # Rows keep their numbers, as in gretl, but lags must not silently defy a column of dates.
-        found = _from_columns(table, options)
-        declared.fault, declared.file_dates = found.fault, found.file_dates
-        declared.undated_rows, declared.find_doubt = found.undated_rows, found.find_doubt
-        if np.any(np.diff(found.periods) != 1):
-            message = f"{table.source} is marked as undated, so lags follow its rows and not its dates"
-            declared.doubt = Diagnostic(message, hint="date it with 'setobs'")
-    return declared
+    stated = stated_timeline(table.reading.structure, table.size)
+    if stated.kind != "undated":
+        stated.file_dates = lambda: stated
+        return stated
+    # Rows keep their numbers, as in gretl, but lags must not silently defy a column of dates.
+    found = _from_columns(table, options)
+    stated.fault, stated.file_dates, stated.find_doubt = found.fault, found.file_dates, found.find_doubt
+    if np.any(np.diff(found.periods) != 1):
+        message = Message(
+            "undated-rows",
+            "{source} is marked as undated, so lags follow its rows and not its dates",
+            source=table.source,
+        )
+        stated.doubt = Diagnostic(message, hint=_("date it with setobs or --date-column"))
+    return stated
 
 
 def timeline_of_rows(
     timeline: Timeline, table: Table, options: ReadOptions, kept: Callable[[], Flags]
 ) -> Timeline:
     """Date the rows that a condition keeps, where those of the whole table have no order in time."""
-    if timeline.kind != "undated" or not (timeline.fault or timeline.doubt):
+    if timeline.kind != "undated" or not timeline.fault:
         return timeline
     covered = kept()
     if covered.all() or not covered.any():
         return timeline
-    part = timeline_from_columns(SelectedRows(table, np.flatnonzero(covered)), options)
+    part = _from_columns(SelectedRows(table, np.flatnonzero(covered)), options)
     if part.kind != "undated":
         return part.placed_among(covered)
-    if not (part.fault and timeline.fault):
-        return timeline
-    still_undated = Timeline.undated(timeline.size, part.fault)
-    still_undated.file_dates, still_undated.undated_rows = timeline.file_dates, timeline.undated_rows
+    still_undated = Timeline.undated(timeline.size, part.fault or timeline.fault)
+    still_undated.file_dates, still_undated.row_names = timeline.file_dates, timeline.row_names
     return still_undated
 
 
 def _from_columns(table: Table, options: ReadOptions) -> Timeline:
-    found = timeline_from_columns(table, options)
-    if not found.fault and _numbers_rows(found):
-        found.find_doubt = partial(_doubt_about_order, table)
-    return found
-
-
-def _doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
-    from simeq_cli.data.date_doubts import doubt_about_order
-
-    return doubt_about_order(table, timeline)
-
-
-def declare_timeline(current: Timeline, frequency: int, start: str, structure: str | None) -> Timeline:
-    """Carry out `setobs FREQUENCY START --STRUCTURE`."""
-    if not 1 <= frequency <= _HIGHEST_FREQUENCY:
-        raise SimeqError(
-            f"{frequency} is not a frequency", hint="give 1 for years, 4 for quarters, and so on"
-        )
-    if structure is None:
-        structure = "cross-section" if (frequency, start) == (1, "1") else "time-series"
-    own = current.file_dates()
-    if structure == "cross-section":
-        declared = _cross_section(current.size, frequency, start, own)
-    elif structure in ("time-series", "special-time-series"):
-        declared = _time_series(current, *starting_calendar(frequency, start, structure), own)
-    elif structure in ("stacked-time-series", "stacked-cross-section"):
-        declared = _stacked_panel(stacked_timeline(current.size, frequency, structure), current, own)
-    else:
-        raise SimeqError(f"'--{structure}' is not a structure that setobs knows")
-    declared.file_dates, declared.find_doubt = current.file_dates, current.find_doubt
-    return declared
-
-
-def panel_timeline(
-    table: Table, unit: str, time: str, options: ReadOptions, kept: Callable[[], Flags] | None = None
-) -> Timeline:
-    """Carry out `setobs UNIT TIME --panel-vars`: on all the rows, or failing that on those `kept`."""
-    try:
-        return _panel_of_columns(table, unit, time, options)
-    except SimeqError:
-        if kept is None or (covered := kept()).all() or not covered.any():
-            raise
-    part = SelectedRows(table, np.flatnonzero(covered))
-    return _panel_of_columns(part, unit, time, options).placed_among(covered)
-
-
-def _panel_of_columns(table: Table, unit: str, time: str, options: ReadOptions) -> Timeline:
-    if not table.size:
-        return Timeline.undated(0)
-    names, units = distinct_cells(table, unit)
-    if "" in names:
-        place = table.place(int(np.argmax(units == names.index(""))))
-        message = f"{table.source}, {place}, column '{unit}': the unit is missing"
-        raise SimeqError(message, hint="fill in the cell, or delete its row")
-    names, units = _sorted_units(list(map(without_exponent, names)), units)
-    dates = DateColumn(table, time, options).read()
-    panel = Timeline(dates.periods, dates.calendar, units, names)
-    if rows := panel.repeated_rows():
-        first, second = map(table.place, rows)
-        cause = (
-            f"{first} and {second} both have {unit} {names[units[rows[0]]]} and {time} {dates.label(rows[0])}"
-        )
-        raise SimeqError(f"{table.source}: {cause}", hint="a panel has one row for each unit and period")
-    panel.file_dates = lambda: panel
-    return panel
-
-
-def _sorted_units(names: list[str], codes: Ints) -> tuple[list[str], Ints]:
-    """Number the units in order of their names, so that the order of the rows does not matter."""
-    numeric = all(map(is_number, names))
-    ranked = sorted(names, key=(lambda name: float(name.replace(",", "."))) if numeric else None)
-    rank = {name: code for code, name in enumerate(ranked)}
-    return ranked, np.array([rank[name] for name in names], np.int64)[codes]
-
-
-def starting_calendar(frequency: int, start: str, structure: str) -> tuple[Calendar, int]:
-    """The calendar that gretl means by a frequency and a first date, and that date's period."""
-    written = spelling(start)
-    whole = start.isascii() and start.isdigit()
-    if frequency in (5, 6, 7, 52) and written and written.form == "day":
-        calendar = Calendar(frequency, daily=True, step=7 if frequency == 52 else 1)
-    elif frequency in (5, 6, 7, 52) and whole:
-        calendar = Calendar(frequency, numbered=True)
-    elif frequency == 10 and whole and len(start) == 4 and structure == "time-series":
-        calendar = Calendar(step=10)
-    else:
-        calendar = Calendar(frequency)
-    tick = calendar.tick_of(start)
-    if tick is None and whole:
-        tick = calendar.tick_of(f"{start}:1")
-    if tick is None:
-        examples = {1: "1950", 4: "1950:1", 12: "1950:01"} | dict.fromkeys((5, 6, 7, 52), "1950-01-02")
-        raise SimeqError(
-            f"'{start}' cannot be the first date of data that are {calendar.name}",
-            hint=f"write a date such as {examples.get(frequency, '1:1')}",
-        )
-    return calendar._replace(phase=tick % calendar.step), tick // calendar.step
-
-
-def stacked_timeline(size: int, block: int, structure: str) -> Timeline:
-    """A balanced panel, whose rows come in blocks of one unit or of one period."""
-    if block < 1 or size % block:
-        raise SimeqError(f"the {size} rows do not divide into blocks of {block}", hint=_PANEL_VARS)
-    blocks, within = np.divmod(np.arange(size), block)
-    units, periods = (blocks, within) if structure == "stacked-time-series" else (within, blocks)
-    return Timeline(periods + 1, Calendar(), units)
-
-
-def _cross_section(size: int, frequency: int, start: str, own: Timeline | None) -> Timeline:
-    if (frequency, start) != (1, "1"):
-        raise SimeqError(
-            "a cross-section has no frequency or dates", hint="write 'setobs 1 1 --cross-section'"
-        )
-    declared = Timeline.undated(size)
-    if own and not _numbers_rows(own):
-        declared.warnings.append(_overruled(own, "rows are numbered from 1, in the file's order"))
-    return declared
-
-
-def _time_series(current: Timeline, calendar: Calendar, first: int, own: Timeline | None) -> Timeline:
-    declared = Timeline(first + np.arange(current.size), calendar)
-    if own is None:
-        if current.fault:
-            message = f"{current.fault.message}; setobs dates the rows in the file's order"
-            declared.warnings.append(Diagnostic(message))
-        return declared
-    if own.kind == "panel":
-        declared.warnings.append(_overruled(own, "lags run on from one unit into the next"))
-    elif own.repeated_rows():
-        if not _are_years_of(own, declared):
-            declared.warnings.append(_overruled(own, "rows are successive periods in the file's order"))
-    elif own.frequency == calendar.frequency and own.label(own.order[0]) == calendar.label(first):
-        return copy(own)
-    else:
-        periods = np.empty_like(declared.periods)
-        periods[own.order] = declared.periods
-        declared = Timeline(periods, calendar)
-        if not _numbers_rows(own):
-            outcome = f"rows, oldest first, are successive periods from {calendar.label(first)}"
-            declared.warnings.append(_overruled(own, outcome))
-    return declared
-
-
-def _are_years_of(own: Timeline, declared: Timeline) -> bool:
-    if own.calendar != Calendar() or declared.calendar.daily:
-        return False
-    within = declared.periods - own.periods * declared.frequency
-    if own.is_fiscal:  # it starts less than a year before or after the calendar's
-        return bool(
-            np.ptp(within) < declared.frequency and -declared.frequency < within.min() < declared.frequency
-        )
-    return bool(within.min() >= 0 and within.max() < declared.frequency)
-
-
-def _stacked_panel(declared: Timeline, current: Timeline, own: Timeline | None) -> Timeline:
-    if own is None:
-        if current.fault:
-            message = f"{current.fault.message}; setobs dates the rows by their place in the file"
-            declared.warnings.append(Diagnostic(message))
-        return declared
-    if own.units is not None and declared.units is not None:
-        same_unit = [np.diff(units[declared.order]) == 0 for units in (own.units, declared.units)]
-        if np.array_equal(*same_unit) and own.units.max() == declared.units.max():
-            return copy(own)
-    elif own.repeated_rows():
-        dated = Timeline(own.periods, own.calendar, declared.units)
-        if rows := dated.repeated_rows():
-            raise SimeqError(
-                f"setobs puts rows {rows[0] + 1} and {rows[1] + 1} in the same unit, "
-                f"but both are dated {own.label(rows[0])}",
-                hint=_PANEL_VARS,
+    if options.date_column == "none" or not table.names:
+        return Timeline.undated(table.size)
+    if options.date_column:
+        if options.date_column not in table.names:
+            message = Message(
+                "unknown-column",
+                "{source} has no column '{name}'",
+                source=table.source,
+                name=options.date_column,
             )
-        return dated
-    if not _numbers_rows(own):
-        declared.warnings.append(_overruled(own, "units and periods follow the rows' place in the file"))
-    return declared
+            raise SimeqError(message, hint=did_you_mean(options.date_column, table.names))
+        return _of_column(table, options.date_column, options)
+    keys = table.reading.keys or _panel_index(table)
+    if len(keys) == 2:
+        try:
+            return panel_of_columns(table, keys[0], keys[1], options)
+        except SimeqError as error:
+            return Timeline.undated(table.size, error.diagnostics[0])
+    timeline = _of_column(table, keys[0], options) if keys else _search(table, options)
+    if not timeline.fault and timeline.counts_rows:
+        timeline.find_doubt = partial(doubt_about_order, table)
+    return timeline
 
 
-def _numbers_rows(timeline: Timeline) -> bool:
-    """Whether the dates are only the row numbers, which nothing can contradict."""
-    return timeline.units is None and np.array_equal(timeline.periods, np.arange(1, timeline.size + 1))
+def _panel_index(table: Table) -> list[str]:
+    """The unit and the time among two levels of an index. Two of dates, as year and quarter, are neither."""
+    levels = list(table.reading.index)
+    if len(levels) == 2:
+        for unit, time in (levels, levels[::-1]):
+            if _holds_dates(table, time) and unit.casefold() not in PART_NAMES:
+                return [unit, time]
+    return []
 
 
-def _overruled(own: Timeline, outcome: str) -> Diagnostic:
-    extent = f"{own.label(own.order[0])} to {own.label(own.order[-1])}"
-    what = "panel" if own.kind == "panel" else "dates"
-    return Diagnostic(f"setobs overrules the file's own {what}, {extent}: {outcome}")
+def _search(table: Table, options: ReadOptions) -> Timeline:
+    """Try the first column and those with a name such as `year`, and then those with a weaker claim."""
+    counts = [name for name in table.names if name.casefold() in COUNT_NAMES]
+    first = [name for name in table.names[:1] if name not in counts]
+    named = [name for name in table.names if name.casefold() in {*YEAR_NAMES, *DATE_NAMES, *PART_NAMES}]
+    # A longer name must be all of time, as `fiscal year` is: `year founded` is data, however it is sorted.
+    longer = [name for name in table.names if mentions_dates(name) and is_all_of_time(name)]
+    faulty = None
+    for group in ([*first, *named], [*table.reading.possible_dates, *counts, *longer]):
+        for name in dict.fromkeys(group):
+            if _holds_dates(table, name):
+                timeline = _of_column(table, name, options)
+                if not timeline.fault and not (faulty and name not in (*first, *named)):
+                    return timeline
+                faulty = faulty or timeline
+        if faulty:  # a weaker claim does not excuse dates that repeat
+            return faulty
+    return Timeline.undated(table.size)
+
+
+def _of_column(table: Table, name: str, options: ReadOptions) -> Timeline:
+    """Years that repeat are joined with a column of quarters or months, if there is one."""
+    timeline = DateColumn(table, name, options).timeline()
+    if timeline.fault and name_words(name) & YEAR_NAMES:
+        by_folded = {part.casefold(): part for part in reversed(table.names)}
+        for part in filter(None, map(by_folded.get, PART_NAMES)):
+            if all(map(part_of_year, table.preview(part, 3))):
+                return DateColumn(table, name, options, part).timeline()
+    return timeline
+
+
+def _holds_dates(table: Table, name: str) -> bool:
+    """Judge a column by its name and its first cells. Numbers need more evidence than 1950Q1 does."""
+    cells = [unadorned(cell) for cell in table.preview(name) if cell]
+    numbers, folded = [cell for cell in cells if is_bare_number(cell)], name.casefold()
+    sample = cells[:: len(cells) // 20 + 1]
+    spelled = sum(not is_bare_number(cell) and spelling(cell) is not None for cell in sample)
+    if spelled or 2 * len(numbers) <= len(cells):  # a long file may mix years with their quarters
+        return 2 * (spelled + sum(cell.isdigit() and len(cell) == 4 for cell in sample)) > len(sample)
+    try:
+        calendar, periods = read_dates(numbers, None)
+    except UnreadableDate:
+        return folded in YEAR_NAMES and all(cell[:4].isdigit() for cell in numbers)
+    if folded in YEAR_NAMES:
+        return True
+    if has_years(calendar, periods):
+        if folded != "t" and folded in {*DATE_NAMES, *PART_NAMES, *COUNT_NAMES}:  # T may be taxes
+            return True
+        return runs_on(periods) and (calendar.step == 1 or calendar.daily or folded in {*COUNT_NAMES, "obs"})
+    if calendar.step > 1 or not (folded in COUNT_NAMES or folded in DATE_NAMES):
+        return False
+    # A panel of two periods, or the start of one stacked by period, shows too few numbers to run on.
+    is_stacked = periods[0] == 1 and periods[-1] <= 2 and periods == sorted(periods)
+    return is_stacked or periods == [1, 2] * (len(periods) // 2) or runs_on(periods)

@@ -1,32 +1,23 @@
-"""The data that a script works on, and the search for the file that `open` names."""
+"""The data that a script works on."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from simeq_cli.arrays import Flags
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.dating import detect_timeline, timeline_of_rows
-from simeq_cli.data.suspects import suspect_rows
 from simeq_cli.data.timeline import Timeline
+from simeq_cli.data.totals import kept_summaries, summary_warning
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.messages import Message, Text, _
-from simeq_cli.phrases import did_you_mean
-from simeq_cli.readers.shapes import has_dates_across
+from simeq_cli.messages import Message, Text
 from simeq_cli.readers.table import Moments, ReadOptions, Table
+from simeq_cli.readers.wide import transposing_hint
 
-_GRETL_HOMES = (
-    "/usr/share/gretl",
-    "/usr/local/share/gretl",
-    "/Applications/Gretl.app/Contents/Resources/share/gretl",
-    "C:/Program Files/gretl",
-    "~/.gretl",
-    "~/gretl",
-)
 _LABEL_COLUMNS = ("obs", "date", "year", "period", "observation_date")
 
 
@@ -37,7 +28,7 @@ class CrossProducts(NamedTuple):
 
 
 class DataSource:
-    """Rows, or a table of cross-products."""
+    """Rows, or a table of cross-products. What is found out about them is found once, and kept."""
 
     def __init__(self, content: Table | CrossProducts, options: ReadOptions) -> None:
         self.content = Dataset(content) if isinstance(content, Table) else content
@@ -45,12 +36,17 @@ class DataSource:
         described = content if isinstance(content, Table) else content.moments
         self.name = described.source
         self.names = described.names
+        self._summaries: dict[tuple[str, ...], list[tuple[list[int], str | None]]] = {}
 
     @property
     def numbered_names(self) -> tuple[str, ...]:
         """The variables as gretl numbers them from 1: it takes a first column of dates as labels."""
         labels = self.names[:1] and self.names[0].lower() in _LABEL_COLUMNS
-        return self.names[1:] if labels and not self.name.lower().endswith((".gdt", ".dta")) else self.names
+        return (
+            self.names[1:]
+            if labels and not self.name.lower().endswith((".gdt", ".gdtb", ".dta"))
+            else self.names
+        )
 
     def rows(self, needed_by: Message | str) -> Dataset:
         """The rows of data. `needed_by` is the name of a command or a flag, or else the whole refusal."""
@@ -86,45 +82,27 @@ class DataSource:
         if isinstance(self.content, CrossProducts):
             return list(self.content.moments.warnings)
         table = self.content.table
-        values = {name: table.numbers(name) for name in columns if name in table.names}
-        return [*table.warnings, *timeline.warnings, *suspect_rows(table, values, chosen, timeline)]
+        names = tuple(name for name in columns if name in table.names and not table.is_text(name))
+        summaries = self._summary_warnings(table, names, chosen) if names else []
+        return [*table.warnings, *timeline.warnings, *summaries]
 
     def hint_for_unknown_name(self) -> Text | None:
         """How else the file might be read, if that may be why a name is not among its columns."""
-        if not has_dates_across(self.names):
-            return None
-        return _("{source} has its dates across the columns: transpose the table", source=self.name)
+        return None if isinstance(self.content, CrossProducts) else transposing_hint(self.content.table)
 
-
-def find_data_file(name: str, script_folder: Path, data_dirs: Sequence[Path]) -> Path:
-    """Look beside the script, in the working folder, in --data-dir, then among gretl's data."""
-    if "://" in name:
-        raise SimeqError("a script cannot open an address on the network", hint="download the file first")
-    if name.startswith(("\\\\", "//", "/\\", "\\/")):
-        raise SimeqError("a script cannot open a network share", hint="give the file with --data")
-    wanted = os.path.expanduser(name)
-    for folder in _folders(script_folder, data_dirs):
-        for candidate in (wanted, f"{wanted}.gdt", wanted.replace("\\", "/")):
-            if os.path.exists(folder / candidate) and not os.path.isdir(folder / candidate):
-                return folder / candidate
-    beside = (script_folder / wanted).parent
-    if os.path.isdir(script_folder / wanted):
-        raise SimeqError(f"'{name}' is a folder, not a data file")
-    hint = did_you_mean(Path(wanted).name, _file_names(beside))
-    hint = hint or "put it beside the script, or give it with --data or its folder with --data-dir"
-    raise SimeqError(f"cannot find the data file '{name}'", hint=hint)
-
-
-def _folders(script_folder: Path, data_dirs: Sequence[Path]) -> Iterator[Path]:
-    yield from (script_folder, Path(), *data_dirs)
-    for home in filter(None, (os.environ.get("GRETL_HOME"), *_GRETL_HOMES)):
-        data = Path(os.path.expanduser(home)) / "data"
-        yield data
-        yield from (data / name for name in _file_names(data) if os.path.isdir(data / name))
-
-
-def _file_names(folder: Path) -> list[str]:
-    try:
-        return sorted(name for name in os.listdir(folder) if not name.endswith((".sys", ".inp", ".expected")))
-    except (OSError, ValueError):
-        return []
+    def _summary_warnings(self, table: Table, names: tuple[str, ...], chosen: Flags) -> list[Diagnostic]:
+        if self.options.totals == "keep":
+            return []
+        columns = {name: table.numbers(name) for name in names}
+        if names not in self._summaries:
+            self._summaries[names] = kept_summaries(table, columns)
+        found, told = [], set[int]()
+        for rows, labelled_by in self._summaries[names]:
+            used = np.array([row for row in rows if chosen[row] and row not in told], np.int64)
+            for values in columns.values():
+                used = used[~np.isnan(values[used])]
+            # A sample of nothing but totals, such as the nation's year by year, mixes nothing.
+            if len(used) and np.delete(chosen, rows).any():
+                told.update(used.tolist())
+                found.append(summary_warning(table, columns, used.tolist(), labelled_by))
+        return found

@@ -38,7 +38,7 @@ class Timeline:
         self.kind: Literal["undated", "time series", "panel"] = "undated"
         if calendar is not None:
             self.kind = "time series" if units is None else "panel"
-        self.date_columns: Sequence[str] = ()  # where the units and the dates were read
+        self.date_columns: Sequence[str] = ()  # where any units, and the dates, were read
         self.is_fiscal = False  # whether its years may start in any month
         # The rows that it dates, if they are one series cut from a long file. None means all the rows.
         self.covered: Flags | None = None
@@ -49,8 +49,6 @@ class Timeline:
         self.doubt: Diagnostic | None = None
         # Looks for such a doubt in the columns, which is worth doing only once a lag is used.
         self.find_doubt: Callable[[Timeline], Diagnostic | None] = lambda _timeline: None
-        # The few rows that lack the date which the others have.
-        self.undated_rows: Sequence[int] = ()
         # The file's own dates, repeats and all, for `setobs` to be checked against.
         self.file_dates: Callable[[], Timeline | None] = lambda: None
 
@@ -67,6 +65,11 @@ class Timeline:
     @cached_property
     def last_period(self) -> int:
         return int(self.periods.max()) if self.size else 1
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether the periods are only the rows' numbers, which nothing can contradict."""
+        return self.units is None and np.array_equal(self.periods, np.arange(1, self.size + 1))
 
     def extended(self, periods: int) -> Timeline:
         """The timeline with new rows at the end, for that many periods after the last, in every unit."""
@@ -159,12 +162,12 @@ class Timeline:
         if self.kind == "undated":
             return found
         if self.calendar.step > 1 and not (self.calendar.daily and self.calendar.step == 7):
-            template = Message(
+            message = Message(
                 "spaced-dates",
                 "the dates are {spacing}, so a lag of 1 goes back that far",
                 spacing=self.calendar.name,
             )
-            found.append(Diagnostic(template))
+            found.append(Diagnostic(message))
         if gaps := self._gaps():
             found.append(Diagnostic(gaps, hint=IN_ROW_ORDER if self.calendar.daily else None))
         return found

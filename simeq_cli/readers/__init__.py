@@ -1,108 +1,121 @@
-"""Open a data file as a table. The format is told from the content, then from the name."""
+"""Open a data file as a table. The format is told from the content, then from the name.
+
+The module of a format is imported only when a file needs it.
+"""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from simeq_cli.decoding import detect_encoding
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers.cells import stated_notation
+from simeq_cli.messages import Message, _
 from simeq_cli.readers.content import Content
+from simeq_cli.readers.grid import Grid
+from simeq_cli.readers.search import find_table
 from simeq_cli.readers.table import Moments, ReadOptions, Table
+from simeq_cli.readers.wide import oriented
 
-if TYPE_CHECKING:
-    from simeq_cli.readers.grid import Grid
-
+# How a file starts, and the module of this package whose `read(content, options)` takes it.
 _SIGNATURES = {
-    "xlsx": rb"PK\x03\x04",
-    "parquet": rb"PAR1[\x00-\x1f]",
-    "stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01[\x00-\x1f]",
-    "gdt": rb"(?s:\W*<.*gretldata)",
+    rb"gretl-purebin|PK\x03\x04(?s:.{26})data\.(xml|bin)": "gdtb",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "workbook",
+    rb"PAR1[\x00-\x1f]": "parquet",
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01[\x00-\x1f]": "stata",
+    rb"\$FL[23]@|\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": "spss_sas",
+    rb"RD[XA][23]\n|X\n\x00\x00\x00": "r",
+    rb"(?s:\W*<.*gretldata)": "gdt",
 }
-_SUFFIXES = {".xlsx": "xlsx", ".xlsm": "xlsx", ".parquet": "parquet", ".dta": "stata", ".gdt": "gdt"}
+# Text is text under any name; the name says whose damaged file anything else is.
+_SUFFIXES = {".xlsx": "workbook", ".xls": "workbook", ".parquet": "parquet", ".dta": "stata", ".gdt": "gdt"}
 _UNREAD_FORMATS = {
-    rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    rb"%PDF-": "a PDF document",
-    rb"\$FL[23]@": "an SPSS file",
-    rb"RD[XA][23]\n|X\n\x00\x00\x00": "an R data file",
-    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|\x1f\x8b": "an archive other than plain gzip",
-    rb"(?i:\W*<(\?xml|!doctype|html|table))": "a web page or an XML document",
+    rb"%PDF-": "PDF",
+    rb"New MicroTSP Workfile|EViews File": "EViews",
+    rb"\x28\xb5\x2f\xfd": "Zstandard",
+    rb"7z\xbc\xaf": "7-Zip",
+    rb"Rar!\x1a": "RAR",
+    rb"(?i:\W*<(!doctype|html|table|meta|head))": "HTML",
+    rb"\W*<\?xml": "XML",
 }
 
 
-def open_table(path: Path, options: ReadOptions) -> Table:
-    return _table(Content(path, str(path)), options)
+def read_table(origin: Path | bytes, source: str, options: ReadOptions, names: Iterable[str] = ()) -> Table:
+    """The table in a file, or in its bytes. `source` is what messages call it.
+
+    The `names` that a script uses choose the sheet, the header and the orientation.
+    """
+    content, wanted = Content(origin, source), frozenset(names)
+    reader = _reader(content, options)
+    if reader in ("text", "workbook"):
+        table = find_table(_grids(content, reader, options), options, wanted)
+    elif reader == "r":
+        table = import_module(f"{__name__}.r").read(content, options, wanted)
+    else:
+        table = import_module(f"{__name__}.{reader}").read(content, options)
+    return oriented(table, options, wanted)
 
 
-def table_from_bytes(raw: bytes, source: str, options: ReadOptions) -> Table:
-    return _table(Content(raw, source), options)
+def read_moments(origin: Path | bytes, source: str, options: ReadOptions) -> Moments:
+    """The table of cross-products in a file, or in its bytes."""
+    from simeq_cli.readers.moments import find_moments
 
-
-def open_moments(path: Path, options: ReadOptions) -> Moments:
-    return _moments(Content(path, str(path)), options)
-
-
-def moments_from_bytes(raw: bytes, source: str, options: ReadOptions) -> Moments:
-    return _moments(Content(raw, source), options)
-
-
-def _table(content: Content, options: ReadOptions) -> Table:
-    form = _format(content, options)
-    if form == "gdt":
-        from simeq_cli.readers.gdt import read_gdt
-
-        return read_gdt(content.whole(), content.source)
-    if form == "stata":
-        from simeq_cli.readers.stata import read_stata
-
-        return read_stata(content.whole(), content.source, options.decimal)
-    if form == "parquet":
-        from simeq_cli.readers.parquet import read_parquet
-
-        return read_parquet(content.path_or_bytes(), content.source, options.decimal)
-    from simeq_cli.readers.grid import GridTable
-
-    return GridTable(_grid(content, form, options), stated_notation(options.decimal))
-
-
-def _moments(content: Content, options: ReadOptions) -> Moments:
-    from simeq_cli.readers.moments import read_moments
-
-    form = _format(content, options)
-    if form not in ("text", "xlsx"):
-        message = (
-            f"a table of cross-products is read from text or a workbook, and {content.source} is neither"
+    content = Content(origin, source)
+    reader = _reader(content, options)
+    if reader not in ("text", "workbook"):
+        message = Message(
+            "wrong-format",
+            "a table of cross-products is read from text or a workbook, and {source} is neither",
+            source=source,
         )
-        raise SimeqError(message, hint="save it as CSV; or, if it holds observations, leave out --moments")
-    return read_moments(_grid(content, form, options), stated_notation(options.decimal))
+        raise SimeqError(message, hint=_("save it as CSV; or, if it holds observations, leave out --moments"))
+    return find_moments(_grids(content, reader, options), options)
 
 
-def _grid(content: Content, form: str, options: ReadOptions) -> Grid:
-    if form == "xlsx":
-        from simeq_cli.readers.xlsx import Sheet
+def _grids(content: Content, reader: str, options: ReadOptions) -> list[Grid]:
+    if reader == "workbook":
+        from simeq_cli.readers.workbook import read_sheets
 
-        return Sheet(content.whole(), content.source, options.sheet)
+        return read_sheets(content, options.sheet)
     from simeq_cli.readers.delimited import DelimitedText
 
-    return DelimitedText(content, options)
+    return [DelimitedText(content, options)]
 
 
-def _format(content: Content, options: ReadOptions) -> str:
-    form = next((form for form, mark in _SIGNATURES.items() if re.match(mark, content.head)), None)
-    form = form or _format_by_name(content)
-    if options.sheet is not None and form != "xlsx":
-        raise SimeqError(f"{content.source} is not a workbook, so it has no sheets", hint="leave out --sheet")
-    return form
+def _reader(content: Content, options: ReadOptions) -> str:
+    reader = next((name for mark, name in _SIGNATURES.items() if re.match(mark, content.head)), None)
+    reader = reader or _reader_by_name(content)
+    has_lines = reader in ("text", "workbook")
+    for option, value, applies in (
+        ("--sheet", options.sheet, reader in ("workbook", "r")),
+        ("--header-row", options.header_row, has_lines),
+        ("--data-rows", options.data_rows, has_lines),
+    ):
+        if value is not None and not applies:
+            message = Message(
+                "needless-option",
+                "{option} does not apply to the format of {source}",
+                option=option,
+                source=content.source,
+            )
+            raise SimeqError(message, hint=_("leave out {option}", option=option))
+    return reader
 
 
-def _format_by_name(content: Content) -> str:
-    """Text is text under any name; the name says whose damaged file anything else is."""
-    named = _SUFFIXES.get(Path(content.source.lower().removesuffix(".gz")).suffix, "text")
-    if named == "gdt" and b"<" in content.head[:8]:
-        return named
-    for mark, what in _UNREAD_FORMATS.items():
-        if re.match(mark, content.head):
-            message = f"{content.source} is {what}, which simeq does not read"
-            raise SimeqError(message, hint="save the data as CSV or .xlsx")
-    return named if b"\0" in content.head else "text"
+def _reader_by_name(content: Content) -> str:
+    suffix = Path(content.source.lower().removesuffix(".gz")).suffix
+    if suffix == ".gdt" and b"<" in content.head[:8]:
+        return "gdt"
+    unread = next((name for mark, name in _UNREAD_FORMATS.items() if re.match(mark, content.head)), None)
+    if unread or suffix in (".wf1", ".wf2"):
+        message = Message(
+            "wrong-format",
+            "{source} is in the {format} format, which simeq does not read",
+            source=content.source,
+            format=unread or "EViews",
+        )
+        raise SimeqError(message, hint=_("save the data as CSV or .xlsx"))
+    is_binary = b"\0" in content.head and detect_encoding(content.head) is None
+    return _SUFFIXES.get(suffix, "text") if is_binary else "text"

@@ -1,196 +1,161 @@
-"""Fast parsers for pieces in which every line is a plain row of data.
+"""Reads with polars the pieces of a large text file in which every line is a plain row or a comment.
 
-They never report a fault. At the least doubt they decline, and the piece goes to the splitter in
-`dialect`, so a file means the same whatever its size.
+It never reports a fault. At the least doubt it declines, and the piece goes to the csv module, so that a
+file means the same whatever its size.
 """
 
 from __future__ import annotations
 
+import csv
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 
-from simeq_cli.arrays import Floats
-from simeq_cli.readers.cells import MISSING, Notation
-from simeq_cli.readers.decimals import short_decimals
+from simeq_cli.arrays import Ints
+from simeq_cli.readers.body import Body
+from simeq_cli.readers.cells import MISSING, Notation, as_label
+from simeq_cli.readers.content import count_byte
 from simeq_cli.readers.grid import Batch
-from simeq_cli.readers.pieces import count, parts_of
+from simeq_cli.readers.layout import Record
+from simeq_cli.readers.table import Labels
 from simeq_cli.readers.threads import mapped_ahead
 
-if TYPE_CHECKING:
-    import polars as pl
-
-# Importing polars takes about as long as NumPy needs for the first size, or the splitter for the second.
-POLARS_FROM_BYTES = 16_000_000
-POLARS_AS_SECOND_FROM_BYTES = 2_000_000
 _PART_BYTES = 1 << 17
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
-_COMMENT = re.compile(rb"#(?!N/A)")
-_NEWLINE, _QUOTE = b'\n"'
-
-_Columns = tuple[dict[int, Floats], dict[int, Iterable[str]]]
+_NEWLINE, _QUOTE, _HASH = b'\n"#'
 
 
-class _Cells:
-    """A column of text as a parser gave it. Strings are made only when it is gone through."""
-
-    def __init__(self, column: pl.Series | list[str], swapped: bool) -> None:
-        self._column, self._swapped = column, swapped
-
-    def __iter__(self) -> Iterator[str]:
-        cells = self._column if isinstance(self._column, list) else self._column.fill_null("").to_list()
-        if self._swapped:
-            cells = [_swapped(cell) for cell in cells]
-        return map(str.strip, cells)
+class Attempt(NamedTuple):
+    line: int
+    piece: bytes
+    batch: Batch | None = None  # None if it is declined
+    comments: Sequence[Record] = ()
 
 
 class BulkParser:
     def __init__(
-        self,
-        delimiter: str,
-        width: int,
-        numeric: list[int],
-        textual: list[int],
-        notation: Notation,
-        size: int,
+        self, delimiter: str, body: Body, numeric: list[int], textual: list[int], notation: Notation
     ) -> None:
-        self._width, self._numeric, self._textual, self._notation = width, numeric, textual, notation
-        self._delimiter = delimiter
-        self._swaps = bool(numeric) and notation.mark == ","
-        self._parsers = [self._with_arithmetic, self._with_numpy] if size < POLARS_FROM_BYTES else []
-        self._parsers += [self._with_polars] if size >= POLARS_AS_SECOND_FROM_BYTES else []
-        # What earlier pieces have shown: that values are missing, and which columns hold more than numbers.
+        self._delimiter, self._body, self._notation = delimiter, body, notation
+        self._wanted = numeric + textual
+        # One column is always read as numbers, so that the header of a second table is declined.
+        self._numeric = numeric or sorted(body.layout.plain - {*textual})[-1:]
+        # Polars reads a point as a decimal mark even where commas are, so the two change places.
+        self._swaps = notation.mark == ","
         self._missing: list[str] | None = None
-        self._untidy: frozenset[int] = frozenset()
 
-    def attempts(self, pieces: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes, Batch | None]]:
-        """The text in order, each stretch with its batch unless it is declined."""
-        # Polars lets go of the interpreter, so pieces are parsed while others are read and stored.
-        threaded = self._with_numpy not in self._parsers
-        return chain.from_iterable((mapped_ahead if threaded else map)(self._attempt, pieces))
+    def attempts(self, pieces: Iterator[tuple[int, bytes]]) -> Iterator[Attempt]:
+        """The text in order. Polars releases the GIL, so pieces are parsed while others are stored."""
+        return chain.from_iterable(mapped_ahead(self._attempt, pieces))
 
-    def _attempt(self, numbered: tuple[int, bytes]) -> list[tuple[int, bytes, Batch | None]]:
-        """A declined piece is tried again in parts, so that one odd line sends few others to the splitter."""
-        batch = self._parse(*numbered)
-        if batch is not None or len(numbered[1]) < 2 * _PART_BYTES:
-            return [(*numbered, batch)]
-        return [(*part, self._parse(*part)) for part in parts_of(*numbered, _PART_BYTES)]
+    def _attempt(self, numbered: tuple[int, bytes]) -> list[Attempt]:
+        """A declined piece is tried again in parts, so that one odd line slows few others."""
+        line, piece = numbered
+        whole = self._parse(line, piece)
+        if whole.batch is not None or len(piece) < 2 * _PART_BYTES:
+            return [whole]
+        parts, start = [], 0
+        while part := piece[start : piece.find(b"\n", start + _PART_BYTES) + 1 or len(piece)]:
+            parts.append(self._parse(line, part))
+            line, start = line + count_byte(part, b"\n"), start + len(part)
+        return parts
 
-    def _parse(self, first_line: int, piece: bytes) -> Batch | None:
-        rows = count(piece, b"\n")
-        if not self._is_plain(piece, rows):
-            return None
-        if self._swaps:
-            piece = piece.translate(_SWAP_MARKS)
-        columns = next(filter(None, (parser(piece, rows) for parser in self._parsers)), None)
-        if columns is None or self._may_have_empty_row(piece, *columns):
-            return None
-        return Batch(range(first_line, first_line + rows), *columns)
+    def _parse(self, first_line: int, piece: bytes) -> Attempt:
+        lines: Sequence[int] | Ints = range(first_line, first_line + count_byte(piece, b"\n"))
+        rows, comments = piece, list[Record]()
+        if b"#" in piece or not self._has_full_rows(piece, len(lines)):
+            rows, lines, comments = self._without_comments(first_line, piece)
+            if not self._has_full_rows(rows, len(lines)):
+                return Attempt(first_line, piece)
+        columns = self._columns(rows) if self._is_plain(rows, int(lines[-1])) else None
+        if columns is None or len(columns[0]) != len(lines) or self._has_odd_row(rows, columns):
+            return Attempt(first_line, piece)
+        numbers = {position: columns[position].to_numpy() for position in self._numeric}
+        if any(np.isinf(values).any() for values in numbers.values()):
+            return Attempt(first_line, piece)
+        cells = {at: self._as_written(columns[at]) for at in self._wanted if at not in numbers}
+        return Attempt(first_line, piece, Batch(lines, numbers, cells), comments)
 
-    def _is_plain(self, piece: bytes, rows: int) -> bool:
-        """Whether the piece has no comment or doubtful number, and as many cells as full rows have.
+    def _without_comments(self, first_line: int, piece: bytes) -> tuple[bytes, Ints, list[Record]]:
+        """The lines that are neither comments nor empty, their numbers, and the comments."""
+        text = np.frombuffer(piece, np.uint8)
+        ends = np.flatnonzero(text == _NEWLINE) + 1
+        starts = np.append(0, ends[:-1])
+        kept, comments, stretches, position = np.ones(len(ends), bool), [], [], 0
+        for at in np.flatnonzero(np.isin(text[starts], (_HASH, _NEWLINE))).tolist():
+            line = piece[starts[at] : ends[at]].decode()
+            cells = list(map(str.strip, line.split(self._delimiter)))
+            if line == "\n" or (self._body.is_comment(cells[0]) and f'{self._delimiter}"' not in line):
+                comments += [(first_line + at, cells)] if cells[0] else []
+                stretches.append(memoryview(piece)[position : starts[at]])
+                kept[at], position = False, ends[at]
+        return b"".join([*stretches, piece[position:]]), first_line + np.flatnonzero(kept), comments
 
-        Each parser refuses either long rows or short ones, and the count then rules out the others.
-        """
+    def _has_full_rows(self, piece: bytes, rows: int) -> bool:
+        """Polars refuses a long row, so this count of the delimiters rules out a short one."""
         delimiter = self._delimiter.encode()
-        doubtful = self._numeric and not self._notation.sure and self._notation.mark.encode() in piece
-        if doubtful or (self._swaps and delimiter == b",") or (b"#" in piece and self._has_comment(piece)):
-            return False
         quoted = _quoted_delimiters(piece, delimiter[0]) if b'"' in piece else 0
-        return quoted is not None and count(piece, delimiter) - quoted == rows * (self._width - 1)
-
-    def _has_comment(self, piece: bytes) -> bool:
-        starts = (match.start() for match in _COMMENT.finditer(piece))
-        before = (piece[piece.rfind(b"\n", 0, start) + 1 : start] for start in starts)
-        return any(not text.decode().replace('"', "").strip() for text in before)
-
-    def _may_have_empty_row(
-        self, piece: bytes, numbers: dict[int, Floats], cells: dict[int, Iterable[str]]
-    ) -> bool:
-        if any(not np.isnan(values).any() for values in numbers.values()) or any(map(all, cells.values())):
+        if quoted is None or not rows or self._body.width == 1:
             return False
-        empty_row = rf'\n(?:[^\S\n]|["{re.escape(self._delimiter)}])*\n'
-        return re.search(empty_row, "\n" + piece.decode()) is not None
+        return count_byte(piece, delimiter) - quoted == rows * (self._body.width - 1)
 
-    def _with_arithmetic(self, piece: bytes, rows: int) -> _Columns | None:
-        table = None if self._textual else short_decimals(piece, self._delimiter.encode(), rows, self._width)
-        return None if table is None else ({position: table[:, position] for position in self._numeric}, {})
+    def _is_plain(self, piece: bytes, last_line: int) -> bool:
+        """Whether no number is in doubt, and the table surely goes on to the end of the piece."""
+        if not self._notation.sure and self._notation.mark.encode() in piece:
+            return False
+        if self._body.layout.end is not None:
+            return last_line <= self._body.layout.end
+        last = piece[piece.rfind(b"\n", 0, -1) + 1 :].decode()
+        cells = list(map(str.strip, next(csv.reader([last], delimiter=self._delimiter))))
+        return any(cells) and self._body.is_data(cells, follows_data=False)
 
-    def _with_numpy(self, piece: bytes, rows: int) -> _Columns | None:
-        last = self._width - 1
-        kinds = dict.fromkeys([last, *self._textual], "O") | dict.fromkeys(self._numeric, "f8")
-        try:
-            table = np.loadtxt(
-                piece.decode().split("\n")[:-1],
-                dtype=[(str(position), kind) for position, kind in kinds.items()],
-                usecols=list(kinds),
-                delimiter=self._delimiter,
-                comments=None,
-                quotechar='"',
-                ndmin=1,
-            )
-        except ValueError:
-            return None
-        numbers = {position: table[str(position)].copy() for position in self._numeric}
-        cells = {position: table[str(position)].tolist() for position in self._textual}
-        return self._checked(numbers, cells) if len(table) == rows else None
+    def _has_odd_row(self, piece: bytes, columns: list[pl.Series]) -> bool:
+        """Whether a row is empty, or is a comment with spaces or a quote before its #."""
+        delimiter = re.escape(self._delimiter)
+        may_be_empty = all(columns[position].has_nulls() for position in self._numeric)
+        if may_be_empty and re.search(rf'\n(?:[^\S\n]|["{delimiter}])*\n', "\n" + piece.decode()):
+            return True
+        return b"#" in piece and re.search(r'\n(?:[^\S\n]|")*#(?!N/A)', "\n" + piece.decode()) is not None
 
-    def _with_polars(self, piece: bytes, rows: int) -> _Columns | None:
-        numeric = [position for position in self._numeric if position not in self._untidy]
+    def _columns(self, piece: bytes) -> list[pl.Series] | None:
+        numeric = set(self._numeric)
+        kinds = {str(at): pl.Float64 if at in numeric else pl.String for at in range(self._body.width)}
         missing = self._missing
-        columns = self._polars_columns(piece, numeric, missing)
-        if columns is None and missing is None:
-            # Looking for these slows every cell, so it starts only when a piece needs it.
-            marks = sorted({form for mark in MISSING for form in (mark, mark.upper()) if mark})
-            missing = self._missing = list(map(_swapped, marks)) if self._swaps else marks
-            columns = self._polars_columns(piece, numeric, missing)
-        if columns is None and (texts := self._polars_columns(piece, [], missing)):
-            # One column of TRUE or 5% then goes to the cell rules alone, and not the whole piece with it.
-            self._untidy |= {position for position in numeric if _has_words(texts[position])}
-            numeric = [position for position in numeric if position not in self._untidy]
-            columns = self._polars_columns(piece, numeric, missing)
-        if columns is None or len(columns[0]) != rows:
-            return None
-        numbers = {position: columns[position].to_numpy() for position in numeric}
-        return self._checked(
-            numbers, {i: columns[i] for i in (*self._numeric, *self._textual) if i not in numbers}
-        )
-
-    def _polars_columns(
-        self, piece: bytes, numeric: list[int], missing: list[str] | None
-    ) -> list[pl.Series] | None:
-        import polars as pl
-
-        kinds = dict.fromkeys(range(self._width), pl.String()) | dict.fromkeys(numeric, pl.Float64())
         try:
             return pl.read_csv(
-                piece,
+                piece.translate(_SWAP_MARKS) if self._swaps else piece,
                 has_header=False,
-                schema={str(position): kind for position, kind in kinds.items()},
-                separator=self._delimiter,
+                schema=kinds,
+                separator=self._swapped(self._delimiter),
                 quote_char='"' if b'"' in piece else None,
                 null_values=missing,
             ).get_columns()
         except (pl.exceptions.PolarsError, OSError):
-            return None
+            if missing is not None:
+                return None
+        # Looking for these slows every cell, so it starts only when a piece needs it.
+        marks = {form for mark in MISSING for form in (mark, mark.upper())} | {*self._notation.missing}
+        has_text = not numeric.issuperset(self._wanted)
+        self._missing = [self._swapped(mark) for mark in marks if mark and not (has_text and as_label(mark))]
+        return self._columns(piece)
 
-    def _checked(
-        self, numbers: dict[int, Floats], cells: Mapping[int, pl.Series | list[str]]
-    ) -> _Columns | None:
-        if any(np.isinf(values).any() for values in numbers.values()):
-            return None
-        return numbers, {position: _Cells(column, self._swaps) for position, column in cells.items()}
+    def _swapped(self, text: str) -> str:
+        return text.encode().translate(_SWAP_MARKS).decode() if self._swaps else text
+
+    def _as_written(self, column: pl.Series) -> pl.Series:
+        column = column.fill_null("")
+        return column.str.replace_many([".", ","], [",", "."]) if self._swaps else column
 
 
-def _has_words(cells: pl.Series) -> bool:
-    return cells.cast(float, strict=False).null_count() > cells.null_count()
-
-
-def _swapped(text: str) -> str:
-    return text.encode().translate(_SWAP_MARKS).decode()
+def labels_of_parts(parts: Sequence[Any]) -> Labels:
+    """The codes of a column that came in batches, without a string for each row."""
+    column = pl.concat([pl.Series("cells", part, pl.String) for part in parts])
+    levels = column.unique(maintain_order=True)
+    return Labels(levels.to_list(), column.cast(pl.Enum(levels)).to_physical().cast(pl.Int64).to_numpy())
 
 
 def _quoted_delimiters(piece: bytes, delimiter: int) -> int | None:

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from simeq_cli.arrays import Floats
-from simeq_cli.errors import OptionError
+from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, Text, _
 
-MISSING = frozenset(
+_NO_LABEL = frozenset(
     ("", ".", "..", "...", "…", ":", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "+nan", "null")
 ) | {"#n/a", "#n/d", "n/d", "n.d."}
+# The others stand only for missing numbers: among labels, ND is North Dakota.
+MISSING = _NO_LABEL | {"nd", "nc", "n/e", "(na)", "(d)", "(nm)", "---", "....", "....."}
 UNITS = "%$€£¥"
+DECIMAL_HINT = _("say which with --decimal=point or --decimal=comma")
 _TRUTH = {"true": 1.0, "false": 0.0, "verdadero": 1.0, "falso": 0.0}
 _PLAIN_FORMS = str.maketrans("−–‐‑’\xa0\u202f\u2009", "----'   ")
-_PLAIN_CHARACTERS = b"0123456789+-eE"
-DECIMAL_HINT = "say which with --decimal point or --decimal comma"
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def _number_pattern(mark: str, grouping: str) -> re.Pattern[str]:
@@ -29,7 +33,6 @@ def _number_pattern(mark: str, grouping: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Stored(str):
@@ -37,27 +40,21 @@ class Stored(str):
 
 
 class Notation(NamedTuple):
-    """The decimal mark, and whether it is sure enough to settle what 1.234 means."""
+    """How a file writes its numbers."""
 
     mark: str = "."
-    sure: bool = True
+    sure: bool = True  # whether the mark settles what 1.234 means
+    missing: tuple[str, ...] = ()  # the user's own marks for a missing value
+
+    def without_missing(self, values: Floats) -> Floats:
+        """The values with NaN for each mark that is a number, such as -999."""
+        marks = [float(plain) for mark in self.missing if (plain := plain_number(mark, "."))]
+        return np.where(np.isin(values, marks), np.nan, values) if marks else values
 
 
-class BadCell(Exception):
-    """A cell that gives no number, by its position among the cells converted."""
-
-    def __init__(self, position: int, problem: str, hint: str) -> None:
-        self.position, self.problem, self.hint = position, problem, hint
-
-
-def stated_notation(decimal: str | None) -> Notation | None:
-    if decimal not in (None, "point", "comma"):
-        raise OptionError(f"unknown decimal mark '{decimal}'", hint="--decimal takes point or comma")
-    return None if decimal is None else Notation("." if decimal == "point" else ",")
-
-
-def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING
+def as_label(cell: str) -> str:
+    """A cell of text, or "" if it is missing."""
+    return "" if cell.lower() in _NO_LABEL else cell
 
 
 def is_number(cell: str) -> bool:
@@ -69,7 +66,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_word(cell: str) -> bool:
-    return not is_missing(cell) and not is_number(cell)
+    return cell.lower() not in MISSING and not is_number(cell)
 
 
 def is_either_way(cell: str) -> bool:
@@ -77,16 +74,12 @@ def is_either_way(cell: str) -> bool:
     return not isinstance(cell, Stored) and _EITHER_WAY.fullmatch(_bare(cell)) is not None
 
 
-def decimal_marks(cells: Iterable[str]) -> list[tuple[str, str]]:
-    """The cells that are numbers under one decimal mark only, each with that mark."""
-    found = []
-    for cell in cells:
-        if ("." in cell or "," in cell) and not isinstance(cell, Stored):
-            bare = _bare(cell)
-            marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(bare)]
-            if len(marks) == 1:
-                found.append((cell, marks[0]))
-    return found
+def shown_mark(cell: str) -> str | None:
+    """The decimal mark of a cell that is a number under one mark only."""
+    if isinstance(cell, Stored) or not ("." in cell or "," in cell):
+        return None
+    marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_bare(cell))]
+    return marks[0] if len(marks) == 1 else None
 
 
 def plain_number(cell: str, mark: str) -> str | None:
@@ -99,24 +92,19 @@ def plain_number(cell: str, mark: str) -> str | None:
     return (match[0].replace(match["group"], "") if match["group"] else match[0]).replace(",", ".")
 
 
-def to_numbers(cells: Sequence[str], notation: Notation) -> Floats:
-    """Trimmed cells as correctly rounded numbers, with NaN where missing."""
-    plain = _PLAIN_CHARACTERS + (b"." if notation == Notation() else b"")
-    if not "".join(cells).encode().translate(None, plain):
-        try:
+def to_numbers(cells: Sequence[str], notation: Notation, place: Callable[[int], Text]) -> Floats:
+    """Trimmed cells as correctly rounded numbers, with NaN where missing. `place` says where a cell is."""
+    plain_characters = b"0123456789+-eE." if notation.mark == "." and notation.sure else b"0123456789+-eE"
+    if not "".join(cells).encode().translate(None, plain_characters):
+        with suppress(ValueError):
             values = np.array([float(cell or "nan") for cell in cells])
-        except ValueError:
-            pass
-        else:
             if not np.isinf(values).any():
                 return values
-    return np.array([_to_number(position, cell, notation) for position, cell in enumerate(cells)])
-
-
-def count_units(cells: Sequence[str]) -> dict[str, int]:
-    """How many cells bear each percent or currency sign."""
-    joined = "".join(cells)
-    return {unit: joined.count(unit) for unit in UNITS if unit in joined}
+    numbers = [_to_number(cell, notation) for cell in cells]
+    if None in numbers:
+        position = numbers.index(None)
+        raise _refusal(cells[position], notation, place(position))
+    return np.array(numbers)
 
 
 def _bare(cell: str) -> str:
@@ -130,36 +118,42 @@ def _bare(cell: str) -> str:
     return "-" + cell[2:].lstrip() if cell[0] == "-" and cell[1:2] in UNITS else cell
 
 
-def _to_number(position: int, cell: str, notation: Notation) -> float:
+def _to_number(cell: str, notation: Notation) -> float | None:
+    if cell.lower() in MISSING or cell in notation.missing:
+        return math.nan
     plain = plain_number(cell, notation.mark)
     if plain is None:
-        if is_missing(cell):
-            return math.nan
-        if cell.lower() in _TRUTH:
-            return _TRUTH[cell.lower()]
-        raise BadCell(position, *_why_not(cell, notation))
-    if not notation.sure and is_either_way(cell):
-        bare = _bare(cell)
-        readings = f"{bare.replace(',', '.')} or {re.sub('[.,]', '', bare)}"
-        raise BadCell(position, f"'{cell}' can be {readings}, and the file does not settle it", DECIMAL_HINT)
-    if math.isinf(value := float(plain)):
-        raise BadCell(position, f"'{_shown(cell)}' is too large a number", "correct the cell")
+        return _TRUTH.get(cell.lower())
+    if math.isinf(value := float(plain)) or (not notation.sure and is_either_way(cell)):
+        return None
     return value
 
 
-def _why_not(cell: str, notation: Notation) -> tuple[str, str]:
-    if is_number(cell):
-        mark = "point" if notation.mark == "." else "comma"
-        hint = "use one decimal mark throughout; --decimal point or --decimal comma says which"
-        return f"'{_shown(cell)}' is not a number with a decimal {mark}, as this file is read", hint
-    hint = "correct the cell; for a missing value, leave it empty or write NA"
+def _refusal(cell: str, notation: Notation, place: Text) -> SimeqError:
+    shown = cell if len(cell) <= 40 and cell.isprintable() else f"{repr(cell[:40])[1:-1]}…"
+    hint = _('correct the cell; if it stands for a missing value, add --missing="{cell}"', cell=shown)
+    if is_either_way(cell):
+        message = Message(
+            "ambiguous-number",
+            "{place}: '{cell}' can be {decimal} or {whole}, and the file does not settle it",
+            place=place,
+            cell=shown,
+            decimal=_bare(cell).replace(",", "."),
+            whole=re.sub("[.,]", "", _bare(cell)),
+        )
+        return SimeqError(message, hint=DECIMAL_HINT)
+    if is_number(cell) and plain_number(cell, notation.mark) is None:
+        message = Message(
+            "mixed-decimal-marks",
+            "{place}: '{cell}' is not a number with the decimal mark '{mark}', as this file is read",
+            place=place,
+            cell=shown,
+            mark=notation.mark,
+        )
+        return SimeqError(message, hint=_("use one mark throughout: --decimal=point or --decimal=comma"))
     if cell.startswith("(") and is_number(cell.strip("()")):
-        hint = "write a negative number with a minus sign in front"
+        hint = _("write a negative number with a minus sign in front")
     elif cell.startswith("="):
-        hint = "open the file in a spreadsheet and save it again, which stores the formula's result"
-    return f"'{_shown(cell)}' is not a number", hint
-
-
-def _shown(cell: str) -> str:
-    visible = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in cell[:40])
-    return visible + "…" * (len(cell) > 40)
+        hint = _("open the file in a spreadsheet and save it again, which stores the formula's result")
+    message = Message("not-a-number", "{place}: '{cell}' is not a number", place=place, cell=shown)
+    return SimeqError(message, hint=hint)

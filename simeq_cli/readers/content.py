@@ -1,22 +1,60 @@
-"""The bytes of a file, block by block, whether on disk, in memory or gzipped."""
+"""The bytes of a file, block by block or line by line, whether on disk, in memory or compressed."""
 
 from __future__ import annotations
 
+import codecs
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import BinaryIO
 
-from simeq_cli import limits, progress
-from simeq_cli.errors import SimeqError
+import numpy as np
 
-_GZIP_MARK = b"\x1f\x8b"
+from simeq_cli import limits, progress
+from simeq_cli.decoding import composed, decode_piece, undecodable, unix_lines
+from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, _
+
+_COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _USUAL_COMPRESSION = 3
 
 
-def expansion_limit(packed_size: int, most: int) -> int:
+def unpacking_limit(packed_size: int, most: int) -> int:
     """How many bytes a compressed file may unpack to."""
     return min(most, max(limits.FREELY_UNPACKED_BYTES, limits.UNPACKING_RATIO * packed_size))
+
+
+def check_size(source: str, size: int, limit: int) -> None:
+    if size > limit:
+        message = Message(
+            "too-large",
+            "{source} unpacks to more than {size:,} MB, which is its limit",
+            source=source,
+            size=limit // 10**6,
+        )
+        raise SimeqError(message, hint=_("if it really is that large, save it as a plain CSV file"))
+
+
+def damaged(source: str, format: str) -> SimeqError:
+    message = Message(
+        "damaged-file",
+        "cannot read {source} in the {format} format: it is damaged, or of an unknown version",
+        source=source,
+        format=format,
+    )
+    return SimeqError(message, hint=_("copy or download it again, or save the data as CSV"))
+
+
+def optional_library(name: str, source: str) -> ModuleType:
+    """A library that comes with the extra `formats`."""
+    try:
+        return import_module(name)
+    except ImportError:
+        message = Message("missing-library", "reading {source} needs {library}", source=source, library=name)
+        raise SimeqError(message, hint=_("install it with: pip install 'simeq[formats]'")) from None
 
 
 class Content:
@@ -26,25 +64,26 @@ class Content:
         self.source = source
         try:
             if isinstance(origin, Path) and not _can_reopen(origin):
-                origin = self._drained(origin)
+                with origin.open("rb") as pipe:
+                    origin = b"".join(self._limited(pipe, 1 << 20, limits.UNPACKED_BYTES))
             self._origin = origin
             self._stored_size = origin.stat().st_size if isinstance(origin, Path) else len(origin)
             with self._open() as file:
-                self._gzipped = file.read(2) == _GZIP_MARK
+                start = file.read(8)
         except (OSError, ValueError) as error:
             raise self._unreadable(error) from None
-        self.rough_size = self._stored_size * (_USUAL_COMPRESSION if self._gzipped else 1)
+        self._compression = next((name for mark, name in _COMPRESSIONS.items() if re.match(mark, start)), "")
+        self.rough_size = self._stored_size * (_USUAL_COMPRESSION if self._compression else 1)
         self.head = next(self.blocks(4096), b"")
 
-    def blocks(self, size: int, task: str | None = None) -> Iterator[bytes]:
-        """Successive blocks of `size` bytes. With a `task`, progress is reported under that name."""
+    def blocks(self, size: int, reported: bool = False) -> Iterator[bytes]:
+        """Successive blocks of `size` bytes, with their progress `reported` or not."""
+        task = str(_("reading {source}", source=self.source))
         try:
             with self._open() as file:
-                for block in (
-                    self._unpacked(file, size) if self._gzipped else iter(lambda: file.read(size), b"")
-                ):
+                for block in self._unpacked(file, size):
                     yield block
-                    if task:
+                    if reported:
                         progress.advance(task, file.tell(), self._stored_size)
         except OSError as error:
             raise self._unreadable(error) from None
@@ -53,49 +92,94 @@ class Content:
         return b"".join(self.blocks(1 << 22))
 
     def path_or_bytes(self) -> Path | bytes:
-        return self.whole() if self._gzipped else self._origin
+        return self.whole() if self._compression else self._origin
 
-    def _drained(self, pipe: Path) -> bytes:
-        gathered = io.BytesIO()
-        with pipe.open("rb") as file:
-            while block := file.read(1 << 20):
-                gathered.write(block)
-                if gathered.tell() > limits.UNPACKED_BYTES:
-                    message = f"{self.source} gives more than {limits.UNPACKED_BYTES // 10**6:,} MB"
-                    raise SimeqError(f"{message}, which is the limit for a pipe", hint="save it to a file")
-        return gathered.getvalue()
+    def pieces(self, codec: str | None, size: int, reported: bool = False) -> Iterator[tuple[int, bytes]]:
+        """The text as pieces of whole lines, in UTF-8 with "\\n" endings, each with its first line number."""
+        blocks = self.blocks(size, reported)
+        if codec and codec != "utf-8":
+            blocks, codec = self._transcoded(blocks, codec), "utf-8"
+        line = 1
+        for piece in self._whole_lines(blocks):
+            if b"\r" in piece:
+                piece = unix_lines(piece.decode("latin-1")).encode("latin-1")
+            if not piece.isascii() or b"\0" in piece:
+                piece = self._as_utf8(piece, codec, line)
+            yield line, piece
+            line += count_byte(piece, b"\n")
 
     def _open(self) -> BinaryIO:
         return self._origin.open("rb") if isinstance(self._origin, Path) else io.BytesIO(self._origin)
 
-    def _unpacked(self, file: BinaryIO, size: int) -> Iterator[bytes]:
-        import gzip
-        import zlib
+    def _limited(self, file: BinaryIO, size: int, limit: int) -> Iterator[bytes]:
+        total = 0
+        while block := file.read(size):
+            total += len(block)
+            check_size(self.source, total, limit)
+            yield block
 
-        limit = expansion_limit(self._stored_size, limits.UNPACKED_BYTES)
+    def _unpacked(self, file: BinaryIO, size: int) -> Iterator[bytes]:
+        if not self._compression:
+            yield from iter(lambda: file.read(size), b"")
+            return
+        limit = unpacking_limit(self._stored_size, limits.UNPACKED_BYTES)
         try:
-            with gzip.GzipFile(fileobj=file) as unpacking:
-                while block := unpacking.read(size):
-                    if unpacking.tell() > limit:
-                        message = (
-                            f"{self.source} unpacks to more than {limit // 10**6:,} MB, which is its limit"
-                        )
-                        raise SimeqError(message, hint="if it really is that large, unpack it first")
-                    yield block
-        except (gzip.BadGzipFile, EOFError, zlib.error):
-            message = f"{self.source} is a damaged or incomplete gzip file"
-            raise SimeqError(message, hint="copy or download it again") from None
+            with import_module(self._compression).open(file) as unpacking:
+                yield from self._limited(unpacking, size, limit)
+        except SimeqError:
+            raise
+        except Exception:  # each compression has errors of its own
+            raise damaged(self.source, self._compression) from None
+
+    def _whole_lines(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
+        rest = b""
+        for block in blocks:
+            # A carriage return at the very end may be half of a line ending.
+            end = block.rfind(b"\n") + 1 or block.rstrip(b"\r").rfind(b"\r") + 1
+            if end:
+                yield rest + memoryview(block)[:end]
+                rest = block[end:]
+            elif len(rest := rest + block) > limits.DATA_LINE_BYTES:
+                message = Message(
+                    "too-large",
+                    "{source} has a line of more than {size} MB, which is the limit",
+                    source=self.source,
+                    size=limits.DATA_LINE_BYTES // 10**6,
+                )
+                raise SimeqError(message, hint=_("a data file has one observation on each line"))
+        if rest := rest.rstrip(b"\x1a"):  # DOS ends a file with Ctrl-Z
+            yield rest + b"\n"
+
+    def _transcoded(self, blocks: Iterable[bytes], codec: str) -> Iterator[bytes]:
+        try:
+            yield from (text.encode() for text in codecs.iterdecode(blocks, codec))
+        except UnicodeError:
+            raise undecodable(self.source, codec) from None
+
+    def _as_utf8(self, piece: bytes, codec: str | None, first_line: int) -> bytes:
+        try:
+            text = decode_piece(piece, self.source, "utf-8", first_line)
+        except SimeqError:
+            # Line by line, so that the text does not depend on where the pieces are cut.
+            lines = enumerate(piece.splitlines(keepends=True), first_line)
+            text = "".join(decode_piece(raw, self.source, codec, line) for line, raw in lines)
+        return composed(text.replace("\ufeff", "").replace("\u200b", "")).encode()
 
     def _unreadable(self, error: Exception) -> SimeqError:
+        cause: object = str(getattr(error, "strerror", None) or error).lower()
         if isinstance(error, FileNotFoundError):
-            return SimeqError(
-                f"cannot read {self.source}: there is no such file", hint="check its name and folder"
-            )
-        if isinstance(error, IsADirectoryError):
-            return SimeqError(f"cannot read {self.source}: it is a folder", hint="name a data file inside it")
-        return SimeqError(
-            f"cannot read {self.source}: {str(getattr(error, 'strerror', None) or error).lower()}"
-        )
+            cause = _("there is no such file")
+        elif isinstance(error, IsADirectoryError):
+            cause = _("it is a folder")
+        message = Message("unreadable-file", "cannot read {source}: {cause}", source=self.source, cause=cause)
+        return SimeqError(message)
+
+
+def count_byte(piece: bytes, character: bytes) -> int:
+    """`bytes.count`, several times faster."""
+    text, step = np.frombuffer(piece, np.uint8), 1 << 17  # each stretch stays in the cache
+    starts = range(0, len(text), step)
+    return sum(int(np.count_nonzero(text[at : at + step] == character[0])) for at in starts)
 
 
 def _can_reopen(path: Path) -> bool:

@@ -1,94 +1,178 @@
-"""CSV, TSV and space-separated text, read piece by piece."""
+"""CSV, TSV and space-separated text: which delimiter it has, and its lines as cells."""
 
 from __future__ import annotations
 
+import csv
+import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 
 from simeq_cli.decoding import detect_encoding
-from simeq_cli.readers import dialect
-from simeq_cli.readers.cells import Notation
+from simeq_cli.errors import OptionError, SimeqError
+from simeq_cli.messages import Message, Text, _
+from simeq_cli.readers.body import Body
+from simeq_cli.readers.cells import Notation, is_number
 from simeq_cli.readers.content import Content
 from simeq_cli.readers.grid import Batch, Grid
-from simeq_cli.readers.layout import Body, Record
-from simeq_cli.readers.pieces import single_spaced, text_pieces
-from simeq_cli.readers.table import ReadOptions
+from simeq_cli.readers.layout import Record, first_records
+from simeq_cli.readers.spellings import dates_across
+from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions
 
+LARGE_BYTES = 2_500_000  # the csv module reads this much in the time that it takes to import polars
 PIECE_BYTES = 3 << 20
-BULK_FROM_BYTES = 50_000
-_HEAD_PIECE_BYTES = 1 << 16
+_SMALL_PIECE_BYTES = 1 << 16
+_CANDIDATES = "\t;,| "
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _QUOTED_COMMA = re.compile(rb'"[^",\n]{1,40},\d')
+_LETTER = re.compile(r"[^\W\d]")
 
 
 class DelimitedText(Grid):
-    row_word = "line"
     delimiter: str
 
     def __init__(self, content: Content, options: ReadOptions) -> None:
         self.source, self._content = content.source, content
+        self.is_large = content.rough_size >= LARGE_BYTES
         self._codec = detect_encoding(content.head, options.encoding)
-        _, sample = next(self._pieces(",", 1, _HEAD_PIECE_BYTES), (1, b""))
-        declared = dialect.declared_delimiter(sample)
+        self._sample = next(content.pieces(self._codec, _SMALL_PIECE_BYTES), (1, b""))[1]
+        # Excel reads a first line such as `sep=;`.
+        declared = re.match(rb'"?sep=([\t ,;:|~^!])"?[ ;,\t]*\n', self._sample, re.IGNORECASE)
         self._first_line = 2 if declared else 1
         if options.delimiter is not None:
-            self.delimiter = dialect.stated_delimiter(options.delimiter)
+            self.delimiter = _stated_delimiter(options.delimiter)
         else:
-            self.delimiter = declared or dialect.find_delimiter(
-                self._head, sample, options.decimal == "comma"
-            )
-        self.head = list(self._head(self.delimiter))
+            self.delimiter = declared[1].decode() if declared else self._find_delimiter(options)
+        guessed = "utf-8" if content.head.decode(errors="replace").count("\ufffd") < 2 else "cp1252"
+        self.facts = {"format": "text", "encoding": self._codec or guessed, "delimiter": self.delimiter}
 
     def records(self, start: int = 1) -> Iterator[Record]:
         return self._records(self.delimiter, max(start, self._first_line))
 
+    def place(self, line: int) -> Text:
+        return _("line {number}", number=line)
+
     def rough_rows(self) -> int:
-        head_size = sum(len(",".join(cells)) + 1 for _, cells in self.head)
-        return self._content.rough_size * len(self.head) // head_size
+        return self._content.rough_size * self._sample.count(b"\n") // len(self._sample)
 
-    def batches(
-        self, start: int, body: Body, numeric: list[int], textual: list[int], notation: Notation
-    ) -> Iterator[Batch]:
-        pieces = self._pieces(self.delimiter, start, PIECE_BYTES, f"reading {self.source}")
-        tried: Iterator[tuple[int, bytes, Batch | None]] = ((line, piece, None) for line, piece in pieces)
-        if self._content.rough_size >= BULK_FROM_BYTES and body.width > 1 and not body.has_totals:
-            from simeq_cli.readers.bulk import BulkParser
+    def batches(self, body: Body, numeric: list[int], textual: list[int], marks: Notation) -> Iterator[Batch]:
+        if not self.is_large:
+            yield from super().batches(body, numeric, textual, marks)
+            return
+        from simeq_cli.readers.bulk import BulkParser
 
-            bulk = BulkParser(
-                self.delimiter, body.width, numeric, textual, notation, self._content.rough_size
-            )
-            tried = bulk.attempts(pieces)
-        for line, piece, batch in tried:
-            if batch is None or body.held or self._ends_in_note(piece, body):
-                later = (attempt[:2] for attempt in tried)
-                records = dialect.split_records(line, piece, later, self.delimiter, self.source)
-                batch = Batch.of(body.take(records), numeric + textual)
-            yield batch
+        parser = BulkParser(self.delimiter, body, numeric, textual, marks)
+        attempts = parser.attempts(self._pieces(self.delimiter, body.layout.start, PIECE_BYTES, True))
+        for line, piece, batch, comments in attempts:
+            if batch is None or body.held:
+                later = (attempt[:2] for attempt in attempts)
+                records = self._split(line, piece, later, self.delimiter)
+                yield Batch.of(list(body.take(records)), numeric + textual)
+            else:
+                body.pass_over(comments, last_line=int(batch.lines[-1]))
+                yield batch
+            if body.is_over:
+                return
 
-    def may_be_ambiguous(self) -> bool:
-        pieces = (piece for _, piece in self._pieces(self.delimiter, 1, PIECE_BYTES))
+    def may_have_decimal_commas(self) -> bool:
+        pieces = (piece for _line, piece in self._pieces(self.delimiter, 1, PIECE_BYTES))
         if self.delimiter == ",":
             return any(b'"' in piece and _QUOTED_COMMA.search(piece) for piece in pieces)
         return any(b"." in piece or b"," in piece for piece in pieces)
 
-    def _ends_in_note(self, piece: bytes, body: Body) -> bool:
-        last = piece[piece.rfind(b"\n", 0, -1) + 1 :]
-        _, cells = next(dialect.split_records(1, last, iter(()), self.delimiter, self.source))
-        return body.is_note(cells)
-
-    def _head(self, delimiter: str) -> Iterator[Record]:
-        return dialect.head_of(self._records(delimiter, self._first_line))
+    def _find_delimiter(self, options: ReadOptions) -> str:
+        """The delimiter that splits a header and leaves the most digits in cells that are numbers."""
+        scores = {}
+        for delimiter in _CANDIDATES:
+            if delimiter == "," or delimiter.encode() in self._sample:
+                rows: list[list[str]] = []
+                records = self._records(delimiter, int(options.header_row or 1))
+                with suppress(SimeqError):  # a quote may be left open under the wrong delimiter
+                    rows.extend(cells for _line, cells in islice(first_records(records), PREVIEW_ROWS))
+                scores[delimiter] = _score(rows, delimiter)
+        best = max(scores, key=scores.__getitem__)
+        is_one_column = best == "," and not any(scores[best][:2])
+        return ";" if is_one_column and options.decimal == "comma" else best
 
     def _records(self, delimiter: str, start: int) -> Iterator[Record]:
-        pieces = self._pieces(delimiter, start, _HEAD_PIECE_BYTES)
+        pieces = self._pieces(delimiter, start, _SMALL_PIECE_BYTES)
         for line, piece in pieces:
-            yield from dialect.split_records(line, piece, pieces, delimiter, self.source)
+            yield from self._split(line, piece, pieces, delimiter)
 
     def _pieces(
-        self, delimiter: str, start: int, size: int, task: str | None = None
+        self, delimiter: str, start: int, size: int, reported: bool = False
     ) -> Iterator[tuple[int, bytes]]:
         """The text from line `start` on."""
-        for line, piece in text_pieces(self._content.blocks(size, task), self.source, self._codec):
+        for line, piece in self._content.pieces(self._codec, size, reported):
             if line < start:
                 line, piece = start, piece.split(b"\n", start - line)[-1]
             if piece:
-                yield line, single_spaced(piece) if delimiter == " " else piece
+                yield line, _single_spaced(piece) if delimiter == " " else piece
+
+    def _split(
+        self, first_line: int, piece: bytes, later: Iterator[tuple[int, bytes]], delimiter: str
+    ) -> Iterator[Record]:
+        """The records of a piece. Where a quoted cell runs past its end, `later` pieces are drawn in."""
+        lines = _lines(piece, delimiter)
+
+        def supply() -> Iterator[str]:
+            yield from lines
+            for _line, more in later:
+                lines.extend(added := _lines(more, delimiter))
+                yield from added
+
+        reader = csv.reader(supply(), delimiter=delimiter, skipinitialspace=True, strict=True)
+        while (at := reader.line_num) < len(lines):
+            try:
+                cells = next(reader)
+            except csv.Error:
+                if reader.line_num > at + 1:
+                    message = Message(
+                        "open-quote",
+                        "{source}, line {line}: a quotation mark is opened and never closed",
+                        source=self.source,
+                        line=first_line + at,
+                    )
+                    raise SimeqError(message, hint=_("close it, or remove it")) from None
+                cells = lines[at].split(delimiter)  # the quotes are part of the text
+            yield first_line + at, list(map(str.strip, cells))
+
+
+def _stated_delimiter(text: str) -> str:
+    delimiter = _NAMED.get(text.lower(), text)
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter.isalnum() or delimiter in '"\r\n\0.+-':
+        hint = _("--delimiter takes one punctuation mark, such as ';', or the word tab or space")
+        raise OptionError(Message("bad-option", "'{text}' cannot be a delimiter", text=text), hint=hint)
+    return delimiter
+
+
+def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, float]:
+    numbers = [[cell for cell in cells if is_number(cell)] for cells in rows]
+    widths = sorted(len(cells) for cells, found in zip(rows, numbers, strict=True) if found)
+    usual = widths[len(widths) // 2] if widths else 2
+    wide_rows = (cells for cells in rows if len(cells) >= max(2, usual - 1))
+    has_header = usual > 1 and any(map(_could_be_names, wide_rows))
+    digits = sum(len("".join(found)) for found in numbers) / max(len(rows), 1)
+    # Text has spaces under any delimiter, so they count only where nothing else fits.
+    return has_header and bool(widths), has_header, delimiter != " ", digits
+
+
+def _could_be_names(cells: list[str]) -> bool:
+    words = sum(not cell or (bool(_LETTER.search(cell)) and not is_number(cell)) for cell in cells)
+    return 2 * words > len(cells) or bool(dates_across(cells))
+
+
+def _lines(piece: bytes, delimiter: str) -> list[str]:
+    text = piece.decode()
+    if '" ' in text and delimiter != " ":
+        text = re.sub(f'" +(?=[{re.escape(delimiter)}\n])', '"', text)
+    return io.StringIO(text).readlines()
+
+
+def _single_spaced(piece: bytes) -> bytes:
+    """Lines with one space between cells and none round them."""
+    piece = piece.replace(b"\t", b" ")
+    while b"  " in piece:
+        piece = piece.replace(b"  ", b" ")
+    return piece.replace(b"\n ", b"\n").replace(b" \n", b"\n").removeprefix(b" ")

@@ -2,127 +2,111 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from simeq_cli.data.date_columns import DateColumn, holds_dates
-from simeq_cli.data.date_names import PART_NAMES
-from simeq_cli.data.dating import panel_timeline
-from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError
-from simeq_cli.phrases import counted
-from simeq_cli.readers.table import ReadOptions, Table
-from simeq_cli.readers.typed import Column, TypedTable
+from simeq_cli.messages import Message, _
+from simeq_cli.readers.memory import Array, TypedTable
+from simeq_cli.readers.table import ReadOptions
 
 
-class FrameTable(TypedTable):
-    """Columns held in memory. `index` names those that came from a DataFrame's index."""
-
-    def __init__(
-        self, source: str, columns: list[tuple[str, Any]], index: list[str], decimal: str | None
-    ) -> None:
-        super().__init__(source, [name for name, _ in columns], len(columns[0][1]) if columns else 0, decimal)
-        self._columns = dict(columns)
-        self._index = index
-        self.possible_dates = [name for name in self.names if self._is_date(name) or name in index]
-
-    def column(self, name: str, rows: int | None = None) -> Column:
-        values = self._columns[name]
-        if isinstance(values, np.ndarray):
-            return values[:rows]
-        array = values.array[:rows]
-        if hasattr(array, "to_timestamp"):
-            return _periods(array)
-        if array.dtype.kind == "M":  # by the local clock, where there is a time zone
-            return np.asarray(array.tz_localize(None) if hasattr(array, "tz_localize") else array)
-        if isinstance(values.dtype, np.dtype) and values.dtype.kind != "O":
-            return np.asarray(array)
-        if array.dtype.kind in "bf":
-            return np.asarray(array.to_numpy(dtype=float, na_value=np.nan))
-        return np.where(array.isna(), np.array(None), np.asarray(array.astype(object)))
-
-    def _is_date(self, name: str) -> bool:
-        dtype = self._columns[name].dtype
-        if dtype.kind == "M" or str(dtype).startswith("period"):
-            return True
-        return dtype.kind == "O" and isinstance(self.column(name, 1)[0], date)
-
-    def declared_timeline(self) -> Timeline | None:
-        if len(self._index) == 1 and self._is_date(self._index[0]):
-            return DateColumn(self, self._index[0], ReadOptions()).timeline()
-        if len(self._index) == 2:
-            for unit, time in (self._index, self._index[::-1]):
-                # Two levels of dates, such as year and quarter, are no panel.
-                if holds_dates(self, time) and unit.casefold() not in PART_NAMES:
-                    return self._panel(unit, time)
-        return None
-
-    def _panel(self, unit: str, time: str) -> Timeline:
-        try:
-            return panel_timeline(self, unit, time, ReadOptions())
-        except SimeqError as error:
-            timeline = Timeline.undated(self.size)
-            timeline.fault = error.diagnostics[0]
-            return timeline
-
-
-def _periods(array: Any) -> Column:
-    """Periods as text that keeps their frequency: 1950, 1950Q1, 1950-01, or else their last day."""
-    if array.freqstr[0] in "YAQM":
-        return np.asarray(array.astype(str), dtype=object)
-    return np.asarray(array.asfreq("D", how="end").to_timestamp())
-
-
-def table_from_frame(frame: Any, source: str, decimal: str | None = None) -> Table:
+def table_from_frame(frame: Any, source: str, options: ReadOptions = ReadOptions()) -> TypedTable:  # noqa: B008
+    """An index other than 0, 1, 2, … follows the columns, so that they keep their numbers."""
     if isinstance(frame, Mapping):
-        return _from_mapping(frame, source, decimal)
-    if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
-        message = f"a {type(frame).__name__} cannot serve as data"
-        raise SimeqError(message, hint="pass a pandas DataFrame, or a dict of names and arrays")
-    columns = [(str(name).strip(), values) for name, values in frame.items()]
-    return _with_index(source, columns, frame.index, decimal)
-
-
-def _with_index(source: str, columns: list[tuple[str, Any]], index: Any, decimal: str | None) -> Table:
-    """The index follows the columns, so that they keep their numbers."""
-    levels = []
-    if index.names != [None] or not _counts_from_zero(index):
+        columns, index = _from_mapping(frame, source)
+    elif hasattr(frame, "iloc") and hasattr(frame, "columns"):
+        columns, index = [(str(name).strip(), values) for name, values in frame.items()], frame.index
+    else:
+        message = Message("not-data", "a {type} cannot serve as data", type=type(frame).__name__)
+        raise SimeqError(message, hint=_("pass a pandas DataFrame, or a dict of names and arrays"))
+    levels: list[str] = []
+    if index is not None and (index.names != [None] or not _counts_from_zero(index)):
         for level, title in enumerate(index.names):
-            name = "obs" if title is None else str(title).strip()
-            while any(name == taken for taken, _ in columns):
-                name += "_"
-            columns.append((name, index.get_level_values(level)))
-            levels.append(name)
-    return FrameTable(source, columns, levels, decimal)
+            levels.append(index_name(title, [name for name, _values in columns]))
+            columns.append((levels[-1], index.get_level_values(level)))
+    by_name = dict(columns)
+
+    def column(name: str, rows: int | None) -> Array:
+        values = by_name[name]
+        return values[:rows] if isinstance(values, np.ndarray) else as_array(values.array[:rows])
+
+    size = len(columns[0][1]) if columns else 0
+    table = TypedTable(source, [name for name, _values in columns], size, column, options)
+    dates = [name for name, values in columns if _holds_dates(values)]
+    mark_index(table, levels, dates)
+    return table
+
+
+def index_name(title: object, taken: Sequence[str]) -> str:
+    name = "obs" if title is None else str(title).strip()
+    while name in taken:
+        name += "_"
+    return name
+
+
+def mark_index(table: TypedTable, levels: Sequence[str], dates: Sequence[str]) -> None:
+    """An index of dates declares the rows' dates. Any other index may hold them."""
+    table.reading.possible_dates = [*dates, *levels]
+    table.reading.index = levels
+    if len(levels) == 1 and levels[0] in dates:
+        table.reading.keys = levels
+
+
+def as_array(array: Any) -> Array:
+    """One of pandas' arrays as NumPy's. Periods become 1950, 1950Q1 or 1950-01, or else their last day."""
+    if hasattr(array, "to_timestamp"):
+        if array.freqstr[0] in "YAQM":
+            return np.asarray(array.astype(str), dtype=object)
+        return np.asarray(array.asfreq("D", how="end").to_timestamp())
+    if array.dtype.kind == "M":  # by the local clock, where there is a time zone
+        return np.asarray(array.tz_localize(None) if hasattr(array, "tz_localize") else array)
+    if array.dtype.kind in "bf":
+        return np.asarray(array.to_numpy(dtype=float, na_value=np.nan))
+    if array.dtype.kind in "ium" and not array.isna().any():
+        return np.asarray(array.to_numpy(dtype=getattr(array.dtype, "numpy_dtype", None)))
+    return np.where(array.isna(), np.array(None), np.asarray(array.astype(object)))
+
+
+def _holds_dates(values: Any) -> bool:
+    if values.dtype.kind == "M" or str(values.dtype).startswith("period"):
+        return True
+    return values.dtype.kind == "O" and isinstance(next(iter(values)), date)
 
 
 def _counts_from_zero(index: Any) -> bool:
     return bool(index.dtype.kind == "i" and np.array_equal(index, np.arange(len(index))))
 
 
-def _from_mapping(mapping: Mapping[Any, Any], source: str, decimal: str | None) -> Table:
-    columns = [(str(name).strip(), _array(values)) for name, values in mapping.items()]
+def _from_mapping(mapping: Mapping[Any, Any], source: str) -> tuple[list[tuple[str, Any]], Any]:
+    """The columns, and the index of those that are pandas' series."""
+    columns = [(str(name).strip(), _column_of(values)) for name, values in mapping.items()]
     for name, values in columns:
         if values.ndim != 1:
-            raise SimeqError(
-                f"{source}: '{name}' is not a column of values", hint="give a list or a 1-D array"
+            message = Message("not-data", "{source}: '{name}' is not a column", source=source, name=name)
+            raise SimeqError(message, hint=_("give a list or a 1-D array"))
+        if len(values) != len(columns[0][1]):
+            message = Message(
+                "not-data",
+                "{source}: '{name}' is of length {length}, and '{first}' of length {first_length}",
+                source=source,
+                name=name,
+                length=len(values),
+                first=columns[0][0],
+                first_length=len(columns[0][1]),
             )
-        first, rows = columns[0][0], len(columns[0][1])
-        if len(values) != rows:
-            message = f"{source}: '{name}' has {counted(len(values), 'value')}, and '{first}' has {rows}"
-            raise SimeqError(message, hint="give columns of one length, with NaN where a value is missing")
-    indexes = [values.index for _, values in columns if hasattr(values, "iloc")]
+            raise SimeqError(message, hint=_("give columns of one length, with NaN where a value is missing"))
+    indexes = [values.index for _name, values in columns if hasattr(values, "iloc")]
     if not all(index.equals(indexes[0]) for index in indexes):
-        raise SimeqError(f"{source}: the series have different indexes", hint="join them in a DataFrame")
-    if indexes:
-        return _with_index(source, columns, indexes[0], decimal)
-    return FrameTable(source, columns, [], decimal)
+        message = Message("not-data", "{source}: the series have different indexes", source=source)
+        raise SimeqError(message, hint=_("join them in a DataFrame"))
+    return columns, indexes[0] if indexes else None
 
 
-def _array(values: Any) -> Any:
+def _column_of(values: Any) -> Any:
     if hasattr(values, "iloc"):
         return values
     if hasattr(values, "mask") and hasattr(values, "filled"):  # NumPy would unmask a masked array

@@ -4,283 +4,273 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from simeq_cli.arrays import Floats
-from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.phrases import listing
-from simeq_cli.readers import cells as cell_rules
-from simeq_cli.readers.cells import BadCell, Notation
-from simeq_cli.readers.layout import Body, Record, find_layout
-from simeq_cli.readers.notation import (
-    code_columns,
-    find_notation,
-    may_be_thousands,
-    point_in_labels,
-    shown_marks,
-)
-from simeq_cli.readers.table import LABEL_COLUMNS, Table
-from simeq_cli.readers.totals import closing_summaries, sure_totals
-
-_CLOSING_ROWS = 8
-_SEARCHED_CELLS = 20_000  # a table up to this size is gone through once more, for totals
+from simeq_cli.arrays import Floats, Ints
+from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, Text, _, listing
+from simeq_cli.readers import notation
+from simeq_cli.readers.body import Body
+from simeq_cli.readers.cells import DECIMAL_HINT, UNITS, Notation, as_label, is_either_way, to_numbers
+from simeq_cli.readers.layout import Layout, Record, first_records
+from simeq_cli.readers.memory import labels_of_numbers
+from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, Labels, ReadOptions, Table
 
 
 class Batch(NamedTuple):
-    """Consecutive rows of data: the wanted columns, by position, as numbers already or as cells."""
+    """Consecutive rows of data. Columns go by position, and come as numbers already or as cells."""
 
-    lines: Sequence[int]
-    numbers: dict[int, Floats]
-    cells: dict[int, Iterable[str]]
+    lines: Sequence[int] | Ints
+    numbers: Mapping[int, Floats]
+    cells: Mapping[int, Any]  # each a sequence of strings, or a column of polars
 
     @classmethod
     def of(cls, rows: list[Record], wanted: Iterable[int]) -> Batch:
-        return cls([line for line, _ in rows], {}, {i: [cells[i] for _, cells in rows] for i in wanted})
+        columns = {position: [cells[position] for _line, cells in rows] for position in wanted}
+        return cls([line for line, _cells in rows], {}, columns)
 
 
 class Grid(ABC):
     """Rows of trimmed cells, which can be gone through more than once."""
 
     source: str
-    head: list[Record]
-    row_word = "row"
+    facts: dict[str, str | int]
     delimiter: str | None = None
-    warnings: Sequence[Diagnostic] = ()
+    is_large = False  # whether only the wanted columns are to be kept
 
     @abstractmethod
     def records(self, start: int = 1) -> Iterator[Record]:
         """The rows from line `start` on."""
 
-    @abstractmethod
+    def place(self, line: int) -> Text:
+        return _("row {number}", number=line)
+
+    def batches(self, body: Body, numeric: list[int], textual: list[int], marks: Notation) -> Iterator[Batch]:
+        """The rows of data. The `numeric` columns may come as numbers, and the `textual` come as cells."""
+        yield Batch.of(list(body.take(self.records(body.layout.start))), numeric + textual)
+
     def rough_rows(self) -> int:
-        """About how many rows there are."""
+        """About how many rows there are, if `is_large`."""
+        return 0
 
-    def batches(
-        self, start: int, body: Body, numeric: list[int], textual: list[int], notation: Notation
-    ) -> Iterator[Batch]:
-        yield Batch.of(body.take(self.records(start)), numeric + textual)
-
-    def may_be_ambiguous(self) -> bool:
+    def may_have_decimal_commas(self) -> bool:
         """False where a quick look shows that any number has a decimal point or no mark at all."""
         return True
 
 
-class _Column:
-    """The numbers of one column, gathered batch by batch."""
-
-    def __init__(self, room: int) -> None:
-        self._stored, self._size = np.empty(room), 0  # room that is never written takes no memory
-        self.units: Counter[str] = Counter()
-
-    def extend(self, values: Floats) -> None:
-        size = self._size + len(values)
-        if size > len(self._stored):
-            earlier, self._stored = self.values(), np.empty(2 * size)
-            self._stored[: self._size] = earlier
-        self._stored[self._size : size] = values
-        self._size = size
-
-    def convert(self, cells: list[str], notation: Notation) -> None:
-        self.extend(cell_rules.to_numbers(cells, notation))
-        self.units.update(cell_rules.count_units(cells))
-
-    def values(self) -> Floats:
-        return self._stored[: self._size]
-
-
 class GridTable(Table):
-    def __init__(self, grid: Grid, notation: Notation | None) -> None:
-        self._grid = grid
-        self._layout = find_layout(grid.head, grid.source, grid.delimiter)
+    """The table that `layout` finds in a grid. The first pass also reads the columns that are `wanted`."""
+
+    def __init__(self, grid: Grid, layout: Layout, options: ReadOptions, wanted: frozenset[str]) -> None:
+        self._grid, self._layout, self._is_mark_stated = grid, layout, options.decimal is not None
         self._positions: dict[str, list[int]] = {}
-        for position, name in enumerate(self._layout.names):
+        for position, name in enumerate(layout.names):
             if name:
                 self._positions.setdefault(name, []).append(position)
         super().__init__(grid.source, list(self._positions))
-        self.warnings += grid.warnings
-        self._head = list(self._rows(record for record in grid.head if record[0] >= self._layout.start))
-        self._previews: dict[int, list[str]] = {}
-        self._notation, self._is_stated = notation or self._find_notation(), notation is not None
-        if grid.rough_rows() * len(self._layout.names) <= _SEARCHED_CELLS:
-            self._leave_out_totals()
-        else:
-            labels = (next(filter(None, cells), "") for cells in self._head[:-_CLOSING_ROWS])
-            self._layout = self._layout._replace(categories=frozenset(labels))
-        self._checked: set[int] = set()
-        self._numbers: dict[int, Floats | Diagnostic] = {}
-        self._unit_warnings: dict[int, Diagnostic] = {}
-        self._cells: dict[int, list[Iterable[str]]] = {}  # batch by batch
-        self._texts: dict[int, list[str]] = {}
+        self._head = [cells for _line, cells in first_records(islice(self._rows(), PREVIEW_ROWS))]
+        self._preview: list[list[str]] = []
+        codes = notation.code_columns(layout.names, self._head)
+        self._notation = notation.find_notation(options, self._head, self._later(), grid.delimiter, codes)
+        self.reading.facts = grid.facts | {"header_row": layout.header, "decimal": self._notation.mark}
+        folded = {name.casefold() for name in wanted}
+        self._expected = [*self.names[:LABEL_COLUMNS], *(n for n in self.names if n.casefold() in folded)]
+        self._parsed: dict[int, Floats] = {}  # by the grid, and not yet checked
+        self._cells: dict[int, list[Any]] = {}  # batch by batch
+        self._numbers: dict[str, Floats] = {}
+        self._labels: dict[str, Labels] = {}
         self._first_rows: list[int] = []  # of each batch, then the number of rows
-        self._lines: list[Sequence[int]] = []
+        self._lines: list[Sequence[int] | Ints] = []
 
     def load(self, names: Iterable[str]) -> None:
-        wanted = {self._positions[name][0] for name in names if len(self._positions.get(name, ())) == 1}
-        if unread := sorted(wanted - self._numbers.keys()):
-            self._read(unread, [])
-        self.warnings += [self._unit_warnings.pop(i) for i in sorted(wanted) if i in self._unit_warnings]
-        unchecked, self._checked = sorted(wanted - self._checked), self._checked | wanted
-        for position in () if self._is_stated else unchecked:
-            self._check_thousands(position)
+        if not self._first_rows:
+            names = [*names, *self._expected] if self._grid.is_large else self.names
+        wanted = {position for name in names for position in self._positions.get(name, ())}
+        if unread := wanted - self._parsed.keys() - self._cells.keys():
+            numeric = unread & self._layout.plain if self._grid.is_large else set()
+            self._read(sorted(numeric), sorted(unread - numeric))
 
     @property
     def size(self) -> int:
         if not self._first_rows:
-            self._read([], [])
+            self.load(())
         return self._first_rows[-1]
 
     def numbers(self, name: str) -> Floats:
-        if len(self._positions[name]) > 1:
-            raise self._duplicated(name)
+        if name not in self._numbers:
+            self._numbers[name] = self.numbers_at(name, slice(None))
+        return self._numbers[name]
+
+    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
+        position = self._only_position(name)
         self.load([name])
-        column = self._numbers[self._positions[name][0]]
-        if isinstance(column, Diagnostic):
-            raise SimeqError(*column)
-        return column
+        if position in self._parsed:
+            values = self._parsed[position][rows]
+        else:
+            column, chosen = self._column(position), np.arange(self.size)[rows].tolist()
+            cells = [column[row] for row in chosen]
+            values = to_numbers(cells, self._notation, lambda at: self.cell_place(name, chosen[at]))
+            self._check_units(name, cells, values)
+        self._check_thousands(name, values)
+        return self._notation.without_missing(values)
 
-    def texts(self, name: str) -> Sequence[str]:
-        first, *others = positions = self._positions[name]
-        if first not in self._texts:
-            if not all(position in self._cells for position in positions):
-                self._read([], positions)
-            self._texts |= {position: _as_texts(self._cells.pop(position)) for position in positions}
-        # Tables pasted side by side repeat their dates, which does no harm.
-        if any(self._texts[other] != self._texts[first] for other in others):
-            raise self._duplicated(name)
-        return self._texts[first]
+    def labels(self, name: str) -> Labels:
+        if name not in self._labels:
+            self.load([name])
+            first, *others = (self._labels_at(name, position) for position in self._positions[name])
+            # Tables pasted side by side repeat their dates, which does no harm.
+            if any(other.cells() != first.cells() for other in others):
+                self._only_position(name)
+            self._labels[name] = first
+        return self._labels[name]
 
-    def preview(self, name: str, rows: int) -> Sequence[str]:
+    def preview(self, name: str, rows: int = PREVIEW_ROWS) -> Sequence[str]:
+        if rows > len(self._head) and not self._preview:
+            self._preview = [cells for _line, cells in islice(self._rows(), PREVIEW_ROWS)]
         position = self._positions[name][0]
-        if len(self._previews.get(position, ())) < rows:
-            first = islice(self._head if rows <= len(self._head) else self._rows(), rows)
-            self._previews[position] = _as_texts([[cells[position] for cells in first]])
-        return self._previews.get(position, [])[:rows]
+        return [as_label(cells[position]) for cells in (self._preview or self._head)[:rows]]
 
-    def place(self, row: int) -> str:
+    def is_text(self, name: str) -> bool:
+        return self._positions[name][0] not in self._layout.numeric and super().is_text(name)
+
+    def place(self, row: int) -> Text:
         row = min(row, self.size - 1)
         batch = bisect_right(self._first_rows, row) - 1
-        return f"{self._grid.row_word} {self._lines[batch][row - self._first_rows[batch]]}"
+        return self._grid.place(int(self._lines[batch][row - self._first_rows[batch]]))
 
     def _body(self) -> Body:
-        return Body(self._layout, self.source, self._grid.row_word, self._grid.delimiter)
+        return Body(self._layout, self.source, self._grid.delimiter, self._grid.place)
 
-    def _rows(self, records: Iterable[Record] | None = None) -> Iterator[list[str]]:
-        body = self._body()
-        for record in self._grid.records(self._layout.start) if records is None else records:
-            yield from (cells for _, cells in body.take([record]))
+    def _rows(self) -> Iterator[Record]:
+        return self._body().take(self._grid.records(self._layout.start))
 
-    def _find_notation(self) -> Notation:
-        head, delimiter = self._head, self._grid.delimiter
-        codes = code_columns(self._layout.names, head)
-        if any(shown_marks(cells, delimiter, codes) for cells in head):
-            return find_notation(head, (), delimiter, codes)
-        if not self._grid.may_be_ambiguous():
-            return Notation()
-        return find_notation((), self._rows(), delimiter, codes)
-
-    def _leave_out_totals(self) -> None:
-        rows = self._body().take(self._grid.records(self._layout.start))
-        summaries = closing_summaries(rows, self._layout.numeric, self._notation)
-        rows = [row for row in rows if row[0] not in summaries]
-        totals = sure_totals(rows, self._layout.numeric, self._notation)
-        if totals or summaries:
-            self._layout = self._layout._replace(totals=totals, summaries=summaries)
-            self._head = [cells for line, cells in rows[: len(self._head)] if line not in totals]
+    def _later(self) -> Iterator[list[str]]:
+        """The rows in which to look for a decimal mark, should the first show none."""
+        if self._grid.may_have_decimal_commas():
+            yield from (cells for _line, cells in self._rows())
 
     def _read(self, numeric: list[int], textual: list[int]) -> None:
-        """One pass through the rows. A bad cell is kept for whoever asks for its column."""
-        numeric, textual = self._with_labels(numeric, textual)
+        """One pass through the rows."""
         body = self._body()
-        room = self._grid.rough_rows() * 5 // 4
-        columns = {position: _Column(room) for position in numeric}
-        faults: dict[int, Diagnostic] = {}
-        texts: dict[int, list[Iterable[str]]] = {position: [] for position in textual}
+        # Room that is never written takes no memory.
+        numbers = {position: np.empty(self._grid.rough_rows() * 5 // 4) for position in numeric}
+        cells: dict[int, list[Any]] = {position: [] for position in textual}
         first_rows, lines = [0], []
-        numeric = [position for position in numeric if position not in texts]
-        for batch in self._grid.batches(self._layout.start, body, numeric, textual, self._notation):
-            first_rows.append(first_rows[-1] + len(batch.lines))
+        for batch in self._grid.batches(body, numeric, textual, self._notation):
+            start, stop = first_rows[-1], first_rows[-1] + len(batch.lines)
+            first_rows.append(stop)
             lines.append(batch.lines)
-            for position, values in batch.numbers.items():
-                columns[position].extend(values)
-            for position, cells in batch.cells.items():
-                if position in texts:
-                    texts[position].append(cells)
-                if position in columns and position not in faults:
-                    try:
-                        columns[position].convert(list(cells), self._notation)
-                    except BadCell as bad:
-                        where = self._where(position, batch.lines[bad.position])
-                        faults[position] = Diagnostic(f"{where}: {bad.problem}", hint=bad.hint)
+            for position, parts in cells.items():
+                parts.append(batch.cells[position])
+            for position in list(numbers):
+                values = batch.numbers.get(position)
+                values = self._plain_numbers(batch.cells[position]) if values is None else values
+                if values is None:  # left for a pass that keeps its cells, and can say what is wrong
+                    del numbers[position]
+                    continue
+                if stop > len(numbers[position]):
+                    numbers[position] = np.concatenate([numbers[position][:start], np.empty(stop)])
+                numbers[position][start:stop] = values
         self._finish_pass(first_rows, lines, body)
-        self._cells |= texts
-        for position, column in columns.items():
-            self._numbers[position] = faults.get(position) or column.values()
-            if position not in faults:
-                self._check_units(position, column)
+        self._parsed |= {position: values[: self.size] for position, values in numbers.items()}
+        self._cells |= cells
+        if untidy := [position for position in numeric if position not in numbers]:
+            self._read([], untidy)
 
-    def _with_labels(self, numeric: list[int], textual: list[int]) -> tuple[list[int], list[int]]:
-        """The columns for a pass, with those that would otherwise soon need another.
+    def _plain_numbers(self, column: Iterable[str]) -> Floats | None:
+        cells = list(map(str.strip, column))
+        with suppress(SimeqError):
+            return None if _units_in(cells) else to_numbers(cells, self._notation, self._grid.place)
+        return None
 
-        Words asked for as numbers may name clusters, and dates and panel units lead a table.
-        """
-        leading = range(0 if self._first_rows else min(LABEL_COLUMNS, len(self._layout.names)))
-        counts = [i for i in leading if all(cells[i].isdigit() for cells in self._head)]
-        words = [
-            i for i in (*leading, *numeric) if any(cell_rules.is_word(cells[i]) for cells in self._head[:3])
-        ]
-        return sorted({*numeric, *counts}), sorted({*textual, *words})
-
-    def _finish_pass(self, first_rows: list[int], lines: list[Sequence[int]], body: Body) -> None:
+    def _finish_pass(self, first_rows: list[int], lines: list[Sequence[int] | Ints], body: Body) -> None:
         if not first_rows[-1]:
-            hint = "the data go under the column names, one observation to a row"
-            raise SimeqError(f"{self.source} has no rows of data", hint=hint)
+            message = Message("no-rows", "{source} has no rows of data", source=self.source)
+            raise SimeqError(message, hint=_("the data go under the column names, one observation to a row"))
         if not self._first_rows:
             self._first_rows, self._lines = first_rows, lines
             self.warnings += body.warnings()
+            self.reading.set_aside += body.set_aside()
         elif first_rows[-1] != self.size:
-            raise SimeqError(f"{self.source} changed while it was being read", hint="run the command again")
+            message = Message("changed-file", "{source} changed while it was being read", source=self.source)
+            raise SimeqError(message, hint=_("run the command again"))
 
-    def _check_units(self, position: int, column: _Column) -> None:
-        if not column.units:
-            return
-        values = column.values()
-        if len(column.units) > 1 or column.units.total() < np.count_nonzero(values[~np.isnan(values)]):
-            unit = next(iter(column.units))
-            message = f"{self.source}, column '{self._layout.names[position]}': only some cells have {unit}"
-            hint = "the sign is dropped, so that 5% is read as 5; see that all cells are in one unit"
-            self._unit_warnings[position] = Diagnostic(message, hint=hint)
+    def _parts(self, position: int) -> list[Any]:
+        if position not in self._cells:
+            self._read([], [position])
+        return self._cells[position]
 
-    def _check_thousands(self, position: int) -> None:
-        name, values = self._layout.names[position], self._numbers[position]
-        if isinstance(values, Diagnostic):
+    def _column(self, position: int) -> list[str]:
+        parts = self._parts(position)
+        return list(map(str.strip, chain.from_iterable(parts))) if self._grid.is_large else parts[0]
+
+    def _labels_at(self, name: str, position: int) -> Labels:
+        if (values := self._parsed.get(position)) is not None:
+            labels, start = labels_of_numbers(values), self.preview(name)
+            # Zero-padded codes, and decimals, are not written as their numbers are.
+            is_whole = np.nanmax(np.abs(values), initial=0) < 2**53 and not any(
+                "." in n for n in labels.levels
+            )
+            if is_whole and labels.of_rows(np.arange(len(start))).cells() == start:
+                return labels
+        if self._grid.is_large:
+            from simeq_cli.readers.bulk import labels_of_parts
+
+            labels = labels_of_parts(self._parts(position))
+        else:
+            labels = Labels.of(self._column(position))
+        return labels.renamed([as_label(level.strip()) for level in labels.levels])
+
+    def _only_position(self, name: str) -> int:
+        first, *others = positions = self._positions[name]
+        if others:
+            message = Message(
+                "repeated-name",
+                "{source} has more than one column named '{name}': columns {columns}",
+                source=self.source,
+                name=name,
+                columns=listing(position + 1 for position in positions),
+            )
+            raise SimeqError(message, hint=_("give each its own name in the file"))
+        return first
+
+    def _check_units(self, name: str, cells: list[str], values: Floats) -> None:
+        units = _units_in(cells)
+        if len(units) > 1 or 0 < sum(units.values()) < np.count_nonzero(values[~np.isnan(values)]):
+            message = Message(
+                "mixed-units",
+                "{source}, column '{name}': only some cells have {sign}",
+                source=self.source,
+                name=name,
+                sign=next(iter(units)),
+            )
+            hint = _("the sign is dropped, so that 5% is read as 5; see that all cells are in one unit")
+            self.warn(message, hint)
+
+    def _check_thousands(self, name: str, values: Floats) -> None:
+        head = self.preview(name, len(self._head))
+        if self._is_mark_stated or not notation.fits_thousands(head):
             return
-        head = (cells[position] for cells in self._head)
-        cause = may_be_thousands(values, head, lambda: self.texts(name))
+        marked = next(filter(is_either_way, head), None)
         # Semicolons usually go with decimal commas, so a point needs better evidence there.
-        if not cause and self._grid.delimiter == ";" and self._notation == Notation():
-            cause = point_in_labels(self._layout.names, self._head, position)
-        if cause:
-            message = f"{self.source}, column '{name}': {cause}"
-            self.warnings.append(Diagnostic(message, hint=cell_rules.DECIMAL_HINT))
-
-    def _where(self, position: int, line: int) -> str:
-        return f"{self.source}, {self._grid.row_word} {line}, column '{self._layout.names[position]}'"
-
-    def _duplicated(self, name: str) -> SimeqError:
-        columns = listing(position + 1 for position in self._positions[name])
-        message = f"{self.source} has more than one column named '{name}': columns {columns}"
-        return SimeqError(message, hint="give each its own name in the file")
+        is_weak = marked and self._grid.delimiter == ";" and notation.only_keys_show_mark(self._head)
+        if is_weak or notation.looks_like_thousands(values, lambda: self.labels(name).levels):
+            message = Message(
+                "possible-thousands",
+                "{source}, column '{name}': '{cell}' is read with three decimals, but looks like thousands",
+                source=self.source,
+                name=name,
+                cell=marked or next(filter(is_either_way, self.labels(name).levels), ""),
+            )
+            self.warn(message, DECIMAL_HINT)
 
 
-def _as_texts(batches: Iterable[Iterable[str]]) -> list[str]:
-    """The cells, with "" where missing. Equal cells of a batch share one string."""
-    texts: list[str] = []
-    for cells in map(list, batches):
-        distinct = {cell: "" if cell_rules.is_missing(cell) else cell for cell in set(cells)}
-        texts += map(distinct.__getitem__, cells)
-    return texts
+def _units_in(cells: Sequence[str]) -> dict[str, int]:
+    """How many cells bear each percent or currency sign."""
+    joined = "".join(cells)
+    return {unit: joined.count(unit) for unit in UNITS if unit in joined}

@@ -1,103 +1,196 @@
-"""Where the table lies among a file's rows: title, header, data, notes."""
+"""Where the tables lie among the first rows of a text file or a sheet: title, header, metadata, data."""
 
 from __future__ import annotations
 
 import re
+import sys
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
-from simeq_cli import limits
-from simeq_cli.data.dates import YEARS, are_successive_dates
-from simeq_cli.data.summary_labels import EVERYDAY_LABELS, SUMMARY_LABEL
-from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.phrases import counted
-from simeq_cli.readers.cells import is_missing, is_number, is_word
-from simeq_cli.readers.shapes import TITLE_ROWS, TRANSPOSE, has_dates_across, refuse_cross_products
+from simeq_cli.readers.cells import is_number, is_word
+from simeq_cli.readers.spellings import dates_across, may_be_date, spelling
+from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions, count_named
 
 # The number of a line in the file, and its trimmed cells.
 Record: TypeAlias = tuple[int, list[str]]
 
-JUDGED_COLUMNS = 60  # enough to tell a header from a title, however wide the table
-_NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?)(\s*:|\.?\s)|[*©†]+\s", re.IGNORECASE)
-_PERIOD = re.compile(r"[\d\s:./-]*[^\W\d]{0,10}[\s./-]*\d[\d\s:./+Z-]*|[\d\s./-]{2,}[^\W\d]{1,4}")
-_SPREADSHEET_ERROR = re.compile(r"#(#+|[A-Z¡¿/0]+[!?]|N/[AD])", re.IGNORECASE)
+_JUDGED_CELLS = 4000
+_FEWEST_ROWS = 20
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]*([eE][-+]?[0-9]+)?")
 
 
 class Layout(NamedTuple):
+    """One table. Columns are positions from 0, and rows are lines of the file."""
+
     names: list[str]  # "" for a column without one
-    numeric: frozenset[int]
-    start: int  # the first line that may hold data
-    units: list[int]  # the line of units under the header, if there is one
-    shifted: list[int]  # the header's line, if it leaves out a first column of row names
+    numeric: frozenset[int]  # the columns that hold mostly numbers
+    plain: frozenset[int]  # those of them whose first numbers have no % or the like, nor thousands
+    key: int  # the first column that is not empty
+    is_dated: bool  # whether that column holds dates
+    header: int
+    above: list[Record]  # the title, and whatever else comes before the header
+    metadata: list[Record]  # between the header and the data
+    start: int
+    end: int | None  # stated by the user: every row from the start to here is data
+    lacks_name: bool  # whether the header leaves out a first column of row names
     hash_labels: bool  # whether rows of data start with #, which elsewhere starts a comment
-    totals: frozenset[int] = frozenset()  # the lines of rows that add up others
-    summaries: frozenset[int] = frozenset()  # the lines of the statistics that end the table
-    # Labels that the first rows of data have. None where the numbers say which rows are summaries.
-    categories: frozenset[str] | None = None
+    fit: tuple[int, bool, bool]  # of the tables of a file, the one with the greatest is read
 
 
-def find_layout(head: Sequence[Record], source: str, delimiter: str | None) -> Layout:
-    """The header is the row above the data that best names the columns of numbers."""
-    rows = [record for record in head if any(record[1])]
-    if not rows:
-        raise SimeqError(f"{source} is empty", hint="it needs a row of column names, then rows of data")
-    if max(len(cells) for _, cells in rows) > limits.DATA_COLUMNS:
-        raise SimeqError(f"{source} has more than {limits.DATA_COLUMNS:,} columns, which is the limit")
-    refuse_cross_products([cells for _, cells in rows], source)
-    margin = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
-    numeric, width = _numeric_columns([cells for _, cells in rows], margin)
-    at = _header_position(rows, numeric, width)
-    if at is None:
-        if any(has_dates_across(cells) for _, cells in rows[:TITLE_ROWS]):
-            raise SimeqError(f"{source} has its dates across the columns", hint=TRANSPOSE)
-        hint = "put a name above each column; if they are there, --delimiter says what separates them"
-        raise SimeqError(f"{source} has no row of column names above its numbers", hint=hint)
-    line, header = rows[at]
-    below = [cells for _, cells in rows[at + 1 :]]
-    units = [number for number, cells in rows[at + 1 : at + 2] if _are_units(cells, numeric, below[1:])]
-    last = max([line, *units])
-    start = next((number for number, _ in head if number > last), last + 1 + "".join(header).count("\n"))
-    names = [" ".join(cell.split()) for cell in _uncommented(header, width)]
-    shifted = len(names) == width - 1 and delimiter != "," and _have_row_names(below, width)
-    names = _with_obs([""] * shifted + names, below)
-    hash_labels = 2 * sum(cells[0][:1] == "#" and len(cells) == len(names) for cells in below) > len(below)
-    return Layout(names, numeric, start, units, [line] * shifted, hash_labels)
+def first_records(records: Iterable[Record], cells: int = _JUDGED_CELLS) -> Iterator[Record]:
+    """The rows that are not empty, until those with numbers have about that many cells."""
+    rows = size = 0
+    for count, record in enumerate(records):
+        if any(record[1]):
+            yield record
+        if any(map(is_number, record[1])):
+            rows, size = rows + 1, size + len(record[1])
+        if (rows >= _FEWEST_ROWS and size >= cells) or count > cells:
+            return
 
 
-def _numeric_columns(rows: list[list[str]], margin: int) -> tuple[frozenset[int], int]:
-    """The columns that hold mostly numbers, and the usual length of the rows that hold any."""
-    judged = slice(margin, margin + JUDGED_COLUMNS)
-    rows = [cells for cells in rows if any(map(is_number, cells[judged]))]
-    if not rows:
-        return frozenset(), 0
-    width = max(Counter(map(len, rows)).items(), key=lambda item: item[::-1])[0]
-    columns = zip(*(cells[judged] for cells in rows if len(cells) == width), strict=True)
-    numeric = (
-        i
-        for i, column in enumerate(columns, margin)
-        if 2 * sum(map(is_number, present := [c for c in column if not is_missing(c)])) >= (len(present) or 1)
-    )
-    return frozenset(numeric), width
+def find_layouts(rows: list[Record], wanted: frozenset[str], options: ReadOptions) -> list[Layout]:
+    """The tables among some rows, none of them empty. `wanted` are the names that the script uses."""
+    sections = list(_sections(rows))
+    if options.header_row:
+        found = [_layout(rows[: max(len(sections[0]), 2)], wanted, options)]
+    else:
+        found = [_layout(section, wanted, options) for section in sections]
+    layouts = [layout for layout in found if layout]
+    if not options.data_rows:
+        return layouts
+    first, _dash, last = options.data_rows.partition("-")
+    stated = {"start": int(first), "end": int(last or sys.maxsize)}
+    above = [layout for layout in layouts if layout.header < stated["start"]]
+    return [layout._replace(start=stated["start"], end=stated["end"], metadata=[]) for layout in above[-1:]]
 
 
-def _header_position(rows: list[Record], numeric: frozenset[int], width: int) -> int | None:
+def next_header(between: Sequence[Record], last_line: int, below: list[str]) -> Record | None:
+    """The header of a new table, if there is one `between` the data that end at `last_line` and `below`.
+
+    It stands apart from the data above, and has names or dates over nearly all of the cells below.
+    """
+    for line, cells in reversed(between):
+        filled = [cell for cell in cells if cell]
+        is_full = len(filled) >= max(2, sum(map(bool, below)) - 1) and all(map(is_word, filled))
+        if line > last_line + 1 and (is_full or dates_across(cells)):
+            return line, cells
+    return None
+
+
+def is_metadata(cells: list[str], key: int) -> bool:
+    """Whether a row of a dated table has words for a date and only codes beside them, as `Transform:,5,5`."""
+    label = cells[key] if key < len(cells) else ""
+    if may_be_date(label):
+        return False
+    numbers = [cell for cell in cells if is_number(cell)]
+    if not numbers:
+        return any(map(is_word, cells))
+    return is_word(label) and not any(map(str.isdigit, label)) and all(map(str.isdigit, numbers))
+
+
+def _has_values(cells: list[str]) -> bool:
+    return any(map(is_number, cells)) and not dates_across(cells)
+
+
+def _sections(rows: list[Record]) -> Iterator[list[Record]]:
+    """The rows of each table, with the title above it."""
+    start, last = 0, None
+    for at, (_line, cells) in enumerate(rows):
+        if _has_values(cells):
+            if last is not None and next_header(rows[last + 1 : at], rows[last][0], cells):
+                yield rows[start : last + 1]
+                start = last + 1
+            last = at
+    yield rows[start:]
+
+
+def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) -> Layout | None:
+    rows = _with_joined_dates(rows)
+    sample = [cells for _line, cells in first_records(rows) if _has_values(cells)][:PREVIEW_ROWS]
+    width = max(Counter(map(len, sample)).most_common(), key=lambda item: item[::-1], default=(0,))[0]
+    columns = list(zip(*(cells for cells in sample if len(cells) == width), strict=True))
+    numeric = frozenset(position for position, cells in enumerate(columns) if _are_numbers(cells))
+    at = 0 if options.header_row else _header_position(rows, numeric, width, wanted)
+    if at is None or not rows:
+        return None
+    key = next((position for position, cells in enumerate(columns) if any(cells)), 0)
+    is_dated = bool(columns) and _are_dates(columns[key])
+    (header, titles), below = rows[at], rows[at + 1 :]
+    metadata = list(takewhile(lambda row: is_metadata(row[1], key), below)) if is_dated else []
+    if below and not metadata and _are_units([cells for _line, cells in below[:4]], numeric, is_dated):
+        metadata = below[:1]
+    below = below[len(metadata) :]
+    start = below[0][0] if below else rows[-1][0] + 1 + "".join(rows[-1][1]).count("\n")
+    names = [" ".join(cell.split()) for cell in _uncommented(titles, width)]
+    lacks_name = len(names) == width - 1 and options.delimiter != "," and _have_row_names(columns)
+    names = _with_unnamed(["", *names] if lacks_name else names, columns)
+    hashes = sum(cells[0][:1] == "#" and len(cells) == len(names) for _line, cells in below)
+    measured = [position for position in numeric if not _are_dates(columns[position])]
+    named = count_named((names[position] for position in numeric if position < len(names)), wanted)
+    if dates := dates_across(names):
+        named += count_named((cell for _line, cells in below for cell in cells[: dates[0]]), wanted)
+    fit = named, bool(measured), len(below) > 1
+    plain = frozenset(at for at in numeric if at < len(names) and all(map(_is_plain, columns[at])))
+    table = header, rows[:at], metadata, start, None
+    return Layout(names, numeric, plain, key, is_dated, *table, lacks_name, 2 * hashes > len(below), fit)
+
+
+def _is_plain(cell: str) -> bool:
+    return bool(_PLAIN_NUMBER.fullmatch(cell)) or not is_number(cell)
+
+
+def _are_numbers(cells: Sequence[str]) -> bool:
+    return sum(map(is_number, cells)) >= max(1, sum(map(is_word, cells)))
+
+
+def _are_dates(cells: Sequence[str]) -> bool:
+    sample = cells[:: len(cells) // _FEWEST_ROWS + 1]
+    return 2 * sum(map(may_be_date, sample)) > len(sample)
+
+
+def _with_joined_dates(rows: list[Record]) -> list[Record]:
+    """A row of years above a row of their quarters or months becomes one row of dates."""
+    for at, (line, years) in enumerate(rows[:-1][:_FEWEST_ROWS]):
+        dates, parts = dates_across(years), rows[at + 1][1]
+        if not dates or not any(parts[dates[0] :]) or any(map(is_number, parts)):
+            continue
+        joined, year = years[: dates[0]], ""
+        for above, part in zip([*years, *parts][dates[0] : len(parts)], parts[dates[0] :], strict=True):
+            year = above if above.isdigit() else year
+            joined.append(part and f"{year} {part}")
+        if all(map(spelling, filter(None, joined[dates[0] :]))):
+            return [*rows[:at], (line, joined), *rows[at + 2 :]]
+    return rows
+
+
+def _header_position(
+    rows: list[Record], numeric: frozenset[int], width: int, wanted: frozenset[str]
+) -> int | None:
+    """Of the rows above the data that name most columns of numbers, the one with the script's names."""
     if not numeric:
-        return max(range(len(rows)), key=lambda at: sum(map(bool, rows[at][1])))
-    scores = []
-    for at, (_, cells) in enumerate(rows):
-        comment = cells[0].startswith("#")
-        cells = _uncommented(cells, width)
-        # R leaves the column of row names out of the header.
-        aligned = [""] * (len(cells) == width - 1 and 0 not in numeric) + cells
-        judged = [cell for i, cell in enumerate(aligned) if i in numeric]
-        words = sum(map(is_word, judged))
-        if not words and 2 * sum(map(is_number, judged)) > len(numeric) and not comment:
+        return max(range(len(rows)), key=lambda at: sum(map(bool, rows[at][1])), default=None)
+    candidates = []
+    for at, (_line, written) in enumerate(rows):
+        cells, is_comment = _uncommented(written, width), written[0].startswith("#")
+        if len(cells) == width - 1 and 0 not in numeric:  # R leaves the row names out of the header
+            cells = ["", *cells]
+        judged = [cell for position, cell in enumerate(cells) if position in numeric and cell]
+        is_wide = bool(dates_across(cells))
+        names = sum(is_wide or is_word(cell) or cell in wanted for cell in judged)
+        numbers = 0 if is_wide else sum(is_number(cell) and cell not in wanted for cell in judged)
+        if names:
+            fit = names - numbers - sum(map(bool, cells[width:])) / 2
+            is_plain = not is_comment and not cells[0].endswith(":")
+            identifiers = len({cell for cell in cells if cell.isidentifier()})
+            candidates.append((count_named(judged, wanted), fit, is_plain, identifiers, at))
+        elif 2 * numbers > len(numeric) and not is_comment and not cells[0].endswith(":") and candidates:
             break
-        if words:
-            fit = words - sum(map(is_number, judged)) - sum(map(bool, cells[width:])) / 2
-            scores.append((fit, not comment, len({cell for cell in cells if cell.isidentifier()}), at))
-    return max(scores)[-1] if scores else None
+    best_fit = max((candidate[1] for candidate in candidates), default=0)
+    plausible = [candidate for candidate in candidates if candidate[1] >= min(best_fit, 0.75 * best_fit)]
+    return max(plausible)[-1] if plausible else None
 
 
 def _uncommented(cells: list[str], width: int) -> list[str]:
@@ -107,157 +200,29 @@ def _uncommented(cells: list[str], width: int) -> list[str]:
     return [cells[0].removeprefix("# "), *cells[1:]]
 
 
-def _are_units(cells: list[str], numeric: frozenset[int], below: list[list[str]]) -> bool:
-    # Official tables number their columns. Above labels, dates or a count from 1, that is no row of data.
-    if len(cells) > 2 and cells == [str(i + 1) for i in range(len(cells))]:
-        keys = [row[0] for row in below if is_number(row[0])]
-        if 0 not in numeric or keys[:3] == ["1", "2", "3"] or (len(keys) > 2 and _are_dates(keys)):
-            return True
+def _are_units(rows: list[list[str]], numeric: frozenset[int], is_dated: bool) -> bool:
+    """Whether the first row under the header gives the columns' units, or numbers them 1, 2, 3."""
+    cells, keys = rows[0], [cells[0] for cells in rows[1:]]
+    if len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]:
+        return is_dated or 0 not in numeric or keys == ["1", "2", "3"]
     only_words = all(is_word(cell) for cell in cells if cell) and not cells[0].startswith("#")
-    return only_words and sum(bool(cell) for i, cell in enumerate(cells) if i in numeric) > 1
+    return only_words and sum(bool(cell) for position, cell in enumerate(cells) if position in numeric) > 1
 
 
-def _are_dates(cells: list[str]) -> bool:
-    are_years = all(len(cell) == 4 and cell.isdecimal() and int(cell) in YEARS for cell in cells)
-    return are_years or are_successive_dates(cells)
-
-
-def _with_obs(names: list[str], below: list[list[str]]) -> list[str]:
-    """The names, with `obs` for a first column that has data and no name."""
-    first_named = next((i for i, name in enumerate(names) if name), 0)
-    filled = (i for i in range(first_named) if any(cells[i] for cells in below if len(cells) > i))
-    if (unnamed := next(filled, None)) is not None and "obs" not in names:
-        names[unnamed] = "obs"
+def _with_unnamed(names: list[str], columns: list[tuple[str, ...]]) -> list[str]:
+    """The names, with `obs` for a first column that lacks one, and `label2` for the like in a wide table."""
+    filled = [position for position, cells in enumerate(columns[: len(names)]) if any(cells)]
+    if filled and not any(names[: filled[0] + 1]) and "obs" not in names:
+        names[filled[0]] = "obs"
+    first_date = min(dates_across(names), default=0)
+    for position in filled:
+        if position < first_date and not names[position]:
+            names[position] = f"label{position + 1}"
     return names
 
 
-def _have_row_names(rows: list[list[str]], width: int) -> bool:
-    """Whether the rows, one cell longer than the header, start with a label as R writes them."""
-    rows = [cells for cells in rows if len(cells) == width]
-    labels = [cells[0] for cells in rows]
-    if not any(cells[-1] for cells in rows) or len(set(labels)) < len(labels):
-        return False
-    return all(map(is_word, labels)) or all(map(str.isdigit, labels))
-
-
-class Body:
-    """Picks the rows of data from the records under the header, as they come."""
-
-    def __init__(self, layout: Layout, source: str, row_word: str, delimiter: str | None) -> None:
-        self._layout, self._source, self._row_word, self._delimiter = layout, source, row_word, delimiter
-        self._left_out = layout.totals | layout.summaries
-        self.has_totals = bool(self._left_out)
-        self.width = len(layout.names)
-        self._named_width = max((i + 1 for i, name in enumerate(layout.names) if name), default=0)
-        self._short: list[int] = []
-        self._commented: list[int] = []
-        self._last_note = (0, "")
-        self.held: list[Record] = []  # notes under the table, unless more data follow
-
-    def take(self, records: Iterable[Record]) -> list[Record]:
-        """The rows of data, each as long as the header."""
-        rows = []
-        for record in records:
-            line, cells = record
-            if not any(cells) or line in self._left_out:
-                continue
-            if self._is_comment(cells[0]):
-                if len(cells) == self.width and any(map(is_number, cells)) and self._delimiter != " ":
-                    self._commented.append(line)
-            elif self.is_note(cells) and not self._may_be_data(line, cells):
-                self.held.append(record)
-            else:
-                if self.held:
-                    rows += [self._fitted(*held) for held in self.held]
-                    self.held = []
-                rows.append(record if len(cells) == self.width else self._fitted(line, cells))
-        return rows
-
-    def is_note(self, cells: list[str]) -> bool:
-        """Whether a row is no part of the table, should no data follow it."""
-        first = next(filter(None, cells), "")
-        if first.isdigit() or not is_word(first):
-            return False
-        if SUMMARY_LABEL.fullmatch(first):
-            return True
-        regular = len(cells) == self.width
-        marked = _NOTE.match(first + " " * (self._delimiter == " "))
-        if not marked and regular and any(cell and not is_word(cell) for cell in cells):
-            return False
-        filled = [cell for cell in cells if cell]
-        values = len(filled) - sum(map(is_word, filled))
-        if marked:
-            return not regular or values < max(2, self._named_width / 2)
-        if len(first) < 30 and _PERIOD.fullmatch(first):
-            return False
-        if not regular:
-            return " " in first or 2 * values < len(filled)
-        if len(filled) == 1 < self._named_width or all(" " in cell for cell in filled):
-            return True
-        # Otherwise it could be a label followed by stray words.
-        return cells.index(first) in self._layout.numeric and len(filled) < self._named_width
-
-    def warnings(self) -> list[Diagnostic]:
-        """What was left out or filled in that could have been data."""
-        numbered = [
-            line
-            for line, cells in self.held
-            if any(map(is_number, cells)) and not _NOTE.match(" ".join(filter(None, cells)))
-        ]
-        numbered = sorted({*numbered, *self._layout.summaries})
-        units, shifted = self._layout.units, self._layout.shifted
-        totals = sorted(self._layout.totals)
-        cases = (
-            (shifted, "one name too few, so the first column is taken for row labels", "name every column"),
-            (
-                units,
-                "taken for the columns' units or numbers and left out",
-                "delete it, or correct it if it is data",
-            ),
-            (self._commented, "left out for starting with #", "remove the # to use it, or delete it"),
-            (self._short, "shorter than the header, and filled with missing values", "write every cell"),
-            (totals, "taken for a total and left out, being the sum of other rows", "delete it"),
-            (numbered, "taken for a total or a note and left out", "delete it, or relabel it if it is data"),
-        )
-        return [
-            Diagnostic(f"{self._source}, {self._lines(lines)}: {what}", hint=hint)
-            for lines, what, hint in cases
-            if lines
-        ]
-
-    def _lines(self, lines: list[int]) -> str:
-        return f"{self._row_word} {lines[0]}" + (f" and {len(lines) - 1} more" if len(lines) > 1 else "")
-
-    def _may_be_data(self, line: int, cells: list[str]) -> bool:
-        """Whether a label such as Media or Total may as well be a name or a category."""
-        label = next(filter(None, cells))
-        above, self._last_note = self._last_note, (line, label)
-        if not SUMMARY_LABEL.fullmatch(label):
-            return False
-        if above == (line - 1, label):
-            return True
-        if self.held or cells.index(label) in self._layout.numeric or not any(map(is_number, cells)):
-            return False
-        categories = self._layout.categories
-        if categories is None or label in categories:
-            return True
-        # A last subtotal is kept, so that the search for sums finds the others.
-        return label.lower() in EVERYDAY_LABELS or label.lower().startswith("sub")
-
-    def _is_comment(self, cell: str) -> bool:
-        return cell[:1] == "#" and not self._layout.hash_labels and not _SPREADSHEET_ERROR.fullmatch(cell)
-
-    def _fitted(self, line: int, cells: list[str]) -> Record:
-        too_long = len(cells) > self.width and any(cells[self._named_width :])
-        too_short = len(cells) < self._named_width
-        # Between spaces an empty cell leaves no trace, so the others cannot be placed.
-        if too_long or (too_short and self._delimiter == " "):
-            hint = "put quotes round a cell that holds the delimiter, or name another with --delimiter"
-            raise SimeqError(
-                f"{self._source}, {self._row_word} {line}: {counted(len(cells), 'cell')}, "
-                f"where the header has {self.width}",
-                hint=hint if too_long else "write NA for a missing value",
-            )
-        if too_short:
-            self._short.append(line)
-        return line, (cells + [""] * self.width)[: self.width]
+def _have_row_names(columns: list[tuple[str, ...]]) -> bool:
+    """Whether rows that are one cell longer than the header start with a label, as R writes them."""
+    labels = columns[0]
+    is_key = len(set(labels)) == len(labels) and (all(map(is_word, labels)) or all(map(str.isdigit, labels)))
+    return is_key and any(columns[-1])

@@ -1,75 +1,219 @@
-"""Tables whose columns are arrays, and tables made from the rows of another."""
+"""Tables whose columns are arrays, as typed formats give them, and tables made from another's rows."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
+from numbers import Number
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
-from simeq_cli.readers.table import Table
-from simeq_cli.readers.typed import Column, TypedTable
+from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, Text, _
+from simeq_cli.readers.cells import UNITS, Stored, as_label, to_numbers
+from simeq_cli.readers.notation import find_notation
+from simeq_cli.readers.table import PREVIEW_ROWS, Labels, ReadOptions, Table
+
+Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
+
+
+class TypedTable(Table):
+    """A table whose columns come as arrays of numbers, of dates or of Python objects.
+
+    `column(name, rows)` gives a column, or its first rows.
+    """
+
+    def __init__(
+        self,
+        source: str,
+        names: Sequence[str],
+        size: int,
+        column: Callable[[str, int | None], Array],
+        options: ReadOptions,
+    ) -> None:
+        super().__init__(source, list(dict.fromkeys(names)))
+        if not size:
+            raise SimeqError(Message("no-rows", "{source} holds no data", source=source))
+        self._size, self._column, self._options = size, column, options
+        self._repeated = {name for name, count in Counter(names).items() if count > 1}
+        # For numbers that stand for something else: a value's label, or the date that it counts to.
+        self.meanings: dict[str, Callable[[str], str]] = {}
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    def numbers(self, name: str) -> Floats:
+        if name in self._repeated:
+            message = Message(
+                "repeated-name", "{source} has more than one column '{name}'", source=self.source, name=name
+            )
+            raise SimeqError(message, hint=_("rename one of them"))
+        column = self._column(name, None)
+        numbers = column.astype(np.float64) if column.dtype.kind in "biuf" else self._from_text(name, column)
+        if len(infinite := np.flatnonzero(np.isinf(numbers))):
+            place = self.cell_place(name, int(infinite[0]))
+            message = Message("not-a-number", "{place}: the value is infinite", place=place)
+            raise SimeqError(message, hint=_("correct the value, or make it missing"))
+        return find_notation(self._options, ()).without_missing(numbers) if self._options.missing else numbers
+
+    def labels(self, name: str) -> Labels:
+        return self._labels(name, None)
+
+    def preview(self, name: str, rows: int = PREVIEW_ROWS) -> Sequence[str]:
+        return self._labels(name, min(rows, self.size)).cells()
+
+    def is_text(self, name: str) -> bool:
+        return self._column(name, 1).dtype.kind not in "biuf" and super().is_text(name)
+
+    def _labels(self, name: str, rows: int | None) -> Labels:
+        column = self._column(name, rows)
+        if column.dtype.kind in "iuf":
+            labels = labels_of_numbers(column)
+        else:
+            labels = Labels.of(_as_cells(column))
+            labels = labels.renamed([as_label(level.strip()) for level in labels.levels])
+        return (
+            labels.renamed(list(map(self.meanings[name], labels.levels))) if name in self.meanings else labels
+        )
+
+    def _from_text(self, name: str, column: Array) -> Floats:
+        """Only the column itself can show its decimal mark: each may come from another source."""
+        cells = [cell if isinstance(cell, Stored) else cell.strip() for cell in _as_cells(column)]
+        for row, cell in enumerate(cells):
+            if cell and (cell[0] in UNITS or cell[-1] in UNITS):
+                place = self.cell_place(name, row)
+                message = Message("not-a-number", "{place}: '{cell}' is not a number", place=place, cell=cell)
+                raise SimeqError(message, hint=_("correct the value, or make it missing"))
+        notation = find_notation(self._options, [cells[:PREVIEW_ROWS]], ([cell] for cell in cells))
+        return to_numbers(cells, notation, lambda row: self.cell_place(name, row))
 
 
 class MemoryTable(TypedTable):
     """Columns of one length, of numbers or text. `size` is needed only where there is no column."""
 
-    def __init__(self, source: str, columns: Mapping[str, Any], size: int | None = None) -> None:
-        self._columns = {name: np.asarray(values) for name, values in columns.items()}
-        size = len(next(iter(self._columns.values()), ())) if size is None else size
-        super().__init__(source, list(columns) or [""], size)
-        self.names = tuple(columns)
-
-    def column(self, name: str, rows: int | None = None) -> Column:
-        return self._columns[name][:rows]
+    def __init__(
+        self,
+        source: str,
+        columns: Mapping[str, Any],
+        size: int | None = None,
+        options: ReadOptions = ReadOptions(),  # noqa: B008
+    ) -> None:
+        arrays = {name: np.asarray(values) for name, values in columns.items()}
+        size = len(next(iter(arrays.values()), ())) if size is None else size
+        super().__init__(source, list(arrays), size, lambda name, rows: arrays[name][:rows], options)
 
 
 class SelectedRows(Table):
     """Some rows of a table, in the order given."""
 
-    def __init__(self, table: Table, rows: Ints) -> None:
+    def __init__(self, table: Table, rows: Ints | None) -> None:
         super().__init__(table.source, table.names)
-        self.warnings = table.warnings
-        self._table, self._rows = table, rows
+        self.warnings, self.reading = table.warnings, table.reading
+        self._table, self._given_rows = table, rows
+        self._numbers: dict[str, Floats] = {}
+
+    @property
+    def rows(self) -> Ints | None:
+        """None stands for all of them."""
+        return self._given_rows
 
     @property
     def size(self) -> int:
-        return len(self._rows)
+        return self._table.size if self.rows is None else len(self.rows)
 
     def load(self, names: Iterable[str]) -> None:
         self._table.load(names)
 
     def numbers(self, name: str) -> Floats:
-        return self._table.numbers(name)[self._rows]
+        if self.rows is None:
+            return self._table.numbers(name)
+        if name not in self._numbers:
+            self._numbers[name] = self._table.numbers_at(name, self.rows)
+        return self._numbers[name]
 
-    def texts(self, name: str) -> Sequence[str]:
-        return list(map(self._table.texts(name).__getitem__, self._rows.tolist()))
+    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
+        return self._table.numbers_at(name, rows if self.rows is None else self.rows[rows])
 
-    def place(self, row: int) -> str:
-        return self._table.place(int(self._rows[row]))
+    def labels(self, name: str) -> Labels:
+        return self._table.labels(name) if self.rows is None else self._table.labels(name).of_rows(self.rows)
+
+    def preview(self, name: str, rows: int = PREVIEW_ROWS) -> Sequence[str]:
+        if self.rows is None:
+            return self._table.preview(name, rows)
+        first = self.rows[:rows]
+        if first.max(initial=0) < PREVIEW_ROWS + len(first) // 2:  # spares a large file a pass
+            start = self._table.preview(name)
+            if len(start) > first.min(initial=0) + len(first) // 2:
+                return [start[row] for row in first.tolist() if row < len(start)]
+        return self._table.labels(name).of_rows(first).cells()
+
+    def is_text(self, name: str) -> bool:
+        return self._table.is_text(name)
+
+    def place(self, row: int) -> Text:
+        return self._table.place(row if self.rows is None else int(self.rows[row]))
 
 
-class PaddedTable(Table):
+class PaddedTable(SelectedRows):
     """A table with rows of missing values after its last."""
 
     def __init__(self, table: Table, extra_rows: int) -> None:
-        super().__init__(table.source, table.names)
-        self.warnings = table.warnings
-        self._table, self._extra_rows = table, extra_rows
+        super().__init__(table, None)
+        self._extra_rows = extra_rows
 
     @property
     def size(self) -> int:
         return self._table.size + self._extra_rows
 
-    def load(self, names: Iterable[str]) -> None:
-        self._table.load(names)
-
     def numbers(self, name: str) -> Floats:
         return np.append(self._table.numbers(name), np.full(self._extra_rows, np.nan))
 
-    def texts(self, name: str) -> Sequence[str]:
-        return [*self._table.texts(name), *("" for _row in range(self._extra_rows))]
+    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
+        return self.numbers(name)[rows]
 
-    def place(self, row: int) -> str:
-        return self._table.place(row) if row < self._table.size else super().place(row)
+    def labels(self, name: str) -> Labels:
+        levels, codes = self._table.labels(name)
+        return Labels(levels, np.append(codes, np.full(self._extra_rows, -1)))
+
+    def place(self, row: int) -> Text:
+        return self._table.place(row) if row < self._table.size else Table.place(self, row)
+
+
+def labels_of_numbers(values: Array) -> Labels:
+    """The levels are in order of size, and whole numbers have no decimals."""
+    distinct, codes = np.unique(values, return_inverse=True)
+    levels = [_as_cell(value) for value in distinct.tolist()]
+    if levels[-1:] == [""]:  # NaN comes last
+        codes[codes == len(levels) - 1] = -1
+        levels.pop()
+    return Labels(levels, codes.astype(np.int64, copy=False))
+
+
+def value_labels(labels: Mapping[Any, str]) -> Callable[[str], str]:
+    """The meaning of a coded column's cells: the label of each value that has one."""
+    by_cell = {_as_cell(value): label.strip() for value, label in labels.items()}
+    return lambda cell: by_cell.get(cell, cell)
+
+
+def _as_cells(column: Array) -> list[str]:
+    if column.dtype.kind == "M":
+        days = np.datetime_as_string(column.astype("datetime64[D]")).tolist()
+        return ["" if day == "NaT" else day for day in days]
+    return list(map(_as_cell, column if column.dtype.kind == "m" else column.tolist()))
+
+
+def _as_cell(value: object) -> str:
+    if isinstance(value, str):
+        return "" if value == "NaT" else value
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    if isinstance(value, Number) and not isinstance(value, bool | complex | np.timedelta64):
+        return Stored(str(value).removesuffix(".0"))
+    return str(value)

@@ -1,31 +1,37 @@
-"""What every reader returns, whatever the file's format."""
+"""What every reader takes and returns, whatever the file's format."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
-from simeq_cli.errors import Diagnostic
+from simeq_cli.decoding import composed
+from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.messages import Message, Text, _, alternatives, did_you_mean
 from simeq_cli.readers.cells import is_word
 
-if TYPE_CHECKING:
-    from simeq_cli.data.timeline import Timeline
-
 LABEL_COLUMNS = 3  # the leading columns, where the labels of rows are looked for
+PREVIEW_ROWS = 300  # the first rows, from which a column's kind is judged
 
 
 class ReadOptions(NamedTuple):
-    """What the user says about a file, where it cannot be told from the file itself."""
+    """What the user says about a file, in place of a guess. docs/data.md describes each."""
 
     sheet: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
-    decimal: str | None = None  # "point" or "comma"
-    date_order: str | None = None  # "dmy" or "mdy"
+    decimal: str | None = None
+    date_order: str | None = None
+    header_row: str | None = None
+    data_rows: str | None = None
+    missing: str | None = None
+    transpose: str | None = None
+    totals: str | None = None
+    date_column: str | None = None
 
 
 class Labels(NamedTuple):
@@ -33,6 +39,59 @@ class Labels(NamedTuple):
 
     levels: list[str]
     codes: Ints
+
+    @classmethod
+    def of(cls, cells: Sequence[str]) -> Labels:
+        """The levels are in order of first appearance, and an empty cell is missing."""
+        index = {cell: code for code, cell in enumerate(dict.fromkeys(["", *cells]), -1)}
+        return cls(list(index)[1:], np.fromiter(map(index.__getitem__, cells), np.int64, len(cells)))
+
+    def renamed(self, names: Sequence[str]) -> Labels:
+        """With a new name for each level. Levels of one name merge, and those with none become missing."""
+        levels, codes = Labels.of([*names, ""])
+        return Labels(levels, codes[self.codes])
+
+    def of_rows(self, rows: Ints) -> Labels:
+        codes = self.codes[rows]
+        used = np.bincount(codes + 1, minlength=len(self.levels) + 1)[1:].tolist()
+        names = [level if count else "" for level, count in zip(self.levels, used, strict=True)]
+        return Labels(self.levels, codes).renamed(names)
+
+    def cells(self) -> list[str]:
+        return list(map([*self.levels, ""].__getitem__, self.codes.tolist()))
+
+
+class SetAside(NamedTuple):
+    """Rows of the file that are not data. `reason` is title, metadata, comment, note, table or total."""
+
+    reason: str
+    first: Text  # its place
+    rows: int | None  # None if they run to the end of the file
+
+
+class GretlStructure(NamedTuple):
+    """The dates that a gretl file states, in the words of `setobs`. Units and periods count from 1."""
+
+    kind: str
+    frequency: int
+    start: str
+    row_labels: Sequence[str] = ()
+    units: Ints | None = None
+    periods: Ints | None = None
+    unit_names: Sequence[str] | None = None
+
+
+class Reading:
+    """What is known of a file beside its columns. The views of a table share it."""
+
+    def __init__(self) -> None:
+        # The format, and each guess or option that was needed, under the name of its option.
+        self.facts: dict[str, str | int] = {}
+        self.set_aside: list[SetAside] = []
+        self.structure: GretlStructure | None = None
+        self.keys: Sequence[str] = ()  # the columns declared to date the rows: a time, or a unit and a time
+        self.index: Sequence[str] = ()  # the columns that were the levels of a DataFrame's index
+        self.possible_dates: Sequence[str] = ()  # columns that may date the rows, whatever their names
 
 
 class Table(ABC):
@@ -42,9 +101,10 @@ class Table(ABC):
         self.source = source
         self.names = tuple(names)
         self.warnings: list[Diagnostic] = []
+        self.reading = Reading()
 
     def load(self, names: Iterable[str]) -> None:  # noqa: B027
-        """Say which columns will be wanted as numbers, so that a large file is read in one pass."""
+        """Say which columns will be wanted, so that a large file is read in one pass."""
 
     @property
     @abstractmethod
@@ -56,31 +116,45 @@ class Table(ABC):
         """A column, with NaN where missing. A cell that is no number is an error that says where."""
 
     @abstractmethod
-    def texts(self, name: str) -> Sequence[str]:
-        """A column as trimmed text, with "" where missing. Date cells come as YYYY-MM-DD."""
-
     def labels(self, name: str) -> Labels:
-        """A column as codes for its distinct cells."""
-        cells = self.texts(name)
-        index = {cell: code for code, cell in enumerate(dict.fromkeys(["", *cells]), -1)}
-        return Labels(list(index)[1:], np.fromiter(map(index.__getitem__, cells), np.int64, len(cells)))
+        """A column as codes for its distinct cells. Dates come as YYYY-MM-DD."""
+
+    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
+        """Some rows of a column. A reader may overlook the bad cells of other rows."""
+        return self.numbers(name)[rows]
+
+    def unchecked_numbers(self, name: str) -> Floats:
+        """As `numbers`, for a column that the user may not be using: nothing is added to `warnings`."""
+        rows = slice(self.size)  # reading the rows may itself give warnings, which stay
+        told = len(self.warnings)
+        try:
+            return self.numbers_at(name, rows)
+        finally:
+            del self.warnings[told:]
+
+    def warn(self, message: Message, hint: Text | None = None) -> None:
+        if Diagnostic(message, hint=hint) not in self.warnings:
+            self.warnings.append(Diagnostic(message, hint=hint))
+
+    def texts(self, name: str) -> Sequence[str]:
+        """A column as trimmed text, with "" where missing."""
+        return self.labels(name).cells()
+
+    def preview(self, name: str, rows: int = PREVIEW_ROWS) -> Sequence[str]:
+        """The first cells of `texts`, up to PREVIEW_ROWS, without reading the whole of a large file."""
+        return self.texts(name)[:rows]
 
     def is_text(self, name: str) -> bool:
         """Whether most of a column's first cells are words."""
-        cells = [cell for cell in self.preview(name, 300) if cell]
+        cells = [cell for cell in self.preview(name) if cell]
         return 2 * sum(map(is_word, cells)) > len(cells)
 
-    def preview(self, name: str, rows: int) -> Sequence[str]:
-        """The first cells of `texts`, without reading the whole of a large file."""
-        return self.texts(name)[:rows]
-
-    def place(self, row: int) -> str:
+    def place(self, row: int) -> Text:
         """Where the user finds a row (counted from 0) in the file, such as `line 12`."""
-        return f"row {row + 1}"
+        return _("row {number}", number=row + 1)
 
-    def declared_timeline(self) -> Timeline | None:
-        """The dates or panel structure that the file states outside its columns."""
-        return None
+    def cell_place(self, name: str, row: int) -> Text:
+        return _("{source}, {row}, column '{name}'", source=self.source, row=self.place(row), name=name)
 
 
 class Moments(NamedTuple):
@@ -90,3 +164,24 @@ class Moments(NamedTuple):
     names: tuple[str, ...]
     products: Floats
     warnings: tuple[Diagnostic, ...] = ()
+
+
+def count_named(cells: Iterable[str], wanted: frozenset[str]) -> int:
+    """How well some cells match the script's names: two for each name, and one if its letter case differs."""
+    distinct = set(cells)
+    folded = {cell.casefold() for cell in distinct} & {name.casefold() for name in wanted}
+    return len(distinct & wanted) + len(folded)
+
+
+def chosen_sheet(wanted: str, names: Sequence[str], source: str) -> str:
+    """The sheet that --sheet gives by name, in any letter case, or else by its number from 1."""
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    by_name = {composed(name).strip().casefold(): name for name in names}
+    found = (by_number | by_name).get(composed(wanted).strip().casefold())
+    if found is None:
+        choices = alternatives(f'--sheet="{name}"' for name in names)
+        message = Message("unknown-sheet", "{source} has no sheet '{name}'", source=source, name=wanted)
+        raise SimeqError(
+            message, hint=did_you_mean(wanted, names) or _("choose with {options}", options=choices)
+        )
+    return found

@@ -4,78 +4,75 @@ from __future__ import annotations
 
 import io
 import posixpath
-import re
 import zipfile
 from collections.abc import Callable
 from xml.parsers import expat
 
 from simeq_cli import limits
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers.content import expansion_limit
+from simeq_cli.messages import Message, _
+from simeq_cli.readers.content import check_size, unpacking_limit
 
-_NUMBER_CELL = re.compile(rb'<(?:\w+:)?c(?: (?!t="[^n])[\w:]+="[^"<]*")*>(?:<(?:\w+:)?f\b|<(?:\w+:)?v>)')
+
+def checked_zip(raw: bytes, source: str) -> zipfile.ZipFile:
+    """A zip archive that is known to unpack to no more than the limit."""
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    members = archive.infolist()
+    size = sum(member.file_size for member in members)
+    check_size(source, size, unpacking_limit(len(raw), limits.WORKBOOK_BYTES))
+    # The sizes are only what the archive claims; a member that holds more fails its checksum.
+    for member in members:
+        member.file_size += 1
+        with archive.open(member) as file:
+            size = sum(map(len, iter(lambda: file.read(1 << 20), b"")))
+        member.file_size -= 1
+        if size != member.file_size:
+            raise zipfile.BadZipFile
+    return archive
 
 
 class Archive:
-    def __init__(self, raw: bytes, source: str) -> None:
-        self._source = source
-        self._zip = zipfile.ZipFile(io.BytesIO(raw))
-        self._members = {
-            member.filename.replace("\\", "/").lower(): member for member in self._zip.infolist()
-        }
-        if "xl/workbook.xml" not in self._members:
-            hint = "unpack it, or save the data as .xlsx or CSV"
-            raise SimeqError(f"{source} is a zip archive, but not an .xlsx workbook", hint=hint)
-        self._limit = expansion_limit(len(raw), limits.WORKBOOK_BYTES)
-        self._check_members()
-        self._string_sizes = self._measure_strings()
-        links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
-        targets = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])) for link in links}
-        self._sheet_files = {
-            sheet["name"]: targets.get(sheet["id"], "").lstrip("/").lower()
-            for sheet in self._elements("xl/workbook.xml", "sheet")
-        }
+    """A zipped workbook. Only an .xlsx one has sheets that can be surveyed."""
 
-    def has_numbers(self, sheet: str) -> bool:
-        return _NUMBER_CELL.search(self._read(self._sheet_files[sheet])) is not None
+    def __init__(self, raw: bytes, source: str) -> None:
+        self._source, self._zip = source, checked_zip(raw, source)
+        self._limit = unpacking_limit(len(raw), limits.WORKBOOK_BYTES)
+        self._members = {name.replace("\\", "/").lower(): name for name in self._zip.namelist()}
+        if not self._members.keys() & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}:
+            message = Message("wrong-format", "{source} is a zip archive, but not a workbook", source=source)
+            raise SimeqError(message, hint=_("unpack it, and open the data file inside"))
+        self._string_sizes = self._measure_strings()
+        self._sheet_files = {}
+        if "xl/workbook.xml" in self._members:
+            links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
+            paths = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])) for link in links}
+            for sheet in self._elements("xl/workbook.xml", "sheet"):
+                self._sheet_files[sheet["name"]] = paths.get(sheet["id"], "").lstrip("/").lower()
 
     def survey(self, sheet: str) -> dict[tuple[int, int], str]:
         """The errors and the formulas with no result, by row and column: calamine gives them as empty."""
         survey = _Survey(self._string_sizes)
-        self._parse(self._sheet_files[sheet], survey.start, survey.text)
+        if self._sheet_files:
+            self._parse(self._sheet_files[sheet], survey.start, survey.text)
         # Calamine sets memory aside for every cell up to the farthest.
         if survey.rows * survey.columns > limits.SHEET_CELLS:
-            raise SimeqError(
-                f"{self._source}, sheet '{sheet}' spans {survey.rows:,} rows and {survey.columns:,} columns, "
-                f"more than the limit of {limits.SHEET_CELLS:,} cells",
-                hint="delete stray cells far from the table, or save it as CSV",
+            message = Message(
+                "too-large",
+                "{source}, sheet '{name}' spans more than the limit of {limit:,} cells",
+                source=self._source,
+                name=sheet,
+                limit=limits.SHEET_CELLS,
             )
-        self._check_size(survey.text_size)
+            raise SimeqError(message, hint=_("delete stray cells far from the table, or give --sheet"))
+        check_size(self._source, survey.text_size, self._limit)
         return survey.unread
-
-    def _check_size(self, size: int) -> None:
-        if size > self._limit:
-            message = f"{self._source} unpacks to more than {self._limit // 10**6:,} MB, which is its limit"
-            raise SimeqError(message, hint="save the sheet as CSV")
-
-    def _check_members(self) -> None:
-        members = self._zip.infolist()
-        self._check_size(sum(member.file_size for member in members))
-        # The sizes are only what the archive claims; a member that holds more fails its checksum.
-        for member in members:
-            member.file_size += 1
-            with self._zip.open(member) as file:
-                size = sum(map(len, iter(lambda: file.read(1 << 20), b"")))
-            member.file_size -= 1
-            if size != member.file_size:
-                raise zipfile.BadZipFile
 
     def _measure_strings(self) -> list[int]:
         """The length of each shared string, which calamine copies into every cell that refers to it."""
         sizes = [0]  # what comes before the first string
 
         def start(element: str, attributes: dict[str, str]) -> None:
-            self._check_size(int(attributes.get("uniqueCount", 0)))
+            check_size(self._source, int(attributes.get("uniqueCount", 0)), self._limit)
             if _local(element) == "si":
                 sizes.append(0)
 
@@ -87,23 +84,20 @@ class Archive:
                 self._parse(name, start, text)
         return sizes[1:]
 
-    def _read(self, name: str) -> bytes:
-        return self._zip.read(self._members[name])
-
     def _parse(
         self,
         name: str,
         start: Callable[[str, dict[str, str]], None],
         text: Callable[[str], None] | None = None,
     ) -> None:
-        def refuse(*_: object) -> None:
-            message = f"{self._source} declares XML entities, which no spreadsheet writes"
-            raise SimeqError(message, hint="save it again as .xlsx or CSV")
+        def refuse(*_declared: object) -> None:
+            message = Message("damaged-file", "{source} declares XML entities", source=self._source)
+            raise SimeqError(message, hint=_("no spreadsheet writes them: save it again as .xlsx or CSV"))
 
         parser = expat.ParserCreate()
         parser.buffer_text, parser.EntityDeclHandler = True, refuse
         parser.StartElementHandler, parser.CharacterDataHandler = start, text
-        parser.Parse(self._read(name), True)
+        parser.Parse(self._zip.read(self._members[name]), True)
 
     def _elements(self, name: str, tag: str) -> list[dict[str, str]]:
         found = []

@@ -8,25 +8,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from simeq_cli import readers
-from simeq_cli.data.source import CrossProducts, DataSource, find_data_file
-from simeq_cli.errors import SimeqError, Source, Span, located
-from simeq_cli.readers.table import ReadOptions, Table
-from simeq_cli.script.definitions import check_options
+from simeq_cli.data.files import Piped, check_options, find_data_file, open_moments, open_table
+from simeq_cli.data.source import CrossProducts, DataSource
+from simeq_cli.errors import OptionError, SimeqError, Source, Span, located
+from simeq_cli.messages import Message, _, did_you_mean
+from simeq_cli.readers.table import ReadOptions
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.lines import logical_lines
 
-_READING = ("sheet", "encoding", "delimiter", "decimal", "date-order")
-_CHOICES = {"decimal": ("point", "comma"), "date-order": ("dmy", "mdy")}
+__all__ = ["Guard", "Opener", "Piped", "check_open"]
 
+_READING = {name.replace("_", "-"): name for name in ReadOptions._fields}
+_WITH_VALUE, _WITHOUT_VALUE = (*_READING, "nobs"), ("moments", "centered", "preserve", "quiet")
 
 Guard: TypeAlias = Callable[[Iterable[Path]], None]
-
-
-class Piped(NamedTuple):
-    """Data that came on standard input."""
-
-    raw: bytes
 
 
 class Opener(NamedTuple):
@@ -46,22 +41,25 @@ class Opener(NamedTuple):
         return self._replace(data=None, options=ReadOptions()).open(command, names)
 
     def open(self, command: tree.Command | None, names: Iterable[str] = ()) -> DataSource:
+        """`names` are those that the script uses, by which the sheet, header and orientation are chosen."""
         given = command.options if command else {}
-        stated = {name.replace("-", "_"): word.text for name, word in given.items() if name in _READING}
         overriding = {name: value for name, value in self.options._asdict().items() if value is not None}
-        options = ReadOptions(**(stated | overriding))
+        options = _stated(given)._replace(**overriding)
+        if not names and command:  # TEMPORARY
+            code = re.sub(r'"[^"\n]*"|#.*', "", command.span.source.text)
+            names = [word.strip("`") for word in re.findall(r"`[^`]*`|[^\W\d]\w*", code)]
         if self.data is not None or command is None:
-            return _read(self.data, given, options)
+            return _read(self.data, given, options, names)
         first, last = command.words[0], command.words[-1]
         span = Span(first.span.source, first.span.start, last.span.end)
         with located(span):
             path = find_data_file(first.text if first is last else span.text, self.folder, self.data_dirs)
-            return _read(path, given, options)
+            return _read(path, given, options, names)
 
     def files_named(self, source: Source) -> Iterator[Path]:
         """Found without the parser: a file is the user's data even if its script is faulty, or overridden."""
         try:
-            lines = [text for _, text in logical_lines(source)]
+            lines = [text for _start, text in logical_lines(source)]
         except SimeqError:
             lines = source.text.split("\n")
         for line in lines:
@@ -73,39 +71,42 @@ class Opener(NamedTuple):
 
 
 def check_open(command: tree.Command) -> None:
+    """Refuse what is wrong with an `open` line, whatever its file holds."""
     options = command.options
-    check_options("open", options, [*_READING, "moments", "nobs", "centered", "preserve"])
+    for name, value in options.items():
+        _check_option(name, value)
     if not command.words:
-        raise SimeqError("open needs the name of a file", command.span, "write it as: open klein.csv")
-    for name, choices in _CHOICES.items():
-        if name in options and options[name].text not in choices:
-            raise SimeqError(f"--{name} must be {' or '.join(choices)}", options[name].span)
+        message = Message("missing-file", "open needs the name of a file")
+        raise SimeqError(message, command.span, _("write it as: open klein.csv"))
     if "moments" in options and not re.fullmatch(
         r"[1-9][0-9]{0,14}", options.get("nobs", command.keyword).text
     ):
-        hint = "add it, as in: open FILE --moments --nobs=21"
-        raise SimeqError("a table of cross-products needs its number of observations", command.span, hint)
+        message = Message("missing-option", "a table of cross-products needs its number of observations")
+        raise SimeqError(message, command.span, _("add it, as in: open FILE --moments --nobs=21"))
     if "moments" not in options and (stray := [name for name in ("nobs", "centered") if name in options]):
-        raise SimeqError(f"--{stray[0]} goes with --moments", options[stray[0]].span)
+        message = Message("needless-option", "--{option} goes with --moments", option=stray[0])
+        raise SimeqError(message, options[stray[0]].span)
 
 
-def _read(data: Any, given: tree.Options, options: ReadOptions) -> DataSource:
+def _check_option(name: str, value: tree.Word) -> None:
+    known = (*_WITH_VALUE, *_WITHOUT_VALUE)
+    if name not in known:
+        message = Message("unknown-option", "simeq has no option --{option} for open", option=name)
+        raise SimeqError(message, value.span, did_you_mean(f"--{name}", (f"--{option}" for option in known)))
+    if value.text and name in _WITHOUT_VALUE:
+        raise SimeqError(Message("option-value", "--{option} takes no value", option=name), value.span)
+    try:
+        check_options(_stated({name: value}))
+    except OptionError as error:  # in a script it is no fault of the command line
+        raise SimeqError.of(fault._replace(span=value.span) for fault in error.diagnostics) from None
+
+
+def _stated(given: tree.Options) -> ReadOptions:
+    return ReadOptions(**{_READING[name]: word.text for name, word in given.items() if name in _READING})
+
+
+def _read(data: Any, given: tree.Options, options: ReadOptions, names: Iterable[str]) -> DataSource:
     if "moments" not in given:
-        return DataSource(_table(data, options), options)
-    if isinstance(data, Piped):
-        moments = readers.moments_from_bytes(data.raw, "standard input", options)
-    elif isinstance(data, Path):
-        moments = readers.open_moments(data, options)
-    else:
-        raise SimeqError("a table of cross-products must come from a file")
-    return DataSource(CrossProducts(moments, int(given["nobs"].text), "centered" in given), options)
-
-
-def _table(data: Any, options: ReadOptions) -> Table:
-    if isinstance(data, Piped):
-        return readers.table_from_bytes(data.raw, "standard input", options)
-    if isinstance(data, Path):
-        return readers.open_table(data, options)
-    from simeq_cli.readers.frame import table_from_frame
-
-    return table_from_frame(data, "the data frame", options.decimal)
+        return DataSource(open_table(data, options, names), options)
+    products = CrossProducts(open_moments(data, options), int(given["nobs"].text), "centered" in given)
+    return DataSource(products, options)

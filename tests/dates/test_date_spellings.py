@@ -7,14 +7,14 @@ import pytest
 
 from simeq_cli.data.dating import declare_timeline, detect_timeline
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers import table_from_bytes
+from simeq_cli.readers import read_table
 from simeq_cli.readers.table import ReadOptions
 
 
 def dated(cells, name="when", order=None):
     text = f"{name}\tx\n" + "".join(f"{cell}\t{row}\n" for row, cell in enumerate(cells))
     options = ReadOptions(delimiter="\t", date_order=order)
-    return detect_timeline(table_from_bytes(text.encode(), "d.tsv", options), options)
+    return detect_timeline(read_table(text.encode(), "d.tsv", options), options)
 
 
 def assert_successive(timeline, frequency, first):
@@ -128,7 +128,7 @@ def test_data_are_not_taken_for_dates(cells):
 def test_day_and_month_that_can_be_swapped_need_the_option():
     cells = ["01/02/2020", "01/03/2020", "01/04/2020"]
     timeline = dated(cells)
-    with pytest.raises(SimeqError, match="--date-order dmy"):
+    with pytest.raises(SimeqError, match="--date-order=dmy"):
         timeline.source_rows(1)
     assert_successive(dated(cells, order="dmy"), 12, "2020:02")
     assert_successive(dated(cells, order="mdy"), 6, "2020-01-02")

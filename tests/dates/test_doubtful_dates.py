@@ -6,7 +6,7 @@ import pytest
 
 from simeq_cli.data.dating import declare_timeline, detect_timeline
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers import table_from_bytes
+from simeq_cli.readers import read_table
 from simeq_cli.readers.table import ReadOptions
 
 YEARS = list(range(2005, 1999, -1))
@@ -20,7 +20,7 @@ def dated(**columns):
         *((row * row % 7, *cells) for row, cells in enumerate(zip(*columns.values(), strict=True))),
     ]
     text = "".join(";".join(map(str, row)) + "\n" for row in rows)
-    return detect_timeline(table_from_bytes(text.encode(), "d.csv", ReadOptions()), ReadOptions())
+    return detect_timeline(read_table(text.encode(), "d.csv", ReadOptions()), ReadOptions())
 
 
 def assert_newest_first(timeline, label):
@@ -73,7 +73,7 @@ def test_a_year_merged_over_its_quarters():
 @pytest.mark.parametrize(
     ("years", "quarters", "message"),
     [
-        ([2000, "", "", "", 2001], [3, 4, 1, 2, 3], "line 3, column 'Año': the year is missing"),
+        ([2000, "", "", "", 2001], [3, 4, 1, 2, 3], "line 3, column 'Año': the date is missing"),
         ([2000, 2000, 2000, 2000], [1, 2, 3, ""], "line 5, column 'Trimestre': the date is missing"),
         ([2000, 2000, 2000, 2000], [1, 2, 3, 7], "line 5, column 'Trimestre': '7' is not a date"),
     ],
@@ -86,18 +86,18 @@ def test_a_fault_in_years_and_quarters_names_its_own_cell(years, quarters, messa
 @pytest.mark.parametrize(
     ("name", "cells", "what"),
     [
-        ("n", YEARS, "run backwards"),
+        ("n", YEARS, "go back"),
         ("n", YEARS[::-1] * 2, "start again"),
         ("n", [2003, 2001, 2004, 2000, 2002], "go back"),
         ("n", sorted(YEARS * 2), "repeat"),
-        ("n", [f"{year}-06-30" for year in YEARS], "run backwards"),
-        ("n", [f"campaña de {year}" for year in YEARS], "run backwards"),
+        ("n", [f"{year}-06-30" for year in YEARS], "go back"),
+        ("n", [f"campaña de {year}" for year in YEARS], "go back"),
         ("n", [f"campaña de {year}" for year in YEARS[::-1]], "not understood"),
-        ("n", ["abril", "marzo", "febrero", "enero"], "run backwards"),
+        ("n", ["abril", "marzo", "febrero", "enero"], "go back"),
         ("Periodo", ["otoño", "verano", "primavera"], "not understood"),
-        ("Periodo", range(36600, 36500, -7), "run backwards"),
-        ("Años", [95, 94, 93, 92], "run backwards"),
-        ("mes", [3, 2, 1, 12, 11, 10], "run backwards"),
+        ("Periodo", range(36600, 36500, -7), "go back"),
+        ("Años", [95, 94, 93, 92], "go back"),
+        ("mes", [3, 2, 1, 12, 11, 10], "go back"),
     ],
 )
 def test_a_lag_by_row_warns_of_a_column_like_dates(name, cells, what):
@@ -191,5 +191,5 @@ def test_a_lag_by_row_warns_of_gaps(name, cells):
     assert not dated(**{name: cells}).lag_warnings
     timeline = dated(**{name: [*cells[:4], *cells[5:]]})
     [warning] = timeline.lag_warnings
-    assert f"column '{name}' looks like dates with gaps" in warning.message
+    assert f"column '{name}' looks like dates: they have gaps" in warning.message
     assert not declare_timeline(timeline, 1, "1", "time-series").lag_warnings

@@ -7,7 +7,7 @@ import pytest
 
 from simeq_cli.data.dating import declare_timeline, detect_timeline, panel_timeline
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers import table_from_bytes
+from simeq_cli.readers import read_table
 from simeq_cli.readers.frame import table_from_frame
 from simeq_cli.readers.table import ReadOptions
 
@@ -16,7 +16,7 @@ PANEL = "firm,year,x b,1990,1 b,1991,2 b,1992,3 a,1992,4 a,1991,5 a,1990,6"
 
 
 def table(rows):
-    return table_from_bytes(rows.replace(" ", "\n").encode(), "d.csv", OPTIONS)
+    return read_table(rows.replace(" ", "\n").encode(), "d.csv", OPTIONS)
 
 
 def detected(rows):

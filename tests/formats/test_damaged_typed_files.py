@@ -7,12 +7,10 @@ from contextlib import suppress
 import pandas as pd
 import polars as pl
 import pytest
+from readers.reading import read_gdt, read_parquet, read_stata
 
 from simeq_cli.data.dating import detect_timeline
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers.gdt import read_gdt
-from simeq_cli.readers.parquet import read_parquet
-from simeq_cli.readers.stata import read_stata
 from simeq_cli.readers.table import ReadOptions
 
 COLUMNS = {"x": [1.5, None, 3.0], "n": [1, 2, 3], "word": ["a", "b", "c"]}

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from readers.reading import read_gdt
 
 from simeq_cli import limits
 from simeq_cli.data.dating import declare_timeline, detect_timeline
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers.gdt import read_gdt
 from simeq_cli.readers.table import ReadOptions
 
 
@@ -79,7 +79,7 @@ def test_labels_show_the_holidays_of_daily_data():
 )
 def test_panel_with_dates_and_named_units(frequency, start, expected):
     extra = (
-        r'<string-tables><valstrings owner="y">"A &amp; B" "\"C\"" </valstrings></string-tables>'
+        r'<string-tables><valstrings count="2" owner="y">"A &amp; B" "\"C\"" </valstrings></string-tables>'
         f'<panel-info group-names="y" time-frequency="{frequency}" time-start="{start}"/>'
     )
     table = read_gdt(gdt("stacked-time-series", 2, "1:1", extra=extra), "d.gdt")
@@ -109,12 +109,12 @@ def test_an_undated_file_keeps_its_row_numbers_but_heeds_a_year_column():
 @pytest.mark.parametrize(
     ("raw", "message"),
     [
-        (gdt(rows=["1 2", "3 four"]), "row 2, column 'y': 'four' is not a number"),
-        (gdt(rows=["1 2", "3"]), "row 2 has 1 value for 2 variables"),
+        (gdt(rows=["1 2", "3 four"]), "row 2 does not have one number"),
+        (gdt(rows=["1 2", "3"]), "row 2 does not have one number"),
         (gdt().replace(b'count="4"', b'count="5"'), "announces 5 observations and holds 4"),
         (gdt()[:-5], "XML is broken"),
-        (gdt().replace(b'.dtd"', b'.dtd" [<!ENTITY a "1">]'), "declares XML entities"),
-        (gdt(rows=["1&a;2 3"]), "unknown XML entity"),
+        (gdt().replace(b'.dtd"', b'.dtd" [<!ENTITY a "1">]'), "XML entities"),
+        (gdt(rows=["1&a;2 3"]), "XML entities"),
         (gdt(extra="<a>" * 50), "nested too deeply"),
         (gdt("stacked-time-series", 3), "do not divide into blocks of 3"),
         (b"<html/>", "no <gretldata>"),
@@ -127,5 +127,5 @@ def test_damaged_files(raw, message):
 
 def test_size_limit(monkeypatch):
     monkeypatch.setattr(limits, "GDT_BYTES", 100)
-    with pytest.raises(SimeqError, match="the limit"):
+    with pytest.raises(SimeqError, match="its limit"):
         read_gdt(gdt(), "d.gdt")

@@ -11,13 +11,12 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from readers.reading import read_parquet, read_stata
 
 from simeq_cli import limits
 from simeq_cli.data.dating import detect_timeline
 from simeq_cli.errors import SimeqError
 from simeq_cli.readers.frame import table_from_frame
-from simeq_cli.readers.parquet import read_parquet
-from simeq_cli.readers.stata import read_stata
 from simeq_cli.readers.table import ReadOptions
 
 
@@ -152,7 +151,7 @@ def test_nullable_categorical_and_masked_columns():
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ({"x": [1, 2], "y": [1]}, "'y' has 1 value, and 'x' has 2"),
+        ({"x": [1, 2], "y": [1]}, "'y' is of length 1, and 'x' of length 2"),
         ({"x": [[1, 2], [3]]}, "'x' is not a column"),
         ({"x": 1}, "'x' is not a column"),
         ({}, "holds no data"),
@@ -174,7 +173,6 @@ def test_a_mapping_needs_no_pandas():
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])
 
 
-@pytest.mark.skipif(not hasattr(pl, "Extension"), reason="older polars does not show extension types")
 @pytest.mark.parametrize(
     ("frequency", "label"), [("Y-DEC", "1972"), ("Q-DEC", "1970:3"), ("D", "1970-01-03")]
 )

@@ -3,12 +3,27 @@
 import io
 import math
 
-from simeq_cli.readers import bulk, delimited, table_from_bytes
+from simeq_cli.data.files import Piped, open_table
+from simeq_cli.readers import bulk, delimited, gdt, parquet, read_table, stata
+from simeq_cli.readers.content import Content
 from simeq_cli.readers.table import ReadOptions
 
 
-def read(data, source="data.csv", **options):
-    return table_from_bytes(data.encode() if isinstance(data, str) else data, source, ReadOptions(**options))
+def read(data, source="data.csv", names=(), **options):
+    """As the readers give it, totals and all."""
+    return read_table(data.encode() if isinstance(data, str) else data, source, ReadOptions(**options), names)
+
+
+def opened(data, names=(), **options):
+    """As a script gets it."""
+    return open_table(Piped(data.encode() if isinstance(data, str) else data), ReadOptions(**options), names)
+
+
+def reader_of(module):
+    return lambda origin, source: module.read(Content(origin, source), ReadOptions())
+
+
+read_gdt, read_parquet, read_stata = map(reader_of, (gdt, parquet, stata))
 
 
 def column(table, name):
@@ -22,10 +37,8 @@ def columns(table, names=None):
 
 def use_parser(monkeypatch, parser, piece_bytes):
     monkeypatch.setattr(delimited, "PIECE_BYTES", piece_bytes)
-    monkeypatch.setattr(delimited, "BULK_FROM_BYTES", 10**9 if parser == "splitter" else 0)
+    monkeypatch.setattr(delimited, "LARGE_BYTES", 0 if parser == "polars" else 10**9)
     monkeypatch.setattr(bulk, "_PART_BYTES", 30)
-    monkeypatch.setattr(bulk, "POLARS_FROM_BYTES", 0 if parser == "polars" else 10**9)
-    monkeypatch.setattr(bulk, "POLARS_AS_SECOND_FROM_BYTES", 0 if parser == "polars" else 10**9)
 
 
 def workbook(edit=lambda book: None, **sheets):

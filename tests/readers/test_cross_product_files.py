@@ -5,7 +5,7 @@ import pytest
 from readers.reading import workbook
 
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers import moments_from_bytes, open_moments
+from simeq_cli.readers import read_moments
 from simeq_cli.readers.table import ReadOptions
 
 WHOLE = ",Q,P,S\nQ,8.5,1.75,-2\nP,1.75,4,0.5\nS,-2,0.5,3\n"
@@ -27,7 +27,7 @@ SAME = {
 
 
 def read(data):
-    return moments_from_bytes(data.encode() if isinstance(data, str) else data, "m.csv", ReadOptions())
+    return read_moments(data.encode() if isinstance(data, str) else data, "m.csv", ReadOptions())
 
 
 @pytest.mark.parametrize("data", SAME.values(), ids=SAME)
@@ -39,7 +39,9 @@ def test_shapes(data):
 @pytest.mark.parametrize("name", ["wine", "computers"])
 def test_the_examples_are_read_exactly(name):
     path = Path(__file__).parents[2] / f"examples/{name}_moments.csv"
-    assert (open_moments(path, ReadOptions()).products == np.genfromtxt(path, delimiter=",")[1:, 1:]).all()
+    assert (
+        read_moments(path, "m", ReadOptions()).products == np.genfromtxt(path, delimiter=",")[1:, 1:]
+    ).all()
 
 
 def test_of_two_roundings_the_finer_is_kept():
@@ -62,11 +64,11 @@ def test_an_identity_may_be_rounded_just_past_singular():
         (",x,y\nx,0,2\ny,2,1\n", "not positive semi-definite"),
         (",x,y\nx,1e308,1\ny,1,-1\n", "sum of squares of 'y' is negative"),
         (",x,y,z\nx,1.00\ny,0.90,1.00\nz,-0.90,0.90,1.00\n", "not positive semi-definite"),
-        (WHOLE.replace("\nP", "\nR"), "line 3: the row is labelled 'R', where the header has 'P'"),
+        (WHOLE.replace("\nP", "\nR"), "line 3 is labelled 'R', where the header has 'P'"),
         (WHOLE.replace("0.5", ""), "does not give the product of 'P' and 'S'"),
         (WHOLE.replace(",4,", ",four,"), "line 3, column 'P': 'four' is not a number"),
         (WHOLE.replace("S", "P"), "more than one column named 'P'"),
-        (WHOLE.replace(",3\n", ",3,1\n"), "line 4: more cells"),
+        (WHOLE.replace(",3\n", ",3,1\n"), "line 4 has more cells"),
         (WHOLE.rpartition("S,")[0], "not a square table"),
         ("x,y\n" + "1,2\n" * 9, "not a square table"),
         ("x,y\n", "no row of names with numbers"),

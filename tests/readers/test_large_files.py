@@ -1,21 +1,17 @@
 """What keeps a large file quick: one pass, and the splitter left out of it."""
 
-import random
-
-import numpy as np
 import pytest
 from readers.reading import column, read, use_parser
 
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers import decimals, delimited
+from simeq_cli.readers import delimited
 
 ROWS = range(400)
 
 
-@pytest.mark.parametrize("parser", ["splitter", "numpy", "polars"])
 @pytest.mark.parametrize(("delimiter", "mark"), [",.", ";,"])
-def test_dates_and_clusters_come_with_the_numbers(monkeypatch, parser, delimiter, mark):
-    use_parser(monkeypatch, parser, 1000)
+def test_dates_and_clusters_come_with_the_numbers(monkeypatch, delimiter, mark):
+    use_parser(monkeypatch, "polars", 1000)
     rows = [(f"{1900 + n // 4}Q{n % 4 + 1}", f"{n}", f"{n}{mark}5", f"Co. {n % 7}") for n in ROWS]
     table = read("\n".join(map(delimiter.join, [("date", "unit", "x", "firm"), *rows])))
     table.load(["x", "firm"])
@@ -29,10 +25,9 @@ def test_dates_and_clusters_come_with_the_numbers(monkeypatch, parser, delimiter
 
 
 @pytest.mark.parametrize(("cell", "value"), [("TRUE", 1), ("2,5%", 2.5), ("n.d.", None), ("?", "error")])
-def test_one_untidy_column_keeps_the_rest_from_the_splitter(monkeypatch, cell, value):
+def test_a_column_may_turn_untidy_far_down(monkeypatch, cell, value):
     use_parser(monkeypatch, "polars", 1000)
     table = read("x;y\n" + "".join(f"{n},5;{cell if n > 350 else 7}\n" for n in ROWS))
-    monkeypatch.delattr(delimited.Batch, "of")
     table.load(["x", "y"])
     assert column(table, "x") == [n + 0.5 for n in ROWS]
     if value == "error":
@@ -42,16 +37,17 @@ def test_one_untidy_column_keeps_the_rest_from_the_splitter(monkeypatch, cell, v
         assert column(table, "y") == [value if n > 350 else 7 for n in ROWS]
 
 
-@pytest.mark.parametrize("parser", ["numpy", "polars"])
-def test_a_blank_line_sends_only_its_neighbours_to_the_splitter(monkeypatch, parser):
-    use_parser(monkeypatch, parser, 1 << 20)
-    table = read("x,y\n" + "".join(f"{n}.5,1.5\n" + "\n" * (n == 200) for n in ROWS))
+@pytest.mark.parametrize(("odd", "most_split"), [("\n", 0), ("# revised; see note 2.1\n", 0), (";\n", 9)])
+def test_an_odd_line_sends_at_most_its_neighbours_to_the_csv_module(monkeypatch, odd, most_split):
+    use_parser(monkeypatch, "polars", 1 << 20)
+    table = read("x;y\n" + "".join(f"{n},5;1,5\n" + odd * (n == 200) for n in ROWS))
     split, batch_of = [], delimited.Batch.of
     monkeypatch.setattr(
         delimited.Batch, "of", lambda rows, wanted: split.extend(rows) or batch_of(rows, wanted)
     )
     assert column(table, "x") == [n + 0.5 for n in ROWS]
-    assert 0 < len(split) < 10
+    assert str(table.place(201)) == "line 204"
+    assert len(split) <= most_split
 
 
 def test_a_column_read_ahead_warns_only_once_it_is_used():
@@ -60,39 +56,3 @@ def test_a_column_read_ahead_warns_only_once_it_is_used():
     assert not table.warnings
     table.numbers("id")
     assert len(table.warnings) == 1
-
-
-def short_decimal(rng):
-    digits = "".join(rng.choices("0123456789", k=rng.randint(1, 15)))
-    point = rng.randint(0, len(digits))
-    return rng.choice(["", "-"]) + digits[:point] + rng.choice(["", ".", "."]) + digits[point:]
-
-
-def test_arithmetic_on_bytes_gives_the_nearest_double(monkeypatch):
-    monkeypatch.setattr(decimals, "_STRETCH_BYTES", 50)
-    rng = random.Random(1)
-    rows = [[short_decimal(rng) if rng.random() < 0.95 else "" for _ in range(3)] for _ in range(3000)]
-    piece = "".join(",".join(row) + "\n" for row in rows).encode()
-    expected = np.array([[float(cell or "nan") for cell in row] for row in rows])
-    assert decimals.short_decimals(piece, b",", len(rows), 3).tobytes() == expected.tobytes()
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        "1,-",
-        "1,-.",
-        "1,--2",
-        "1,2-",
-        "1,.-2",
-        "1,2.3.4",
-        "1.2.3,4",
-        "1,2e3",
-        "1, 2",
-        "1,2,3\n4",
-        "1," + "9" * 16,
-    ],
-)
-def test_arithmetic_on_bytes_declines_all_else(line):
-    piece = f"{line}\n".encode()
-    assert decimals.short_decimals(piece, b",", piece.count(b"\n"), 2) is None

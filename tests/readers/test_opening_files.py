@@ -6,11 +6,11 @@ import threading
 from pathlib import Path
 
 import pytest
-from readers.reading import columns, read, workbook
+from readers.reading import columns, read, use_parser, workbook
 
 from simeq_cli import limits, progress
 from simeq_cli.errors import SimeqError
-from simeq_cli.readers import open_table
+from simeq_cli.readers import read_table
 from simeq_cli.readers.table import ReadOptions
 
 DATA, VALUES = b"x,y\n1,2\n3,4\n", {"x": [1, 3], "y": [2, 4]}
@@ -22,7 +22,7 @@ ROOT = Path(__file__).parents[2]
 def test_content_wins_over_the_name(tmp_path, name, pack):
     for raw in (DATA, workbook(data=[["x", "y"], [1, 2], [3, 4]])):
         (tmp_path / name).write_bytes(pack(raw))
-        assert columns(open_table(tmp_path / name, ReadOptions())) == VALUES
+        assert columns(read_table(tmp_path / name, "data", ReadOptions())) == VALUES
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -46,7 +46,7 @@ def test_typed_formats_are_told_by_their_content(tmp_path, pack):
 def test_a_named_pipe(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     threading.Thread(target=pipe.write_bytes, args=[gzip.compress(DATA)], daemon=True).start()
-    assert columns(open_table(pipe, ReadOptions())) == VALUES
+    assert columns(read_table(pipe, "data", ReadOptions())) == VALUES
 
 
 @pytest.mark.parametrize(
@@ -54,14 +54,15 @@ def test_a_named_pipe(tmp_path):
 )
 def test_paths_that_give_no_file(tmp_path, name, message):
     with pytest.raises(SimeqError, match=message):
-        open_table(tmp_path / name, ReadOptions())
+        read_table(tmp_path / name, "data", ReadOptions())
 
 
-def test_a_file_that_changes_between_passes(tmp_path):
-    (path := tmp_path / "d.csv").write_bytes(DATA)
-    table = open_table(path, ReadOptions())
+def test_a_file_that_changes_between_passes(tmp_path, monkeypatch):
+    use_parser(monkeypatch, "polars", 100)
+    (path := tmp_path / "d.csv").write_bytes(b"x,a,b,y\n1,2,3,4\n")
+    table = read_table(path, "data", ReadOptions())
     table.numbers("x")
-    path.write_bytes(DATA + b"5,6\n")
+    path.write_bytes(b"x,a,b,y\n1,2,3,4\n5,6,7,8\n")
     with pytest.raises(SimeqError, match="changed while"):
         table.texts("y")
 
@@ -69,9 +70,10 @@ def test_a_file_that_changes_between_passes(tmp_path):
 @pytest.mark.parametrize(
     ("raw", "message"),
     [
-        (gzip.compress(DATA)[:-6], "damaged or incomplete gzip"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "old .xls"),
-        (b"<!DOCTYPE html>\n<html>", "web page"),
+        (gzip.compress(DATA)[:-6], "gzip format: it is damaged"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "damaged workbook"),
+        (b"<!DOCTYPE html>\n<html>", "HTML format"),
+        (b"New MicroTSP Workfile\0", "EViews format"),
         (b"%PDF-1.4", "PDF"),
         (bytes(range(256)), "text"),
     ],
@@ -96,7 +98,8 @@ def test_limits(monkeypatch, limit, raw, message):
         columns(read(raw))
 
 
-def test_reading_reports_progress():
+def test_reading_reports_progress(monkeypatch):
+    use_parser(monkeypatch, "polars", 100)
     heard = []
     token = progress.listener.set(lambda *report: heard.append(report))
     read(DATA).load("xy")
@@ -107,7 +110,7 @@ def test_reading_reports_progress():
 def test_a_small_file_needs_no_heavy_import():
     code = (
         "import sys, pathlib; from simeq_cli import readers; from simeq_cli.readers import table;"
-        "readers.open_table(pathlib.Path('examples/computers.csv'), table.ReadOptions()).numbers('ram');"
+        "readers.read_table(pathlib.Path('examples/computers.csv'), 'd', table.ReadOptions()).numbers('ram');"
         "assert not {'polars', 'pandas', 'python_calamine'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

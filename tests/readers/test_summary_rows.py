@@ -5,10 +5,11 @@ from itertools import product
 
 import numpy as np
 import pytest
-from readers.reading import column, read, workbook
+from readers.reading import column, workbook
+from readers.reading import opened as read
 
 import simeq_cli
-from simeq_cli.data.summary_rows import sum_rows
+from simeq_cli.data.sums import sum_rows
 
 MODEL = "equation y const x"
 NAMES = ["Álava", "Burgos", "Cádiz", "Ceuta", "León", "Lugo", "Soria", "Teruel", "Toledo", "Zamora"]
@@ -78,14 +79,11 @@ def test_lags_and_means_do_not_see_a_total_that_is_left_out(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "first", "cause"),
     [
-        ([*ROWS, ("Total SA", 61.5, 77)], "firm name", "line 12: .* labelled like a summary"),
-        ([*ROWS[:3], ("Media Markt", 61.5, 77), *ROWS[3:]], "firm", "line 5: .* labelled like a summary"),
-        ([("Total", 61.5, 77), *ROWS], "firm", "line 2: .* labelled like a summary"),
-        ([*ROWS[:5], total("España"), *ROWS[5:]], "place", "line 7: .* sum of other rows"),
-        ([*ROWS[:4], total("Norte", ROWS[:4]), *ROWS[4:]], "place", "line 6: .* sum of other rows"),
-        ([*ROWS, ("", 48.8, 94.9)], "place", "line 12: .* no label"),
-        ([*YEARS, ("", 48.8, 94.9)], "year", "line 12: .* no date"),
-        ([*YEARS, ("Variación", 48.8, 94.9)], "year", "line 12: .* no date"),
+        ([*ROWS[:5], total("España"), *ROWS[5:]], "place", "line 7: .* looks like a total"),
+        ([*ROWS[:4], total("Norte", ROWS[:4]), *ROWS[4:]], "place", "line 6: .* looks like a total"),
+        ([*ROWS, ("", 48.8, 94.9)], "place", "line 12: .* looks like a total"),
+        ([*YEARS, ("", 48.8, 94.9)], "year", "line 12: .* looks like a total"),
+        ([*YEARS, ("Variación", 48.8, 94.9)], "year", "line 12: .* looks like a total"),
     ],
 )
 def test_a_likely_summary_is_kept_and_the_hint_drops_it(tmp_path, rows, first, cause):
@@ -131,20 +129,20 @@ def test_rows_seldom_add_up_by_chance():
         size = rng.integers(5, 200)
         columns = [rng.normal(size=size).round(1), rng.poisson(3, size), rng.integers(0, 2, size)]
         columns += [np.arange(size), rng.lognormal(3, 2, size).round(), rng.normal(50, 30, size)]
-        assert not sum_rows(np.column_stack(columns))
+        assert not sum_rows([values.astype(float) for values in columns])
 
 
 def test_a_row_that_numbers_the_columns_is_left_out():
     table = read(text([(1, 2, 3), *ROWS]))
     assert column(table, "x") == X
-    assert "line 2: taken for the columns' units or numbers" in table.warnings[0].message
+    assert "line 2: taken for units or codes" in table.warnings[0].message
 
 
 @pytest.mark.parametrize("keys", [range(2000, 2010), range(1, 11)])
 def test_column_numbers_above_years_or_a_count_are_left_out(keys):
     table = read(text([(1, 2, 3), *zip(keys, Y, X, strict=True)]))
     assert column(table, "x") == X
-    assert "line 2: taken for the columns' units or numbers" in table.warnings[0].message
+    assert "line 2: taken for units or codes" in table.warnings[0].message
 
 
 def test_a_first_observation_may_be_1_2_3():
@@ -165,12 +163,12 @@ CLEAN_DRAWS = {
 def test_chance_sums_are_rare(draw):
     rng = np.random.default_rng(1)
     shapes = [(12, 2), (40, 2), (40, 4), (200, 3), (2000, 2)] * 100
-    assert sum(bool(sum_rows(draw(rng, shape).astype(float))) for shape in shapes) <= 2
+    assert sum(bool(sum_rows(draw(rng, shape).astype(float).T)) for shape in shapes) <= 2
 
 
 def test_one_column_shows_a_rounded_total_but_not_a_small_count():
-    assert sum_rows(np.array([[sum(Y) + 0.1, *Y], [95, *X]]).T) == [0]
-    assert not sum_rows(np.array([[37.0, 9, 6, 4, 3, 2, 2, 2, *[1] * 9]]).T)
+    assert sum_rows(np.array([[sum(Y) + 0.1, *Y], [95, *X]])) == [0]
+    assert not sum_rows(np.array([[37.0, 9, 6, 4, 3, 2, 2, 2, *[1] * 9]]))
 
 
 @pytest.mark.parametrize(
@@ -189,14 +187,19 @@ def test_a_category_named_like_a_statistic_is_kept(tmp_path, labels):
     assert (result.nobs, result.warnings) == (24, ())
 
 
-def test_the_nation_among_its_regions_is_pointed_out_in_rates_too(tmp_path):
-    regions = np.random.default_rng(0).normal(50, 9, (4, 6, 2))
-    units = {
-        "Total Nacional": np.average(regions, 0, [4, 3, 2, 2]),
-        **dict(zip("abcd", regions, strict=True)),
+@pytest.mark.parametrize("label", ["Total", "Total SA", "Media Markt", "Mass Media", "Average Joe"])
+@pytest.mark.parametrize("at", [0, 3, 10])
+def test_a_label_alone_is_no_ground_for_a_warning(tmp_path, label, at):
+    result = estimate(saved(tmp_path, [*ROWS[:at], (label, 61.5, 77), *ROWS[at:]]))
+    assert (result.nobs, result.warnings) == (11, ())
+
+
+def test_a_total_is_left_out_of_a_data_frame_unless_it_is_to_be_kept():
+    data = mapping([*ROWS, total("Total")])
+    found = {
+        choice: simeq_cli.loads(MODEL, data, totals=choice).estimate() for choice in (None, "drop", "keep")
     }
-    rows = [(name, *row) for name, years in units.items() for row in years.round(1)]
-    assert "line 2 and 5 more" in estimate(saved(tmp_path, rows)).warnings[0].message
+    assert [(result.nobs, len(result.warnings)) for result in found.values()] == [(10, 1), (10, 0), (11, 0)]
 
 
 @pytest.mark.parametrize("keys", [range(1, 11), NAMES])
@@ -231,4 +234,4 @@ def test_the_last_labels_of_a_long_table_are_read(tmp_path, ending):
     result = estimate(saved(tmp_path, rows))
     expected = {"average": ["line 30002"], "name": []}.get(ending, ["line 9002 and 1 more"])
     assert [re.search(r"line [^:]*", warning.message)[0] for warning in result.warnings] == expected
-    assert result.nobs == len(rows)
+    assert result.nobs == (30_000 if "total" in ending.lower() else 30_001)

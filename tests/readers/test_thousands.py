@@ -11,6 +11,7 @@ from readers.reading import column, read, workbook
 import simeq_cli
 from simeq_cli.errors import SimeqError
 from simeq_cli.readers.frame import table_from_frame
+from simeq_cli.readers.table import ReadOptions
 
 CELLS = ["1.069", "1.164", "739", "12.100", "893"]
 THOUSANDS = [1069, 1164, 739, 12100, 893]
@@ -26,7 +27,6 @@ def beside(name, others, delimiter=";", cells=CELLS):
 @pytest.mark.parametrize(
     ("name", "codes"),
     [
-        ("n", ["1.1", "1.2", "1.3", "2.1", "2.2"]),
         ("Código", ["10.5", "47.11", "3.2", "8.9", "61.0"]),
         ("when", ["1990.3", "1990.4", "1991.1", "1991.2", "1991.3"]),
     ],
@@ -78,7 +78,7 @@ def parquet(cells, decimal=None):
 
 
 def frame(cells, decimal=None):
-    return table_from_frame(pd.DataFrame({"x": cells}), "data", decimal)
+    return table_from_frame(pd.DataFrame({"x": cells}), "data", ReadOptions(decimal=decimal))
 
 
 def sheet(cells, decimal=None):
@@ -131,12 +131,14 @@ def test_dotted_months_and_codes_do_not_settle_the_decimal_mark(name, labels):
         read(beside(name, labels, cells=THREE_PLACES)).numbers("x")
 
 
-@pytest.mark.parametrize("labels", [[10.1, 10.5, 11.0, 13.2, 14.1], [2000 + q / 4 for q in range(5)]])
+@pytest.mark.parametrize(
+    "labels", [[10.1, 10.5, 11.0, 13.2, 14.1], [1.1, 1.2, 1.3, 2.1, 2.2], [2000 + q / 4 for q in range(5)]]
+)
 def test_a_point_in_labels_alone_is_doubted_between_semicolons(labels):
     rows = [("name", "n", "x"), *zip("abcde", labels, THREE_PLACES, strict=True)]
     data = "".join(";".join(map(str, row)) + "\n" for row in rows)
     table = read(data)
     assert column(table, "x")[0] == 21.123
-    assert ["only 'n' shows a point" in warning.message for warning in table.warnings] == [True]
+    assert ["looks like thousands" in warning.message for warning in table.warnings] == [True]
     for table in read(data, decimal="point"), read(data.replace(";", ",")):
         assert (column(table, "x")[0], table.warnings) == (21.123, [])

@@ -1,7 +1,7 @@
 import gzip
 
 import pytest
-from readers.reading import column, columns, read
+from readers.reading import column, columns, opened, read
 
 from simeq_cli.errors import SimeqError
 
@@ -71,13 +71,13 @@ def test_same_as_the_clean_file(data):
     ("data", "warning"),
     [
         (CLEAN + "Total,1326.7,16.6\n", "line 5: taken for a total"),
-        (f"{HEADER}\n,billions,%\n{BODY}", "line 2: taken for the columns' units"),
+        (f"{HEADER}\n,billions,%\n{BODY}", "line 2: taken for units"),
         (CLEAN + "#1923,1,2\n", "line 5: left out for starting with #"),
         (CLEAN.replace("12.4", "12.4%"), "column 'P': only some cells have %"),
     ],
 )
 def test_same_with_a_warning(data, warning):
-    table = read(data)
+    table = opened(data)
     assert columns(table) == VALUES
     assert [warning in found.message for found in table.warnings] == [True]
 
@@ -117,7 +117,7 @@ def test_text_columns():
     assert table.texts("name") == ["Smith, J.", "two\nlines", '5" disk', "No. 4"]
     assert table.preview("name", 1) == ["Smith, J."]
     assert column(table, "x") == [1, 2, 3, 4]
-    assert [table.place(row) for row in range(4)] == ["line 2", "line 3", "line 5", "line 6"]
+    assert [str(table.place(row)) for row in range(4)] == ["line 2", "line 3", "line 5", "line 6"]
 
 
 def test_labels_may_start_with_a_hash():
@@ -201,11 +201,10 @@ def test_an_unsettled_decimal_mark_is_asked_for(data):
         ("x,y,\n1,2,\n1,200,3,\n4,5,\n", {}, "line 3: 4 cells"),
         ("x y z\n1 2 3\n4 5\n6 7 8\n", {}, "line 3: 2 cells"),
         ('x,y\n1,"a\n2,b\n3,"c\n', {}, "line 2: a quotation mark"),
-        ("x;y\n1,5;2,5\n1.5;2\n", {}, "line 3, column 'x'.*decimal comma"),
+        ("x;y\n1,5;2,5\n1.5;2\n", {}, "line 3, column 'x'.*decimal mark ','"),
         (CLEAN, {"delimiter": "ab"}, "cannot be a delimiter"),
-        (CLEAN, {"decimal": "dot"}, "unknown decimal mark"),
         (CLEAN, {"encoding": "ascii"}, "not ascii text"),
-        (CLEAN, {"sheet": "1"}, "not a workbook"),
+        (CLEAN, {"sheet": "1"}, "--sheet does not apply"),
     ],
 )
 def test_refusals(data, options, message):

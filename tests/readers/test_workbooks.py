@@ -24,7 +24,7 @@ def rewritten(raw, old, new, member=SHEET):
 def test_an_untidy_sheet():
     rows = [["Title"], [], [None, " x ", None, "y"], [None, 1.234, None, "2"], [], [None, 0.1, None, "−4e-7"]]
     table = read(workbook(data=[*rows, [], [None, "Source: INE", None, 2020]]))
-    assert (columns(table), table.place(1), table.warnings) == (VALUES, "row 6", [])
+    assert (columns(table), str(table.place(1)), table.warnings) == (VALUES, "row 6", [])
 
 
 def test_dates_truth_values_and_missing_cells():
@@ -64,10 +64,10 @@ def test_by_default_the_first_visible_sheet_with_numbers():
     table = read(workbook(hide, Cover=[["About"]], Old=[["x"], [9]], Data=ROWS, Notes=[["None"]]))
     assert (columns(table), table.warnings) == (VALUES, [])
     [warning] = read(workbook(Data=ROWS, More=ROWS)).warnings
-    assert warning.hint == "--sheet chooses 'Data' or 'More'"
+    assert warning.hint == 'choose with --sheet="Data" or --sheet="More"'
 
 
-@pytest.mark.parametrize(("sheet", "hint"), [("Dato", "did you mean 'Datos'"), ("0", "--sheet chooses")])
+@pytest.mark.parametrize(("sheet", "hint"), [("Dato", "did you mean 'Datos'"), ("0", "choose with --sheet")])
 def test_an_unknown_sheet(sheet, hint):
     with pytest.raises(SimeqError, match=f"no sheet '{sheet}'.*{hint}"):
         read(workbook(Datos=ROWS), sheet=sheet)
@@ -107,5 +107,5 @@ def test_text_shared_between_cells_counts_in_the_expansion(monkeypatch):
 def test_a_zip_that_is_no_workbook():
     with zipfile.ZipFile(raw := io.BytesIO(), "w") as archive:
         archive.writestr("data.csv", "x\n1\n")
-    with pytest.raises(SimeqError, match=r"not an \.xlsx workbook"):
+    with pytest.raises(SimeqError, match="not a workbook"):
         read(raw.getvalue())

@@ -1,0 +1,148 @@
+"""A table with its dates across the columns, turned so that each date has a row."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from simeq_cli.arrays import Floats, Ints
+from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, Text, _, alternatives
+from simeq_cli.readers.memory import MemoryTable, labels_of_numbers
+from simeq_cli.readers.spellings import dates_across, unadorned
+from simeq_cli.readers.table import Labels, ReadOptions, Table, count_named
+
+_UNIT = "unit_id"
+
+
+def oriented(table: Table, options: ReadOptions, wanted: frozenset[str]) -> Table:
+    """The table as it stands if the script names its dates, and turned if it names the labels of rows."""
+    dates, labels = split_names(table)
+    if options.transpose == "no":
+        return table
+    if options.transpose is None:
+        if not wanted or wanted.intersection(dates):
+            return table
+        matches = {name: count_named(table.labels(name).levels, wanted) for name in labels}
+        if not any(matches.values()):
+            return table
+        return TurnedTable(table, max(matches, key=matches.__getitem__))
+    if options.transpose not in labels:
+        message = Message(
+            "cannot-transpose",
+            "{source} has no column '{name}' that is followed by columns of dates",
+            source=table.source,
+            name=options.transpose,
+        )
+        raise SimeqError(message, hint=transposing_hint(table))
+    return TurnedTable(table, options.transpose)
+
+
+def split_names(table: Table) -> tuple[list[str], list[str]]:
+    """The columns that are named by dates, and the columns of labels before them; none if it is not wide."""
+    positions = dates_across(table.names)
+    return [table.names[at] for at in positions], list(table.names[: min(positions, default=0)])
+
+
+def transposing_hint(table: Table) -> Text | None:
+    """How to read a table that has its dates across the columns; None for any other."""
+    dates, labels = split_names(table)
+    if not labels:
+        return None
+    return _(
+        "{source} has its dates across the columns: name a date, such as `{date}`, "
+        "or transpose it by naming its rows, or with {options}",
+        source=table.source,
+        date=dates[-1],
+        options=alternatives(f'--transpose="{name}"' for name in labels),
+    )
+
+
+class TurnedTable(Table):
+    """Each label in the column `by` names a series. If those labels recur, the others tell units apart."""
+
+    def __init__(self, wide: Table, by: str) -> None:
+        self._wide = wide
+        self._dates, labelling = split_names(wide)
+        self._series = wide.labels(by)
+        self._rows = np.flatnonzero(self._series.codes >= 0)
+        others = {name: wide.labels(name) for name in labelling if name != by}
+        unit, self._units = self._find_units(others)
+        self._count = int(self._units.max(initial=0)) + 1
+        dates = list(map(unadorned, self._dates))
+        time = "year" if all(len(date) == 4 for date in dates) else "date"
+        self._keys = {time: Labels(dates, np.tile(np.arange(len(dates)), self._count))}
+        for name, labels in others.items():
+            if (of_units := self._by_unit(labels)) is not None:
+                self._keys[name] = of_units.of_rows(np.repeat(np.arange(self._count), len(dates)))
+        self._codes = {name: code for code, name in enumerate(self._series.levels) if name not in self._keys}
+        super().__init__(wide.source, [*self._keys, *self._codes])
+        self.warnings, self.reading = wide.warnings, wide.reading
+        self.reading.facts["transpose"] = by
+        self.reading.keys = [unit, time] if unit else [time]
+        self._numbers: dict[str, Floats] = {}
+
+    @property
+    def size(self) -> int:
+        return self._count * len(self._dates)
+
+    def numbers(self, name: str) -> Floats:
+        if name not in self._numbers:
+            self._numbers[name] = self._key_numbers(name) if name in self._keys else self._turned(name)
+        return self._numbers[name]
+
+    def labels(self, name: str) -> Labels:
+        return self._keys[name] if name in self._keys else labels_of_numbers(self.numbers(name))
+
+    def place(self, row: int) -> Text:
+        return _("column '{name}'", name=self._dates[row % len(self._dates)])
+
+    def _find_units(self, others: dict[str, Labels]) -> tuple[str | None, Ints]:
+        """The column that names the units, and the unit of each row. Several may have to be joined."""
+        series = self._series.codes[self._rows]
+        if 2 * len(self._series.levels) > len(series):
+            return None, np.zeros(len(series), np.int64)
+        codes = {name: labels.codes[self._rows] for name, labels in others.items()}
+        varying = [name for name in others if _count_pairs(series, codes[name]) > len(self._series.levels)]
+        enough = [name for name in varying if _count_pairs(series, codes[name]) == len(series)]
+        if enough:
+            # A name is better to print than a numeric code, and a column with fewer labels fits more series.
+            unit = min(enough, key=lambda name: (len(others[name].levels), not self._wide.is_text(name)))
+        elif varying:
+            unit, columns = _UNIT, [others[name].cells() for name in varying]
+            others[unit] = Labels.of(list(map(" ".join, zip(*columns, strict=True))))
+        else:
+            return None, np.zeros(len(series), np.int64)
+        return unit, np.unique(others[unit].codes[self._rows], return_inverse=True)[1]
+
+    def _by_unit(self, labels: Labels) -> Labels | None:
+        """The label of each unit, if all of a unit's rows have the same."""
+        codes, of_units = labels.codes[self._rows], np.full(self._count, -1)
+        of_units[self._units] = codes
+        return Labels(labels.levels, of_units) if np.array_equal(of_units[self._units], codes) else None
+
+    def _key_numbers(self, name: str) -> Floats:
+        keys = MemoryTable(self.source, {name: np.array(self._keys[name].cells(), object)})
+        return keys.numbers(name)
+
+    def _turned(self, name: str) -> Floats:
+        own = np.flatnonzero(self._series.codes[self._rows] == self._codes[name])
+        rows, units = self._rows[own], self._units[own]
+        if len(set(units.tolist())) < len(units):
+            twins = rows[units == np.bincount(units).argmax()].tolist()
+            message = Message(
+                "repeated-name",
+                "{source} has more than one row named '{name}': {first} and {second}",
+                source=self.source,
+                name=name,
+                first=self._wide.place(twins[0]),
+                second=self._wide.place(twins[1]),
+            )
+            raise SimeqError(message, hint=_("rename one, or name the rows by another column: --transpose"))
+        self._wide.load(self._dates)
+        values = np.full((self._count, len(self._dates)), np.nan)
+        values[units] = np.column_stack([self._wide.numbers_at(date, rows) for date in self._dates])
+        return values.ravel()
+
+
+def _count_pairs(first: Ints, second: Ints) -> int:
+    return len(np.unique(first * (int(second.max()) + 2) + second))
