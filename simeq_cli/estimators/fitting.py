@@ -107,7 +107,7 @@ def _covariance_root(problem: EstimationProblem, fit: RawEstimate) -> Floats:
     if corrected:
         own = [problem.alone(design)[0].robustness or problem.robustness for design in problem.designs]
         factors = [each.correction(design.size) for each, design in zip(own, problem.designs, strict=True)]
-        influence = influence * np.sqrt(factors)[fit.scores.owner]
+        influence = influence * np.sqrt(factors)[fit.scores.owner % len(factors)]
     root, was_mended = problem.robustness.sandwich(influence, fit.scores, corrected)
     if was_mended:
         message = Message(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simeq_cli import linalg
-from simeq_cli.arrays import Flags, Floats, Ints
+from simeq_cli.arrays import Floats
 from simeq_cli.estimators import kclass
 from simeq_cli.estimators.coordinates import Coordinates
 from simeq_cli.estimators.fit import RawEstimate, classical_root, gaussian_log_likelihood
@@ -33,21 +33,23 @@ def fit_weighted(system: SystemArrays, instrumented: bool, iterate: bool = False
     """SUR (Zellner, 1962) or, if `instrumented`, 3SLS (Zellner and Theil, 1962).
 
     For 3SLS all the equations must have the same instruments. Σ comes from the residuals of OLS or 2SLS
-    or, with `iterate`, from the estimate's own.
+    or, with `iterate`, from the estimate's own. Where the equations' rows differ, a row is weighted by
+    the cells of Σ⁻¹ for the equations that it has, as in R's systemfit (Henningsen and Hamann, 2007).
     """
     start = fit_unweighted(system, instrumented).free
     criterion = _Criterion(system, instrumented, start)
     free, previous, iterations = reweight(criterion.step, start, iterate)
     weighting, coordinates = criterion.weighting(previous), criterion.coordinates
     root = linalg.invert_triangle(np.linalg.cholesky(weighting.normal).T)
+    scores, influence = criterion.scores(free, weighting, coordinates.mapping_of_gradients(root @ root.T))
     log_likelihood = None
     if iterate and not instrumented and system.present is None:
         log_likelihood = gaussian_log_likelihood(system.residuals(free), system.nobs, system.correlated)
     return RawEstimate(
         free,
         coordinates.mapping @ root,
-        Scores(coordinates.left, criterion.weighted_errors(free, weighting), coordinates.owner),
-        coordinates.mapping_of_gradients(root @ root.T),
+        scores,
+        influence,
         sigma=weighting.sigma,
         log_likelihood=log_likelihood,
         iterations=iterations,
@@ -56,60 +58,55 @@ def fit_weighted(system: SystemArrays, instrumented: bool, iterate: bool = False
 
 class _Weighting(NamedTuple):
     sigma: Floats
-    inverses: list[Floats]  # of the scaled Σ of the equations that each group of rows has
+    inverse: Floats  # of Σ, with each equation in units of its scale
     normal: Floats  # the matrix of the normal equations
 
 
 class _Criterion:
-    """u'(Σ⁻¹ ⊗ I)u, or u'(Σ⁻¹ ⊗ P)u.
-
-    Rows that lack some equations are weighted by the inverse of the others' Σ (Schmidt, 1977).
-    """
+    """u'(Σ⁻¹ ⊗ I)u, or u'(Σ⁻¹ ⊗ P)u."""
 
     def __init__(self, system: SystemArrays, instrumented: bool, start: Floats) -> None:
+        self._system = system
         self._scales = np.sqrt(np.diag(system.error_covariance(system.residuals(start))))
-        self._system = self._regression = system
         self.coordinates = Coordinates(system, instrumented, self._scales)
-        self._groups = _row_groups(system)
-        if instrumented and system.present is not None:
-            # Projecting no longer commutes with weighting. As in systemfit, the fitted values are regressors.
-            self._regression = system._replace(
-                equations=[
-                    each._replace(regressors=each.regressors - each.projection.outside(each.regressors))
-                    for each in system.equations
-                ]
-            )
+        self._overlaps = self.coordinates.left.T @ self.coordinates.left
+        # 3SLS is GLS on the first stages' fitted values, whose errors hold the first stages' residuals too.
+        # Those are at right angles to every equation's fitted values, unless the rows differ.
+        self._has_first_stage_errors = instrumented and system.present is not None
 
     def weighting(self, free: Floats) -> _Weighting:
         sigma = self._system.error_covariance(self._system.residuals(free))
-        scaled, coordinates = sigma / np.outer(self._scales, self._scales), self.coordinates
-        inverses, normal = [], np.zeros((len(coordinates.owner), len(coordinates.owner)))
-        for rows, equations in self._groups:
-            cells, inverse, left = np.ix_(equations, equations), np.zeros_like(sigma), coordinates.left[rows]
-            inverse[cells] = np.linalg.inv(scaled[cells])
-            inverses.append(inverse)
-            normal += left.T @ left * coordinates.spread(inverse)
-        return _Weighting(sigma, inverses, coordinates.reduce_both(normal))
-
-    def weighted_errors(self, free: Floats, weighting: _Weighting) -> Floats:
-        errors = self._regression.residuals(free) / self._scales
-        for (rows, _), inverse in zip(self._groups, weighting.inverses, strict=True):
-            errors[rows] = errors[rows] @ inverse
-        return errors
+        inverse = np.linalg.inv(sigma / np.outer(self._scales, self._scales))
+        normal = self.coordinates.reduce_both(self._overlaps * self.coordinates.spread(inverse))
+        return _Weighting(sigma, inverse, normal)
 
     def step(self, free: Floats) -> tuple[Floats, float]:
         """The minimum under the weights that `free` gives, and its distance in standard errors."""
         weighting, coordinates = self.weighting(free), self.coordinates
-        errors = self.weighted_errors(free, weighting)
-        gradient = coordinates.reduce(coordinates.own(coordinates.left.T @ errors))
+        errors = self._system.residuals(free) / self._scales
+        if self._has_first_stage_errors:
+            errors += self._first_stage_errors(free)
+        gradient = coordinates.reduce(coordinates.own(coordinates.left.T @ (errors @ weighting.inverse)))
         move = np.linalg.solve(weighting.normal, gradient)
         return free + coordinates.mapping @ move, float(np.sqrt(abs(move @ gradient)))
 
+    def scores(self, free: Floats, weighting: _Weighting, influence: Floats) -> tuple[Scores, Floats]:
+        """The scores at θ = `free`, with their influence on θ, given the `influence` of the gradient."""
+        system, left, owner = self._system, self.coordinates.left, self.coordinates.owner
+        errors = system.residuals(free) / self._scales @ weighting.inverse
+        if system.present is None or not self._has_first_stage_errors:
+            return Scores(left, errors, owner), influence
+        # Each equation's first-stage residuals add a set of scores, on its own rows.
+        count, lefts, owners = len(system.equations), [left], [owner]
+        for number, equation in enumerate(system.equations):
+            unexplained = equation.projection.outside(left * system.present[:, [number]])
+            lefts.append(unexplained * weighting.inverse[number, owner])
+            owners.append(np.full(len(owner), count + number))
+        right = np.hstack([errors, self._first_stage_errors(free)])
+        return Scores(np.hstack(lefts), right, np.concatenate(owners)), np.tile(influence, count + 1)
 
-def _row_groups(system: SystemArrays) -> list[tuple[slice | Ints, Flags]]:
-    """The rows that have the same equations, with those equations."""
-    if system.present is None:
-        return [(slice(None), np.ones(len(system.equations), dtype=bool))]
-    patterns, codes, counts = np.unique(system.present, axis=0, return_inverse=True, return_counts=True)
-    rows = np.split(np.argsort(codes.ravel(), kind="stable"), np.cumsum(counts)[:-1])
-    return list(zip(rows, patterns, strict=True))
+    def _first_stage_errors(self, free: Floats) -> Floats:
+        """M Z θ for each equation, scaled."""
+        parts = zip(self._system.equations, self._system.split(free), strict=True)
+        errors = [equation.projection.outside(equation.regressors @ part) for equation, part in parts]
+        return np.asarray(np.column_stack(errors) / self._scales)

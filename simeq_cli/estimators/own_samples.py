@@ -9,14 +9,14 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Flags
 from simeq_cli.data.incomplete_sample import IncompleteSample
-from simeq_cli.errors import Faults, SimeqError
+from simeq_cli.errors import Diagnostic, Faults, SimeqError
 from simeq_cli.estimators.design import EquationDesign
 from simeq_cli.estimators.eligibility import Eligibility
 from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.estimators.system import SystemArrays
 from simeq_cli.messages import Message, _, listing
 from simeq_cli.model.resolver import Model
-from simeq_cli.options import Options
+from simeq_cli.options import Options, method_label
 
 
 def own_samples_problem(
@@ -29,11 +29,15 @@ def own_samples_problem(
     if present[used].all():
         return _OnCompleteRows(eligibility, sample.completed(used), options)
     problem = _OnOwnRows(eligibility, sample.narrowed(used), options, present[used])
-    if options.method == "3sls" and problem.shares_instruments and problem.robustness is not None:
+    is_gls = options.method == "sur" or (options.method == "3sls" and problem.shares_instruments)
+    if is_gls and problem.robustness is None and options.sigma == "full":
         message = Message(
-            "own-samples-robust", "3SLS with --own-samples has no robust, clustered or HAC covariance"
+            "own-samples-errors",
+            "the equations' rows differ, so {method}'s classical standard errors, which are those of R's"
+            " systemfit, are too small where the errors are correlated",
+            method=method_label(options.method or ""),
         )
-        raise SimeqError(message, hint=_("use 2sls, or leave out --own-samples"))
+        problem.warnings.append(Diagnostic(message, hint=_("--cov robust gives valid ones")))
     return problem
 
 

@@ -28,8 +28,8 @@ class Scores(NamedTuple):
     """Score a, in each row, is left[a] × right[owner[a]]: an instrument times an error."""
 
     left: Floats  # n × scores
-    right: Floats  # n × m
-    owner: Ints  # the equation of each score
+    right: Floats  # n × m, an error for each equation; a second such set may follow
+    owner: Ints  # each score's column of `right`
 
     @classmethod
     def of_one(cls, instruments: Floats, error: Floats) -> Scores:
