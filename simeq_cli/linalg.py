@@ -85,6 +85,8 @@ def first_dependence(matrix: Floats, scale: Floats | None = None, tolerance: flo
     Each column is measured against its `scale`, by default its own length.
     """
     scale = norms(matrix) if scale is None else scale
+    most = len(matrix) + 1  # so many columns cannot be independent
+    matrix, scale = matrix[:, :most], scale[:most]
     upper = triangle(matrix) / np.where(scale > 0, scale, np.inf)
     tiny = np.flatnonzero(np.abs(np.diag(upper)) <= tolerance)
     last = int(tiny[0]) if len(tiny) else len(upper)

@@ -88,7 +88,7 @@ class Sample:
             sweep(sample._swept, attributes.effects, attributes.weights)
         else:
             sample._shift = _round_means(rows)
-        sample._shifted_factor = sample._factorised()
+        sample._shifted_factor = sample._factorised()[: sample.nobs]  # any further rows are zero
         sample.factor = sample._shifted_factor + np.outer(sample._shifted_factor[:, 0], sample._shift)
         return sample
 

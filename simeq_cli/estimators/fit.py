@@ -29,8 +29,14 @@ class RawEstimate(NamedTuple):
 
 def classical_root(system: SystemArrays, scores: Scores) -> Floats:
     """A root of the scores' covariance under homoskedasticity. Their `right` must be the residuals."""
+    left = scores.left[scores.left.any(axis=1)]
+    if system.present is None and len(left) * len(system.equations) <= len(scores.owner):
+        # Where the equations share their regressors, the roots of the two factors give a small one outright.
+        errors = linalg.triangle(scores.right / np.sqrt(system.divisors))[: len(scores.right)]
+        products = errors.T[scores.owner, :, None] * left.T[:, None, :]
+        return np.asarray(products.reshape(len(scores.owner), len(errors) * len(left)))
     sigma = system.residual_covariance(scores.right, system.divisors)
-    covariance = sigma[np.ix_(scores.owner, scores.owner)] * (scores.left.T @ scores.left)
+    covariance = sigma[np.ix_(scores.owner, scores.owner)] * (left.T @ left)
     # Correlations that come from different rows need not fit together in a semi-definite matrix.
     return linalg.root(covariance) if system.present is None else linalg.mended_root(covariance)[0]
 

@@ -11,7 +11,7 @@ from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source
 from simeq_cli.estimators.eligibility import default_method, eligible_equations
 from simeq_cli.estimators.fitting import FittedSystem, SampledModel
 from simeq_cli.inference.results import Comparison, Estimate
-from simeq_cli.inference.summary import summarise
+from simeq_cli.inference.requests import Requests
 from simeq_cli.messages import Message, PluralMessage, Text, _, joined, listing
 from simeq_cli.model.identification import Identification, identify
 from simeq_cli.model.resolver import Model
@@ -139,10 +139,18 @@ class SystemAnalysis:
         self._check(options, hypotheses)
         sampled = self.sampled(options)
         stated = self._resolved(hypotheses, sampled.model)
-        estimate = summarise(sampled, sampled.fit(options), every_test, stated)
         unused = [*unused, *_without_effect(options, every_test)]
-        warnings = [*self.plan.warnings, *sampled.warnings, *estimate.warnings, *map(Diagnostic, unused)]
-        return estimate._replace(warnings=distinct(warnings))
+        notices = [*self.plan.warnings, *sampled.warnings, *map(Diagnostic, unused)]
+        estimate = Estimate(sampled, sampled.fit(options), Requests(every_test, stated), notices)
+        if options.steps:
+            from simeq_cli.script.analysis.steps import working
+
+            estimate = estimate.with_working(working(self, options))
+        if options.bootstrap is not None:
+            from simeq_cli.script.analysis.simulating import with_bootstrap
+
+            estimate = with_bootstrap(self, estimate)
+        return estimate
 
     def _check(self, options: Options, hypotheses: Sequence[str]) -> None:
         """Reports at once all that can be known before any data are read, such as an unidentified model."""
@@ -185,6 +193,8 @@ def _without_effect(options: Options, every_test: bool) -> list[Message]:
         found.append(Message("unused-option", "{option} has no effect without --cov hac", option="--lags"))
     if options.kernel is not None and options.cov != "hac":
         found.append(Message("unused-option", "{option} has no effect without --cov hac", option="--kernel"))
+    if options.seed is not None and options.bootstrap is None:
+        found.append(Message("unused-option", "--seed has no effect without --bootstrap"))
     if options.blocks and options.method not in SIGMA_METHODS and not every_test:
         found.append(
             Message("unused-option", "--block has an effect only on SUR, 3SLS and FIML, and on tests")

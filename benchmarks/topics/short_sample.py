@@ -1,0 +1,26 @@
+"""OLS of many equations on few rows, as of assets' returns on three factors."""
+
+from __future__ import annotations
+
+import problems
+from programs import simeq, simeq_estimate
+from workloads import Benchmark, Claim
+
+_ROWS = 80
+
+
+def measure(benchmark: Benchmark) -> None:
+    count = benchmark.scale.identified_equations
+    data = problems.ring(benchmark.folder, _ROWS, count, 1).data
+    # Dates bring in the Durbin-Watson statistic, which needs the residuals row by row.
+    lines = [f"open {data.name}", "setobs 1 1 --time-series"]
+    lines += [f"equation y{number} const x1_1 x2_1 x3_1" for number in range(1, count + 1)]
+    script = benchmark.folder / "short_sample.sys"
+    script.write_text("\n".join(lines))
+    commands = {
+        "many": simeq("estimate", str(script), "--method", "ols"),
+        "klein": simeq_estimate(problems.klein(benchmark.folder), "3sls"),
+    }
+    runs = benchmark.own_race(commands)
+    title = f"OLS, {_ROWS} rows, {count} equations on the same regressors: time against Klein's 3SLS"
+    benchmark.claims.append(Claim(title, runs["many"].seconds / runs["klein"].seconds, "×", most=5))
