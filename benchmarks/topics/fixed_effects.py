@@ -27,7 +27,9 @@ def measure(benchmark: Benchmark) -> None:
 def _race(benchmark: Benchmark, rows: int, firms: int, has_fixest: bool) -> None:
     data = benchmark.folder / f"panel_{rows}.csv"
     # In a process of its own, because a child's peak memory starts from its parent's.
-    subprocess.run([sys.executable, HERE / "panel_data.py", data, *map(str, (rows, firms, _YEARS))], check=True)
+    subprocess.run(
+        [sys.executable, HERE / "panel_data.py", data, *map(str, (rows, firms, _YEARS))], check=True
+    )
     script = data.with_suffix(".sys")
     script.write_text(f"open {data.name}\nequation y const x w ; const w z1 z2\n")
     commands = {"simeq": simeq("estimate", str(script), *_OPTIONS)}
@@ -44,7 +46,9 @@ def _race(benchmark: Benchmark, rows: int, firms: int, has_fixest: bool) -> None
     ours = [coefficient[key] for key in ("estimate", "std_error") for coefficient in coefficients]
     digits = shared_digits(peer_estimates(runs["fixest"].output), ours)
     benchmark.claims += [
-        Claim(f"{title}: speed against fixest's", runs["fixest"].seconds / runs["simeq"].seconds, "×", least=1.5),
+        Claim(
+            f"{title}: speed against fixest's", runs["fixest"].seconds / runs["simeq"].seconds, "×", least=1.5
+        ),
         Claim(f"{title}: digits in common with fixest", digits, "", least=6),
     ]
 

@@ -26,7 +26,11 @@ def fitted_columns(estimate: Estimate, past_sample: bool = True) -> dict[str, An
     columns: dict[str, Any] = {"obs": [timeline.label(row) for row in positions.tolist()]}
     for design, actual, residual in zip(problem.designs, actuals.T, residuals.T, strict=True):
         name = design.equation.name
-        columns |= {f"{name}_actual": actual, f"{name}_fitted": actual - residual, f"{name}_residual": residual}
+        columns |= {
+            f"{name}_actual": actual,
+            f"{name}_fitted": actual - residual,
+            f"{name}_residual": residual,
+        }
     if len(positions) > problem.sample.nobs:
         columns["in_sample"] = (np.arange(len(positions)) < problem.sample.nobs).astype(int)
     return columns

@@ -10,8 +10,8 @@ from simeq_cli.data.source import DataSource
 from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source
 from simeq_cli.estimators.eligibility import default_method, eligible_equations
 from simeq_cli.estimators.fitting import FittedSystem, SampledModel
-from simeq_cli.inference.results import Comparison, Estimate
 from simeq_cli.inference.requests import Requests
+from simeq_cli.inference.results import Comparison, Estimate
 from simeq_cli.messages import Message, PluralMessage, Text, _, joined, listing
 from simeq_cli.model.identification import Identification, identify
 from simeq_cli.model.resolver import Model
