@@ -39,7 +39,9 @@ def test_fiml_is_at_the_maximum_with_the_inverse_hessian_as_covariance():
 
 def test_blocks_of_one_are_a_diagonal_covariance():
     system = load(OVER, DATA)
-    assert_allclose(system.estimate("fiml", blocks="1;2;3").vcov, system.estimate("fiml", sigma="diagonal").vcov)
+    assert_allclose(
+        system.estimate("fiml", blocks="1;2;3").vcov, system.estimate("fiml", sigma="diagonal").vcov
+    )
 
 
 @pytest.mark.parametrize(

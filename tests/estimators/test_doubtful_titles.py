@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from panel import PANEL, kinds, on_panel
+from simulated_panel import PANEL, kinds, on_panel
 from simulated import OVER, UNRELATED, draw, load
 
 import simeq_cli
@@ -10,7 +10,9 @@ import simeq_cli
 
 @pytest.mark.parametrize("decimals", [15, 4])
 def test_instruments_that_span_a_regressor(decimals):
-    system = on_panel("equation y const x w ; const w copy", copy=(2 * PANEL["x"] + PANEL["w"]).round(decimals))
+    system = on_panel(
+        "equation y const x w ; const w copy", copy=(2 * PANEL["x"] + PANEL["w"]).round(decimals)
+    )
     assert "fit x exactly, so its estimate is OLS" in system.estimate().warnings[0].message
     assert not system.estimate("ols").warnings
 

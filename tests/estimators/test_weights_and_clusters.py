@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from panel import PANEL, ROWS, dummies, kinds, on_panel
+from simulated_panel import PANEL, ROWS, dummies, kinds, on_panel
 from simulated import OVER, draw, estimates, load, std_errors
 
 import simeq_cli
