@@ -105,6 +105,9 @@ class Options(NamedTuple):
     own_samples: bool = False
     blocks: Sequence[str] = ()  # each lists, with commas, some equations whose errors may be correlated
     kernel: str | None = None  # of the HAC covariance; Bartlett's by default
+    derive: Sequence[str] = ()
+    vcv: bool = False
+    first_stage: bool = False
     bootstrap: int | None = None
     seed: int | None = None
     steps: bool = False
@@ -128,6 +131,7 @@ class Options(NamedTuple):
             cluster=_with_commas(self.cluster),
             absorb=_with_commas(self.absorb),
             blocks=_blocks(self.blocks),
+            derive=[self.derive] if isinstance(self.derive, str) else self.derive,
         )
         _check_values(options)
         _check_combinations(options)

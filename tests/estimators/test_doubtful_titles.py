@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from simulated_panel import PANEL, kinds, on_panel
 from simulated import OVER, UNRELATED, draw, load
+from simulated_panel import PANEL, kinds, on_panel
 
 import simeq_cli
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from simulated_panel import ONE_EQUATION, PANEL, ROWS, dummies, kinds, on_panel
 from simulated import OVER, draw, estimates, load, std_errors
+from simulated_panel import ONE_EQUATION, PANEL, ROWS, dummies, kinds, on_panel
 
 import simeq_cli
 from simeq_cli import SimeqError

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from simulated_panel import GAPPED, PANEL, kinds, on_panel
 from simulated import estimates, std_errors
+from simulated_panel import GAPPED, PANEL, kinds, on_panel
 
 import simeq_cli
 from simeq_cli import SimeqError
@@ -44,7 +44,9 @@ def test_the_errors_of_a_contrast_across_equations_match_its_spread(method, cov)
         z1, z2, w, z3, u, v, e = random.normal(size=(7, 300))
         x = z1 + z2 + u + v
         ya, yb = np.where(random.random((2, 300)) > 0.3, [2 * x + w + u, 2 * x + z3 + u + e / 2], np.nan)
-        system = simeq_cli.loads(GAPPED, data={"ya": ya, "yb": yb, "x": x, "w": w, "z1": z1, "z2": z2, "z3": z3})
+        system = simeq_cli.loads(
+            GAPPED, data={"ya": ya, "yb": yb, "x": x, "w": w, "z1": z1, "z2": z2, "z3": z3}
+        )
         fitted = system.analysis.fit(method, own_samples=True, cov=cov)
         found.append([contrast @ fitted.coefficients, np.linalg.norm(contrast @ fitted.root)])
     values, errors = np.transpose(found)

@@ -23,8 +23,9 @@ from simeq_cli.script.restrictions import resolve_restriction
 from simeq_cli.syntax.parser import parse_restriction
 
 COMPARED_METHODS = ("ols", "2sls", "liml", "3sls", "fiml")
-# The script's options that describe the data, and so hold under whatever method the user chooses.
-_FOR_ANY_METHOD = ("cov", "cluster", "lags", "kernel", "weights", "absorb", "own_samples")
+# The script's options that describe the data or the printout, and so hold under any method.
+_FOR_ANY_METHOD = {"cov", "cluster", "lags", "kernel", "weights", "absorb", "own_samples"}
+_FOR_ANY_METHOD |= {"derive", "vcv", "first_stage"}
 _COVARIANCE = {"cov", "cluster"}
 
 
