@@ -114,13 +114,19 @@ def plot(
     lang: str | None = None,
 ) -> None:
     """Draw a result in a PNG, SVG or PDF file. `labels` and `lang` are as for `render`."""
+    from simeq_cli.inference.results import Estimate
     from simeq_cli.report.labels import Labels
     from simeq_cli.report.plotting import save_chart
-    from simeq_cli.report.views.pictures import chart_of
+    from simeq_cli.report.views.pictures import fit_chart
 
-    draw = getattr(_view(result), "chart", chart_of)
     with using_language(lang and _known_language(lang)):
-        chart, label = draw(result), Labels(labels or {})
+        if isinstance(result, Estimate):
+            chart = fit_chart(result)
+        elif draw := getattr(_view(result), "chart", None):
+            chart = draw(result)
+        else:
+            raise OptionError(Message("no-picture", "simeq has no picture for this kind of result"))
+        label = Labels(labels or {})
         panels = [panel._replace(title=label(panel.title)) for panel in chart.panels]
         save_chart(chart._replace(panels=panels), Path(path))
 

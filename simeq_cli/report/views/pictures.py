@@ -1,19 +1,15 @@
-"""Results to charts."""
+"""Estimates as charts: the fit of one, and the intervals of several."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from simeq_cli.dynamics.forecast import Forecast
-from simeq_cli.dynamics.multipliers import Multipliers, Response
-from simeq_cli.inference.distributions import two_sided_critical
 from simeq_cli.inference.results import EquationEstimate, Estimate
 from simeq_cli.messages import Words, _, joined, pgettext
 from simeq_cli.report.charts import Chart, IntervalPanel, Line, Panel, PathPanel, Points, ScatterPanel
-from simeq_cli.report.views import common, forecast
+from simeq_cli.report.views import common
 from simeq_cli.report.views.fitted import fitted_columns
 
 _ACTUAL = pgettext("values in a picture", "actual")
@@ -23,17 +19,9 @@ _BY_EQUATION = _("choose what to draw with --equation")
 _MOST_PANELS_IN_TWO_COLUMNS = 8
 
 
-def chart_of(result: Any) -> Chart:
-    if isinstance(result, Multipliers):
-        return _multipliers(result)
-    if isinstance(result, Forecast):
-        return _forecast(result)
-    return fit_chart(result)
-
-
 def fit_chart(estimate: Estimate) -> Chart:
     """Each equation's fit and residuals: over time for a time series, and otherwise as scatter plots."""
-    columns = fitted_columns(estimate)
+    columns = fitted_columns(estimate, past_sample=False)
     rows = estimate.fitted.problem.sample.rows
     is_time_series = rows is not None and rows.timeline.kind == "time series"
     panels: list[Panel] = []
@@ -75,47 +63,3 @@ def interval_chart(
             panels.append(IntervalPanel(heading, labels, *figures))
     subtitle = _("With {level} confidence intervals", level=common.percent(coverage))
     return Chart(title, subtitle, panels, narrowing=_BY_EQUATION)
-
-
-def _multipliers(result: Multipliers) -> Chart:
-    coverage = result.estimate.options.coverage
-    critical, panels = two_sided_critical(coverage, None), []
-
-    def lines(responses: Sequence[Response], column: int) -> list[Line]:
-        (each, each_margin), (summed, margin) = (
-            (b[:, column], critical * se[:, column]) for b, se in responses
-        )
-        return [
-            Line("lasting change (cumulative)", summed, "estimate", summed - margin, summed + margin),
-            Line("one-period change (interim)", each, "alternative", each - each_margin, each + each_margin),
-        ]
-
-    for column, variable in enumerate(result.endogenous):
-        for name, interim in result.interim.items():
-            horizons = [str(horizon) for horizon in range(len(interim.estimates))]
-            drawn = lines([interim, result.cumulative[name]], column)
-            panels.append(
-                PathPanel(f"{name} → {variable}", horizons, drawn, True, "periods after the change")
-            )
-    subtitle = f"{common.short_title(result.estimate)}, with {common.percent(coverage)} confidence bands"
-    is_grid = len(result.endogenous) > 1 and len(result.interim) > 1
-    return Chart("Multipliers", subtitle, panels, columns=len(result.interim) if is_grid else None)
-
-
-def _forecast(result: Forecast) -> Chart:
-    panels = []
-    for column, variable in enumerate(result.variables):
-        values, low, high = (figures[:, column] for figures in (result.values, result.low, result.high))
-        lines = [Line("actual", result.actual[:, column], "actual")] * (variable in result.accuracy)
-        if result.baseline is None:
-            lines.append(Line("forecast", values, "estimate", low, high))
-        else:
-            baseline = result.baseline[:, column]
-            lines.append(
-                Line("baseline", baseline, "estimate", baseline + low - values, baseline + high - values)
-            )
-            lines.append(Line("scenario", values, "alternative"))
-        panels.append(PathPanel(variable, result.dates, lines, joined=result.is_dated))
-    level = common.percent(result.estimate.options.coverage)
-    band = f"{common.short_title(result.estimate)}, with {level} bands"
-    return Chart(forecast.heading(result), "; ".join([band, *result.scenarios]), panels)
