@@ -26,6 +26,9 @@ _SMALL_PIECE_BYTES = 1 << 16
 _CANDIDATES = "\t;,| "
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _QUOTED_COMMA = re.compile(rb'"[^",\n]{1,40},\d')
+# Eurostat's TSV files join their labels by commas, and have flags after their values, as in `12.5 p`.
+_EUROSTAT_HEADER = re.compile(rb"[\w,]+\\(TIME_PERIOD|time)\t")
+_EUROSTAT_MARKS = re.compile(rb"\\(TIME_PERIOD|time)|(?<=[\d:]) [a-z@C]+(?=[\t\n])")
 _LETTER = re.compile(r"[^\W\d]")
 
 
@@ -40,6 +43,7 @@ class DelimitedText(Grid):
         # Excel reads a first line such as `sep=;`.
         declared = re.match(rb'"?sep=([\t ,;:|~^!])"?[ ;,\t]*\n', self._sample, re.IGNORECASE)
         self._first_line = 2 if declared else 1
+        self._is_eurostat = bool(_EUROSTAT_HEADER.match(self._sample))
         if options.delimiter is not None:
             self.delimiter = _stated_delimiter(options.delimiter)
         else:
@@ -107,6 +111,8 @@ class DelimitedText(Grid):
         for line, piece in self._content.pieces(self._codec, size, reported):
             if line < start:
                 line, piece = start, piece.split(b"\n", start - line)[-1]
+            if self._is_eurostat:
+                piece = _EUROSTAT_MARKS.sub(b"", piece).replace(b",", b"\t")
             if piece:
                 yield line, _single_spaced(piece) if delimiter == " " else piece
 

@@ -70,14 +70,15 @@ def find_layouts(rows: list[Record], wanted: frozenset[str], options: ReadOption
 def next_header(between: Sequence[Record], last_line: int, below: list[str]) -> Record | None:
     """The header of a new table, if there is one `between` the data that end at `last_line` and `below`.
 
-    It stands apart from the data above, and has names or dates over nearly all of the cells below.
+    It follows an empty row or a title, and has names or dates over nearly all of the cells below.
     """
-    for line, cells in reversed(between):
-        filled = [cell for cell in cells if cell]
-        is_full = len(filled) >= max(2, sum(map(bool, below)) - 1) and all(map(is_word, filled))
-        if line > last_line + 1 and (is_full or dates_across(cells)):
-            return line, cells
-    return None
+    fewest = max(2, sum(map(bool, below)) - 1)
+    full = [
+        (line, cells)
+        for line, cells in between
+        if dates_across(cells) or (sum(map(bool, cells)) >= fewest and all(map(is_word, filter(None, cells))))
+    ]
+    return full[-1] if full and full[-1][0] > last_line + len(full) else None
 
 
 def is_metadata(cells: list[str], key: int) -> bool:

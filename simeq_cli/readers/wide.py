@@ -93,13 +93,16 @@ class TurnedTable(Table):
     def labels(self, name: str) -> Labels:
         return self._keys[name] if name in self._keys else labels_of_numbers(self.numbers(name))
 
+    def is_text(self, name: str) -> bool:
+        return name in self._keys and super().is_text(name)
+
     def place(self, row: int) -> Text:
         return _("column '{name}'", name=self._dates[row % len(self._dates)])
 
     def _find_units(self, others: dict[str, Labels]) -> tuple[str | None, Ints]:
         """The column that names the units, and the unit of each row. Several may have to be joined."""
         series = self._series.codes[self._rows]
-        if 2 * len(self._series.levels) > len(series):
+        if 1.5 * len(self._series.levels) > len(series):
             return None, np.zeros(len(series), np.int64)
         codes = {name: labels.codes[self._rows] for name, labels in others.items()}
         varying = [name for name in others if _count_pairs(series, codes[name]) > len(self._series.levels)]

@@ -1,0 +1,272 @@
+"""Made-up figures, in the layouts that statistical offices and central banks publish."""
+
+import numpy as np
+import pytest
+from readers.reading import column, opened, use_parser, workbook
+
+import simeq_cli
+from simeq_cli.errors import SimeqError
+
+Y = [101.5, 99.25, 104.75, 108.5, 103.25, 110.75, 109.5, 115.25, 112.5, 118.75, 121.5, 119.25]
+Z = [61.5, 66.25, 59.75, 70.5, 72.25, 68.75, 75.5, 71.25, 80.5, 77.75, 85.5, 83.25]
+YEARS = list(range(2008, 2020))
+QUARTERS = [(year, quarter) for year in (2017, 2018, 2019) for quarter in (1, 2, 3, 4)]
+DAYS = [f"2015-03-{day:02}" for day in (2, 3, 4, 5, 6, 9, 10, 11, 12, 13, 16, 17)]
+
+
+def lines(*rows, delimiter=",", quote=""):
+    return "".join(delimiter.join(f"{quote}{cell}{quote}" for cell in row) + "\n" for row in rows)
+
+
+def quarters(form):
+    return [form.format(y=year, q=quarter, m=3 * quarter) for year, quarter in QUARTERS]
+
+
+def down(dates, *columns):
+    return list(zip(dates, *columns, strict=True))
+
+
+def spanish(values):
+    return [str(value).replace(".", ",") for value in values]
+
+
+WORLD_BANK = (
+    '\ufeff"Data Source","World Development Indicators",\n\n"Last Updated Date","2024-05-02",\n\n'
+    + lines(
+        ["Country Name", "Country Code", "Indicator Name", "Indicator Code", *YEARS],
+        ["Aruba", "ABW", "GDP (current US$)", "NY.GDP", *[""] * 12],
+        ["Aruba", "ABW", "Population, total", "SP.POP", *[""] * 12],
+        ["Korea, Rep.", "KOR", "GDP (current US$)", "NY.GDP", *Z],
+        ["Korea, Rep.", "KOR", "Population, total", "SP.POP", *range(50, 62)],
+        ["Spain", "ESP", "GDP (current US$)", "NY.GDP", *Y],
+        ["Spain", "ESP", "Population, total", "SP.POP", *range(40, 52)],
+        quote='"',
+    ).replace("\n", ",\n")
+)
+DATABANK = lines(
+    ["Series Name", "Series Code", "Country Name", "Country Code", *(f"{y} [YR{y}]" for y in [2007, *YEARS])],
+    ["GDP", "NY.GDP", "Korea", "KOR", "..", *Z],
+    ["GDP", "NY.GDP", "Spain", "ESP", "..", *Y],
+    [""] * 17,
+    ["Data from database: World Development Indicators", *[""] * 16],
+    ["Last Updated: 06/28/2024", *[""] * 16],
+    [""] * 17,
+    ["Code", "License Type", "Indicator Name", "Long definition", "Source", "Base Period"],
+    ["NY.GDP", "CC BY-4.0", "GDP", '"The sum, in all, of value added."', "World Bank", ""],
+)
+WEO = lines(
+    ["WEO Country Code", "ISO", "WEO Subject Code", "Country", "Units", "Notes", *YEARS, "Estimates Start After"],
+    [184, "ESP", "NGDP_R", "Spain", "Euros", "Source: INE, 2019", *Y, 2019],
+    [184, "ESP", "LUR", "Spain", "Percent", "Source: EPA", "n/a", "--", *["1,234.567"] * 10, 2018],
+    [542, "KOR", "NGDP_R", "Korea", "Won", "Source: BOK", *Z, 2019],
+    [542, "KOR", "LUR", "Korea", "Percent", "", *["3.100"] * 12, 2019],
+    [""],
+    ["International Monetary Fund, World Economic Outlook Database, April 2020"],
+    delimiter="\t",
+).encode("utf-16-le")
+BEA = lines(
+    ["Table 1.1.5. Gross Domestic Product"],
+    ["[Billions of dollars] Seasonally adjusted at annual rates"],
+    ["Last Revised on: March 26, 2020 - Next Release Date April 29, 2020"],
+    ["Line", "", *quarters("{y}")],
+    ["Line", "", *quarters("Q{q}")],
+    [1, "        Gross domestic product", *Y],
+    [2, "    Goods", *Z],
+    ["", "Addenda:", *[""] * 12],
+    [3, "    Goods", *Z],
+    [4, "Residual", *["---"] * 12],
+    [],
+    ["Legend / Footnotes:"],
+    ["1. Includes 2 kinds of thing."],
+    quote='"',
+)
+EUROSTAT_TSV = lines(
+    ["freq,unit,geo\\TIME_PERIOD", *(f"{year} " for year in [2007, *YEARS])],
+    ["A,CLV10,ES", ": ", *(f"{y} " for y in Y[:-2]), f"{Y[-2]} p", f"{Y[-1]} bp"],
+    ["A,CLV10,FR", ": c", *(f"{z} " for z in Z)],
+    delimiter="\t",
+)
+
+
+def flagged(values):
+    return [cell for at, value in enumerate(values) for cell in (value, "p" if at > 9 else None)]
+
+
+EUROSTAT_BOOK = workbook(
+    Summary=[["GDP [nama_10_gdp]"], ["Contents", "Time frequency"], ["Sheet 1", "Annual"]],
+    Structure=[["Dimension", "Position", "Label"], ["geo", 1, "Spain"], ["geo", 2, "France"], ["time", 1, "2008"]],
+    Sheet1=[
+        *(["Data extracted on 30/12/2024 from [ESTAT]"], ["Dataset: ", "GDP"], [], ["Unit", None, "Euro"], []),
+        ["TIME", *(cell for year in YEARS for cell in (str(year), None))],
+        ["GEO (Labels)"],
+        ["France", *flagged(Z)],
+        ["Spain", *flagged(Y)],
+        *([], ["Special value"], [":", "not available"], ["Available flags:"], ["p", "provisional"]),
+    ],
+)
+H15 = lines(
+    ["Series Description", "Yield at 1-year, quoted on investment basis", "Yield at 10-year"],
+    ["Unit:", "Percent:_Per_Year", "Percent:_Per_Year"],
+    ["Multiplier:", 1, 1000000],
+    ["Currency:", "USD", "USD"],
+    ["Unique Identifier: ", "H15/H15/Y01_N.B", "H15/H15/Y10_N.B"],
+    ["Time Period", "Y01_N.B", "Y10_N.B"],
+    quote='"',
+) + lines(("2015-02-27", "ND", "ND"), *down(DAYS, Z, Y))
+FRED_QD = lines(
+    ["sasdate", "GDPC1", "PCE"], ["factors", 0, 1], ["transform", 5, 5], *down(quarters("{m}/1/{y}"), Y, Z), [""] * 3
+)
+TREASURY = 'Date,"1 Mo","1.5 Month","10 Yr"\n' + lines(
+    *down([f"03/{day[-2:]}/2015" for day in DAYS], Z, [""] * 12, Y)[::-1]
+)
+INEGI = lines(
+    ["Instituto Nacional de Estadística y Geografía"],
+    ["Fecha de consulta: 01/02/2020 10:15:00"],
+    [],
+    ["Periodos", "Área geográfica", "PIB /f1"],
+    *down([*quarters("{y}/0{q}")[:-2], "2019/03 /r1", "2019/04 p/"], ["00 Nacional"] * 12, Y)[::-1],
+    *([], ["Notas:"], ["/p1", "Cifras preliminares"], ["Fuentes:"], ["/f1", "INEGI. Cuentas nacionales, 2013"]),
+    quote='"',
+).encode("cp1252")
+INE_BOOK = workbook(
+    tabla=[
+        *(["Contabilidad Nacional Trimestral"], ["Unidades: millones de euros"], []),
+        [None, "Dato base"],
+        [" ", *quarters("{y}T{q}")[::-1]],
+        ["Datos ajustados"],
+        ["    PIB", *Y[::-1]],
+        ["    Consumo", *Z[::-1]],
+        *([], ["Notas:"], ["1) Base 2015"], [], ["Fuente: "], ["Instituto Nacional de Estadística"]),
+    ]
+)
+ONS = lines(
+    *(["Title", "Gross domestic product"], ["CDID", "ABMI"], ["Unit", "m"], ["Release date", "11-02-2020"]),
+    ["Important notes", ""],
+    *down(YEARS[:3], Z[:3]),
+    *down(quarters("{y} Q{q}"), Y),
+    quote='"',
+)
+FRENCH = (
+    "This file was created using the 202412 database.\nThe 1-month return is from Ibbotson, Inc.\n\n"
+    + lines(["", "Mkt-RF", "SMB"], *down(range(201901, 201913), Z, Y))
+    + "\n Annual Factors: January-December \n"
+    + lines(["", "Mkt-RF", "SMB"], [2018, 1.5, 2.5], [2019, 3.5, 4.5])
+    + "\nCopyright 2024 Eugene F. Fama and Kenneth R. French\n"
+)
+INE_LONG = lines(
+    ["Sexo", "Comunidad", "Periodo", "Total"],
+    *(("Mujeres", "01 Andalucía", *row) for row in down(YEARS, spanish(Z))[::-1]),
+    *(("Mujeres", "Total Nacional", *row) for row in down(YEARS, spanish(Y))[::-1]),
+    ("Hombres", "Total Nacional", 2019, ".."),
+    delimiter=";",
+)
+OECD_LONG = lines(
+    ["STRUCTURE", "REF_AREA", "FREQ", "TIME_PERIOD", "Time period", "OBS_VALUE", "UNIT_MULT"],
+    *np.random.default_rng(0).permutation(
+        [("DATAFLOW", "ESP", "Q", date, "", y, 6) for date, y in down(quarters("{y}-Q{q}"), Y)]
+        + [("DATAFLOW", "KOR", "Q", date, "", z, 6) for date, z in down(quarters("{y}-Q{q}"), Z)]
+        + [("DATAFLOW", "ESP", "A", year, "", z, 6) for year, z in down(YEARS, Z)]
+    ),
+)
+PENN = workbook(
+    Info=[["Penn World Table, version 10.0"], ["Please cite", 2015]],
+    Legend=[["Variable name", "Variable definition"], ["countrycode", "ISO code"], ["rgdpe", "Real GDP"]],
+    Data=[
+        ["countrycode", "country", "year", "rgdpe", "i_cig"],
+        *(["ESP", "Spain", year, y, "Benchmark"] for year, y in down(YEARS, Y)),
+        *(["KOR", "Korea", year, z, None] for year, z in down(YEARS, Z)),
+    ],
+)
+
+# The file, the options of `open` and the lines after it, the series that is Y, and the kinds of warning.
+SERIES = {
+    "world bank": (WORLD_BANK, '\nsmpl `Country Code` == "ESP" --restrict', "NY.GDP", []),
+    "databank by country": (DATABANK, "", "ESP", []),
+    "weo": (WEO, '\nsmpl Country == "Spain" --restrict', "NGDP_R", []),
+    "bea": (BEA, "", "Gross domestic product", []),
+    "eurostat tsv": (EUROSTAT_TSV, "", "ES", []),
+    "eurostat workbook": (EUROSTAT_BOOK, "", "Spain", []),
+    "h15": (H15, "", "Y10_N.B", []),
+    "h15 by description": (H15, "", "Yield at 10-year", ["metadata-rows"]),
+    "fred-qd": (FRED_QD, "", "GDPC1", ["metadata-rows"]),
+    "fred-qd confirmed": (FRED_QD, "--data-rows=4-", "GDPC1", []),
+    "treasury": (TREASURY, "", "10 Yr", []),
+    "inegi": (INEGI, "", "PIB /f1", []),
+    "ine workbook": (INE_BOOK, "", "PIB", []),
+    "ons": (ONS, "--data-rows=9-20", "ABMI", []),
+    "french": (FRENCH, "", "SMB", ["second-table"]),
+    "ine": (INE_LONG, '\nsmpl Sexo == "Mujeres" && Comunidad == "Total Nacional" --restrict', "Total", []),
+    "oecd": (OECD_LONG, '\nsmpl FREQ == "Q" --restrict\nsmpl REF_AREA == "ESP" --restrict', "OBS_VALUE", []),
+    "penn": (PENN, '\nsmpl country == "Spain" --restrict', "rgdpe", []),
+}
+
+
+@pytest.fixture
+def estimate(tmp_path, monkeypatch):
+    def run(data, script):
+        monkeypatch.chdir(tmp_path)
+        (tmp_path / "download.xls").write_bytes(data.encode() if isinstance(data, str) else data)
+        return simeq_cli.loads(f"open download.xls {script}\n").estimate()
+
+    return run
+
+
+def coefficients(result):
+    return [coefficient.estimate for coefficient in result.equations[0].coefficients]
+
+
+@pytest.mark.parametrize("parser", ["csv", "polars"])
+@pytest.mark.parametrize(("data", "lines", "name", "warnings"), SERIES.values(), ids=SERIES)
+def test_a_series_on_its_own_lag(estimate, monkeypatch, parser, data, lines, name, warnings):
+    use_parser(monkeypatch, parser, 200)
+    result = estimate(data, f"{lines}\nequation `{name}` const `{name}`(-1)")
+    assert coefficients(result) == pytest.approx(np.polyfit(Y[:-1], Y[1:], 1)[::-1])
+    assert [warning.kind for warning in result.warnings] == warnings
+
+
+@pytest.mark.parametrize(
+    ("data", "lines", "name"),
+    [
+        (WORLD_BANK, "", "NY.GDP"),
+        (DATABANK, "", "NY.GDP"),
+        (WEO, "", "NGDP_R"),
+        (PENN, "\nsetobs country year --panel-vars", "rgdpe"),
+        (OECD_LONG, '\nsmpl FREQ == "Q" --restrict\nsetobs REF_AREA TIME_PERIOD --panel-vars', "OBS_VALUE"),
+    ],
+    ids=["world bank", "databank", "weo", "penn", "oecd"],
+)
+def test_several_countries_make_a_panel(estimate, data, lines, name):
+    result = estimate(data, f"{lines}\nequation `{name}` const `{name}`(-1)")
+    assert coefficients(result) == pytest.approx(np.polyfit(Y[:-1] + Z[:-1], Y[1:] + Z[1:], 1)[::-1])
+
+
+def test_a_wide_file_stands_as_it_is_if_the_script_names_its_years():
+    table = opened(WORLD_BANK, ["2019", "NY.GDP"])
+    assert column(table, "2019") == [None, None, Z[-1], 61, Y[-1], 51]
+    assert opened(WORLD_BANK, ["NY.GDP"], transpose="no").size == 6
+    assert column(opened(WORLD_BANK, transpose="Indicator Name"), "Population, total")[-1] == 51
+
+
+def test_a_label_that_two_rows_have_is_refused():
+    with pytest.raises(SimeqError, match="more than one row named 'Goods': line 7 and line 9"):
+        opened(BEA, ["Goods"]).numbers("Goods")
+
+
+def test_the_names_or_the_option_choose_a_second_table():
+    data = "year,x\n1990,1.5\n1991,2.5\n\nPrices\nyear,p,q\n1990,7.5,1\n1991,8.5,2\n"
+    assert (column(opened(data, ["x"]), "x"), column(opened(data, ["p"]), "p")) == ([1.5, 2.5], [7.5, 8.5])
+    assert column(opened(FRENCH, header_row="19"), "SMB") == [2.5, 4.5]
+
+
+def test_the_hint_for_a_long_file_can_be_pasted(estimate):
+    model = "equation rgdpe const rgdpe(-1)"
+    with pytest.raises(SimeqError) as refusal:
+        estimate(PENN, f"\n{model}")
+    one, panel = (part.partition("add: ")[2] for part in refusal.value.diagnostics[0].hint.split(";"))
+    assert [estimate(PENN, f"\n{line}\n{model}").nobs for line in (one, panel)] == [11, 22]
+
+
+def test_marks_for_missing_values_can_be_added():
+    table = opened("x;y\n1,5;-99,99\nx;2\n", missing="-99.99, x")
+    assert (column(table, "x"), column(table, "y")) == ([1.5, None], [None, 2])
+    assert opened("state,x\nND,1\nNC,ND\nSD,2\n").texts("state") == ["ND", "NC", "SD"]
