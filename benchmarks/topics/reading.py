@@ -29,7 +29,11 @@ def measure(benchmark: Benchmark) -> None:
     write_untidy(clean.data, untidy.data)
     if simeq_estimates(watch, untidy, "3sls") != simeq_estimates(watch, clean, "3sls"):
         raise SystemExit("the untidy file gives other estimates than the clean one")
-    runs = benchmark.own_race({"clean": simeq_estimate(clean, "3sls"), "untidy": simeq_estimate(untidy, "3sls")})
+    runs = benchmark.own_race(
+        {"clean": simeq_estimate(clean, "3sls"), "untidy": simeq_estimate(untidy, "3sls")}
+    )
     untidy.data.unlink()
     ratio = runs["untidy"].seconds / runs["clean"].seconds
-    benchmark.claims.append(Claim(f"3SLS, {rows:,} untidy rows: time against a clean file", ratio, "×", most=2))
+    benchmark.claims.append(
+        Claim(f"3SLS, {rows:,} untidy rows: time against a clean file", ratio, "×", most=2)
+    )

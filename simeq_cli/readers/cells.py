@@ -78,6 +78,9 @@ def shown_mark(cell: str) -> str | None:
     """The decimal mark of a cell that is a number under one mark only."""
     if isinstance(cell, Stored) or not ("." in cell or "," in cell):
         return None
+    whole, _point, decimals = cell.removeprefix("-").partition(".")
+    if len(decimals) != 3 and whole.isdecimal() and decimals.isdecimal():
+        return "."
     marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_bare(cell))]
     return marks[0] if len(marks) == 1 else None
 

@@ -6,7 +6,7 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
+from itertools import filterfalse, takewhile
 from typing import NamedTuple, TypeAlias
 
 from simeq_cli.readers.cells import is_number, is_word
@@ -16,8 +16,9 @@ from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions, count_named
 # The number of a line in the file, and its trimmed cells.
 Record: TypeAlias = tuple[int, list[str]]
 
-_JUDGED_CELLS = 4000
-_FEWEST_ROWS = 20
+_JUDGED_CELLS = 3000
+_FEWEST_ROWS = 12
+_HEADER_ROWS = 30
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]*([eE][-+]?[0-9]+)?")
 
 
@@ -129,11 +130,11 @@ def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) ->
     lacks_name = len(names) == width - 1 and options.delimiter != "," and _have_row_names(columns)
     names = _with_unnamed(["", *names] if lacks_name else names, columns)
     hashes = sum(cells[0][:1] == "#" and len(cells) == len(names) for _line, cells in below)
-    measured = [position for position in numeric if not _are_dates(columns[position])]
+    has_values = not all(_are_dates(columns[position]) for position in numeric)
     named = count_named((names[position] for position in numeric if position < len(names)), wanted)
     if dates := dates_across(names):
         named += count_named((cell for _line, cells in below for cell in cells[: dates[0]]), wanted)
-    fit = named, bool(measured), len(below) > 1
+    fit = named, has_values, len(below) > 1
     plain = frozenset(at for at in numeric if at < len(names) and all(map(_is_plain, columns[at])))
     table = header, rows[:at], metadata, start, None
     return Layout(names, numeric, plain, key, is_dated, *table, lacks_name, 2 * hashes > len(below), fit)
@@ -144,7 +145,8 @@ def _is_plain(cell: str) -> bool:
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:
-    return sum(map(is_number, cells)) >= max(1, sum(map(is_word, cells)))
+    others = list(filterfalse(is_number, cells))
+    return len(cells) - len(others) >= max(1, sum(map(is_word, others)))
 
 
 def _are_dates(cells: Sequence[str]) -> bool:
@@ -154,7 +156,7 @@ def _are_dates(cells: Sequence[str]) -> bool:
 
 def _with_joined_dates(rows: list[Record]) -> list[Record]:
     """A row of years above a row of their quarters or months becomes one row of dates."""
-    for at, (line, years) in enumerate(rows[:-1][:_FEWEST_ROWS]):
+    for at, (line, years) in enumerate(rows[:-1][:_HEADER_ROWS]):
         dates, parts = dates_across(years), rows[at + 1][1]
         if not dates or not any(parts[dates[0] :]) or any(map(is_number, parts)):
             continue

@@ -13,7 +13,7 @@ from simeq_cli.readers.grid import Grid, GridTable
 from simeq_cli.readers.layout import Layout, find_layouts, first_records
 from simeq_cli.readers.table import ReadOptions, SetAside, Table
 
-_SEARCHED_ROWS, _SEARCHED_CELLS = 2000, 10_000  # --header-row reaches a table that starts further down
+_SEARCHED_ROWS, _SEARCHED_CELLS = 2000, 6000  # --header-row reaches a table that starts further down
 _TITLE_ROWS = 10
 
 

@@ -55,7 +55,16 @@ DATABANK = lines(
     ["NY.GDP", "CC BY-4.0", "GDP", '"The sum, in all, of value added."', "World Bank", ""],
 )
 WEO = lines(
-    ["WEO Country Code", "ISO", "WEO Subject Code", "Country", "Units", "Notes", *YEARS, "Estimates Start After"],
+    [
+        "WEO Country Code",
+        "ISO",
+        "WEO Subject Code",
+        "Country",
+        "Units",
+        "Notes",
+        *YEARS,
+        "Estimates Start After",
+    ],
     [184, "ESP", "NGDP_R", "Spain", "Euros", "Source: INE, 2019", *Y, 2019],
     [184, "ESP", "LUR", "Spain", "Percent", "Source: EPA", "n/a", "--", *["1,234.567"] * 10, 2018],
     [542, "KOR", "NGDP_R", "Korea", "Won", "Source: BOK", *Z, 2019],
@@ -94,9 +103,20 @@ def flagged(values):
 
 EUROSTAT_BOOK = workbook(
     Summary=[["GDP [nama_10_gdp]"], ["Contents", "Time frequency"], ["Sheet 1", "Annual"]],
-    Structure=[["Dimension", "Position", "Label"], ["geo", 1, "Spain"], ["geo", 2, "France"], ["time", 1, "2008"]],
+    Structure=[
+        ["Dimension", "Position", "Label"],
+        ["geo", 1, "Spain"],
+        ["geo", 2, "France"],
+        ["time", 1, "2008"],
+    ],
     Sheet1=[
-        *(["Data extracted on 30/12/2024 from [ESTAT]"], ["Dataset: ", "GDP"], [], ["Unit", None, "Euro"], []),
+        *(
+            ["Data extracted on 30/12/2024 from [ESTAT]"],
+            ["Dataset: ", "GDP"],
+            [],
+            ["Unit", None, "Euro"],
+            [],
+        ),
         ["TIME", *(cell for year in YEARS for cell in (str(year), None))],
         ["GEO (Labels)"],
         ["France", *flagged(Z)],
@@ -114,7 +134,11 @@ H15 = lines(
     quote='"',
 ) + lines(("2015-02-27", "ND", "ND"), *down(DAYS, Z, Y))
 FRED_QD = lines(
-    ["sasdate", "GDPC1", "PCE"], ["factors", 0, 1], ["transform", 5, 5], *down(quarters("{m}/1/{y}"), Y, Z), [""] * 3
+    ["sasdate", "GDPC1", "PCE"],
+    ["factors", 0, 1],
+    ["transform", 5, 5],
+    *down(quarters("{m}/1/{y}"), Y, Z),
+    [""] * 3,
 )
 TREASURY = 'Date,"1 Mo","1.5 Month","10 Yr"\n' + lines(
     *down([f"03/{day[-2:]}/2015" for day in DAYS], Z, [""] * 12, Y)[::-1]
@@ -125,7 +149,13 @@ INEGI = lines(
     [],
     ["Periodos", "Área geográfica", "PIB /f1"],
     *down([*quarters("{y}/0{q}")[:-2], "2019/03 /r1", "2019/04 p/"], ["00 Nacional"] * 12, Y)[::-1],
-    *([], ["Notas:"], ["/p1", "Cifras preliminares"], ["Fuentes:"], ["/f1", "INEGI. Cuentas nacionales, 2013"]),
+    *(
+        [],
+        ["Notas:"],
+        ["/p1", "Cifras preliminares"],
+        ["Fuentes:"],
+        ["/f1", "INEGI. Cuentas nacionales, 2013"],
+    ),
     quote='"',
 ).encode("cp1252")
 INE_BOOK = workbook(
