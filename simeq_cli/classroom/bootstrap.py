@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from simeq_cli.arrays import Ints
-from simeq_cli.classroom.replications import Replicator, RowBatch, check_draws, random_generator
+from simeq_cli.classroom.replications import Reestimator, RowBatch, check_draws, random_generator
 from simeq_cli.classroom.true_model import LinearModel, TrueModel
 from simeq_cli.data.sample import Sample
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
@@ -66,12 +66,12 @@ def bootstrap(
     """Estimate again on `draws` samples. `world` is the fitted model, for the schemes of residuals."""
     check_draws("--bootstrap", draws, len(fitted.coefficients))
     generator, sample = random_generator(seed), sampled.sample
-    replicator = Replicator(sampled, [fitted], std_errors=False)
+    reestimator = Reestimator(sampled, [fitted], std_errors=False)
     widening = 1.0
     if world is not None:
         sampler = _residual_sampler(world, is_wild=scheme == "wild residuals")
     elif scheme == "wild":
-        sampler = _wild_sampler(fitted, replicator)
+        sampler = _wild_sampler(fitted, reestimator)
         coverage = fitted.problem.options.coverage
         widening = two_sided_critical(coverage, sample.clusters[0].levels - 1) / two_sided_critical(
             coverage, None
@@ -82,8 +82,8 @@ def bootstrap(
         )
 
     kept = []
-    for size in replicator.batch_sizes(draws, sample.nobs):
-        coefficients = replicator.estimate(sampler(generator, size))[0].coefficients
+    for size in reestimator.batch_sizes(draws, sample.nobs):
+        coefficients = reestimator.estimate(sampler(generator, size))[0].coefficients
         kept.append(coefficients[~np.isnan(coefficients).any(axis=1)])
     coefficients = np.vstack(kept)
     is_fixed = ~fitted.root.any(axis=1)
@@ -131,7 +131,7 @@ def _residual_sampler(world: TrueModel, is_wild: bool) -> Sampler:
     return draw
 
 
-def _wild_sampler(fitted: FittedSystem, replicator: Replicator) -> Sampler:
+def _wild_sampler(fitted: FittedSystem, reestimator: Reestimator) -> Sampler:
     """Multiplies all the residuals of a cluster by one random weight. Lagged variables keep their data.
 
     With few clusters the residuals are much too small, so each cluster's are those of the fit without it:
@@ -143,7 +143,7 @@ def _wild_sampler(fitted: FittedSystem, replicator: Replicator) -> Sampler:
     residuals = world.residuals.copy()
     for cluster in range(count):
         is_own = clusters.codes == cluster
-        (without,) = replicator.estimate(RowBatch(values[None], (~is_own).astype(np.int64)[None]))[
+        (without,) = reestimator.estimate(RowBatch(values[None], (~is_own).astype(np.int64)[None]))[
             0
         ].coefficients
         if np.isnan(without).any():  # the equation has a coefficient that rests on this cluster alone

@@ -12,7 +12,7 @@ from simeq_cli.arrays import Floats
 from simeq_cli.classroom.replications import (
     Batch,
     FactorBatch,
-    Replicator,
+    Reestimator,
     RowBatch,
     check_draws,
     random_generator,
@@ -85,10 +85,10 @@ def monte_carlo(
     """
     fits = [estimate.fitted for estimate in estimates.values()]
     check_draws("--draws", draws, sum(len(fitted.coefficients) for fitted in fits))
-    generator, replicator = random_generator(seed), Replicator(sampled, fits, std_errors=True)
+    generator, reestimator = random_generator(seed), Reestimator(sampled, fits, std_errors=True)
     tallies = [_Tally(estimate, truth, draws) for estimate in estimates.values()]
-    for batch in _batches(world, sampled.sample, replicator, generator, draws):
-        for tally, found in zip(tallies, replicator.estimate(batch), strict=True):
+    for batch in _batches(world, sampled.sample, reestimator, generator, draws):
+        for tally, found in zip(tallies, reestimator.estimate(batch), strict=True):
             tally.add(*found)
     results = tuple(tally.summary(method) for method, tally in zip(estimates, tallies, strict=True))
     warnings = tuple(_failures(result, draws) for result in results if result.failed)
@@ -96,16 +96,16 @@ def monte_carlo(
 
 
 def _batches(
-    world: TrueModel, sample: Sample, replicator: Replicator, generator: np.random.Generator, draws: int
+    world: TrueModel, sample: Sample, reestimator: Reestimator, generator: np.random.Generator, draws: int
 ) -> Iterator[Batch]:
     """The samples: as their cross-products if that will do, since it is much quicker, and else row by row."""
-    if isinstance(world, LinearModel) and world.can_draw_factors and not replicator.needs_rows:
-        for size in replicator.batch_sizes(draws, 2 * len(sample.names)):
+    if isinstance(world, LinearModel) and world.can_draw_factors and not reestimator.needs_rows:
+        for size in reestimator.batch_sizes(draws, 2 * len(sample.names)):
             yield FactorBatch(world.draw_factors(generator, size))
         return
     sample.need_rows("montecarlo")
     root = linalg.root(world.error_covariance)
-    for size in replicator.batch_sizes(draws, sample.nobs):
+    for size in reestimator.batch_sizes(draws, sample.nobs):
         yield RowBatch(world.draw(root @ generator.standard_normal((size, len(root), sample.nobs))))
 
 

@@ -43,7 +43,7 @@ class FactorBatch(NamedTuple):
 Batch: TypeAlias = "RowBatch | FactorBatch"
 
 
-class Replicator:
+class Reestimator:
     """Gives each of some fitted methods' estimates for any batch of samples.
 
     The common methods take a whole batch at once. The others, and any sample that is near singular, go one
