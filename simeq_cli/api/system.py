@@ -5,49 +5,118 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from simeq_cli.api.keywords import takes_bootstrap, takes_estimation, takes_printout
 from simeq_cli.inference.results import Comparison, Estimate
 from simeq_cli.model.identification import Identification
 from simeq_cli.script.analysis.estimation import COMPARED_METHODS, SystemAnalysis
 from simeq_cli.script.plan import Plan, ScriptedSystem
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from simeq_cli.api.keywords import EstimationKeywords, PrintoutKeywords
+    from simeq_cli.classroom.monte_carlo import MonteCarlo
+    from simeq_cli.classroom.symbolic import SymbolicForm
     from simeq_cli.dynamics.forecast import Forecast
     from simeq_cli.dynamics.multipliers import Multipliers
     from simeq_cli.dynamics.reduced_form import ReducedForm
 
 
 class System:
-    """The keyword `options` of its methods are the fields of `Options`, named as on the command line."""
+    """A model with its data, as `load` returns it. Each method does the work of the command of its name.
+
+    A `method` is one of "ols", "ils", "2sls", "liml", "fuller", "kclass", "wls", "sur", "3sls", "fiml",
+    "gmm" and "auto". The default is the script's own; failing that 2SLS, or OLS if no regressor is
+    endogenous. The data are read and factored once, however many methods are then used.
+
+    Nothing is printed. Every result has `warnings`, and bad input raises `SimeqError`.
+    """
 
     def __init__(self, scripted: ScriptedSystem, plan: Plan) -> None:
         self.analysis = SystemAnalysis(scripted, plan)  # not part of the public interface
         self.model = scripted.model
 
-    def identify(self, sigma: str | None = None, **options: Any) -> Identification:
-        return self.analysis.identify(sigma, **options)
+    def identify(self, sigma: str | None = None, *, steps: bool = False) -> Identification:
+        """Check each equation's order and rank conditions. No data are needed.
 
-    def estimate(self, method: str | None = None, **options: Any) -> Estimate:
+        Args:
+            sigma: "diagonal" if the errors of different equations are uncorrelated, which can identify.
+            steps: Show each equation's rank matrix, with a determinant that does not vanish.
+        """
+        return self.analysis.identify(sigma)._replace(steps=steps)
+
+    @takes_printout
+    def estimate(self, method: str | None = None, **options: Unpack[PrintoutKeywords]) -> Estimate:
+        """Estimate the system by `method`, once it is found to be identified."""
         return self.analysis.estimate(method, **options)
 
+    @takes_printout
     def test(
-        self, method: str | None = None, hypotheses: Sequence[str] | str = (), **options: Any
+        self,
+        method: str | None = None,
+        hypotheses: Sequence[str] | str = (),
+        **options: Unpack[PrintoutKeywords],
     ) -> Estimate:
+        """Estimate the system by `method`, with every specification test that applies.
+
+        Args:
+            hypotheses: Statements such as "b[C,P] = b[I,P]", for one joint Wald test.
+        """
         return self.analysis.test(method, hypotheses, **options)
 
-    def compare(self, methods: Sequence[str] | str = COMPARED_METHODS, **options: Any) -> Comparison:
+    @takes_printout
+    def compare(
+        self, methods: Sequence[str] | str = COMPARED_METHODS, **options: Unpack[PrintoutKeywords]
+    ) -> Comparison:
+        """Estimate the system by each of the `methods`. One that cannot run leaves why in `failures`."""
         return self.analysis.compare(methods, **options)
 
-    def reduced_form(self, method: str | None = None, **options: Any) -> ReducedForm:
-        from simeq_cli.script.analysis.solving import reduced_form
+    @takes_estimation
+    def reduced_form(
+        self, method: str | None = None, *, symbolic: bool = False, **options: Unpack[EstimationKeywords]
+    ) -> ReducedForm | SymbolicForm:
+        """B and Γ by `method`, the reduced form that they imply, and the unrestricted one by OLS.
 
+        Args:
+            symbolic: Give formulas in the structural coefficients, as a script with no data always does.
+        """
+        from simeq_cli.script.analysis.solving import reduced_form
+        from simeq_cli.script.analysis.steps import has_no_data, symbolic_reduced_form
+
+        if symbolic or has_no_data(self.analysis):
+            return symbolic_reduced_form(self.analysis, method, **options)
         return reduced_form(self.analysis, method, **options)
 
+    @takes_bootstrap
     def multipliers(self, method: str | None = None, **options: Any) -> Multipliers:
         from simeq_cli.script.analysis.solving import multipliers
 
         return multipliers(self.analysis, method, **options)
 
+    @takes_estimation
     def forecast(self, method: str | None = None, **options: Any) -> Forecast:
         from simeq_cli.script.analysis.forecasting import forecast
 
         return forecast(self.analysis, method, **options)
+
+    @takes_estimation
+    def montecarlo(
+        self,
+        methods: Sequence[str] | str = (),
+        *,
+        draws: int | None = None,
+        seed: int | None = None,
+        truth: str | None = None,
+        **options: Unpack[EstimationKeywords],
+    ) -> MonteCarlo:
+        """Each method's bias, spread and coverage, over samples drawn from the estimated system.
+
+        Args:
+            methods: Those to try; OLS and 2SLS by default.
+            draws: The number of samples; 1000 by default.
+            seed: The seed of the random draws. The same seed gives the same result.
+            truth: The method whose estimates are taken as true; 2SLS by default.
+        """
+        from simeq_cli.script.analysis.simulating import montecarlo
+
+        return montecarlo(self.analysis, methods, draws=draws, seed=seed, truth=truth, **options)
