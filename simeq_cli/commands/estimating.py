@@ -4,50 +4,63 @@ from __future__ import annotations
 
 from typing import Any
 
-import click
-
-from simeq_cli.commands import estimation_flags, flags
+from simeq_cli.commands import classroom_flags, estimation_flags, flags
+from simeq_cli.commands.declaring import command, option
 from simeq_cli.commands.decorators import together
 from simeq_cli.commands.job import Job
-from simeq_cli.commands.usage import Command
+from simeq_cli.commands.steps import working_if_refused
+from simeq_cli.messages import _
 
-
-@click.command(cls=Command, short_help="Estimate a system, and print its tables.")
-@together(
+derive = option(
+    "--derive",
+    multiple=True,
+    metavar='"NAME = FORMULA"',
+    help=_("A function of the coefficients, such as an elasticity, with its standard error; repeatable."),
+)
+_shared = together(
     estimation_flags.method,
     estimation_flags.equation,
+    derive,
+    option("--first-stage", is_flag=True, default=None, help=_("Print the first-stage regressions.")),
+    option("--vcv", is_flag=True, default=None, help=_("Print the covariance matrix of the coefficients.")),
     estimation_flags.estimation,
+    classroom_flags.bootstrap,
     flags.one_system,
     flags.save,
     flags.plot,
 )
+
+
+@command(
+    summary=_("Estimate a system, and print its tables."),
+    description=_("Estimate the system in SCRIPT (- is standard input), once it is found to be identified."),
+    examples=[
+        "simeq estimate klein.sys --method 3sls",
+        'simeq estimate kmenta.sys --derive "elasticity = b[demand,P]*mean(P)/mean(Q)"',
+    ],
+)
+@together(_shared, classroom_flags.steps)
 def estimate(**given: Any) -> None:
-    """Estimate the system in SCRIPT (- is standard input), once it is found to be identified.
-
-    \b
-    Example:
-      simeq estimate klein.sys --method 3sls
-    """
     job = Job(given)
-    job.deliver(job.load().estimate(**given))
+    system = job.load()
+    with working_if_refused(job, system, given):
+        result = system.estimate(**given)
+    job.deliver(result)
 
 
-@click.command(cls=Command, short_help="Estimate, with every test that applies.")
-@estimation_flags.method
-@click.option(
+@command(
+    summary=_("Estimate, with every test that applies."),
+    description=_("Estimate the system in SCRIPT, and run every specification test that applies."),
+    examples=['simeq test klein.sys --method 3sls --hypothesis "b[C,P] = b[I,P]"'],
+)
+@option(
     "--hypothesis",
     "hypotheses",
     multiple=True,
     metavar="TEXT",
-    help="A linear hypothesis; several are tested jointly.",
+    help=_("An equation in the coefficients, linear or not; several are tested jointly."),
 )
-@together(estimation_flags.equation, estimation_flags.estimation, flags.one_system, flags.save, flags.plot)
+@_shared
 def test(**given: Any) -> None:
-    """Estimate the system in SCRIPT, and run every specification test that applies.
-
-    \b
-    Example:
-      simeq test klein.sys --method 3sls --hypothesis "b[C,P] = b[I,P]"
-    """
     job = Job(given)
     job.deliver(job.load().test(**given))

@@ -42,10 +42,14 @@ class Battery:
     def run(self, key: str, test: Callable[[], Outcome]) -> None:
         """Keep the result of a test under its key, or else the reason why there is none."""
         outcome = self.attempt(key, test)
-        if isinstance(outcome, Statistic) and not self._allows_for_the_covariance(key):
-            outcome = outcome._replace(not_robust=True)
-        if outcome is not None:
+        if outcome is None:
+            return
+        if self._allows_for_the_covariance(key):
             self.found[key] = outcome
+        elif isinstance(outcome, Statistic):
+            self.found[key] = outcome._replace(not_robust=True)
+        else:
+            self.found[key] = {name: each._replace(not_robust=True) for name, each in outcome.items()}
 
     def attempt(self, key: str, work: Callable[[], Value]) -> Value | None:
         """What `work` returns; or None, with the reason kept under `key`."""

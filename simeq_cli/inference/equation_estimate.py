@@ -99,6 +99,10 @@ class EquationEstimate:
         return self.variation.adjusted_r_squared
 
     @property
+    def within_r_squared(self) -> float | None:
+        return self.variation.within_r_squared
+
+    @property
     def dependent_mean(self) -> float | None:
         return self.variation.dependent_mean
 
@@ -179,19 +183,22 @@ class EquationEstimate:
 
 
 class FittedEquation(EquationEstimate):
-    """The equation at `position` among those that were estimated. Each figure is computed when it is read."""
+    """The equation at `position` among those that were estimated. Each figure is computed when it is read.
+
+    `problem` and `design` are those in which it has a sample of just its own rows.
+    """
 
     status = "estimated"
 
     def __init__(self, figures: SystemFigures, position: int) -> None:
         self._figures, self._position = figures, position
-        self.problem, self.design = figures.problem, figures.problem.designs[position]
+        self.problem, self.design = figures.problem.alone(figures.problem.designs[position])
         fit = figures.fitted.fit
         method = fit.methods[position] if fit.methods else self.problem.options.method or ""
         super().__init__(self.problem, self.design.number, method)
         if method in ("liml", "fuller", "kclass"):
             self.kappa = fit.kappas[position]
-        self.residual = figures.residuals[:, position]  # as a vector of the sample's factor
+        self.residual = figures.own_residual(position)
 
     @cached_property
     def fits_exactly(self) -> bool:
@@ -263,7 +270,11 @@ class FittedEquation(EquationEstimate):
         count = len(self.design.equation.terms) - self.design.size
         unrestricted = self._figures.battery.unrestricted if count and self.method == "liml" else None
         if unrestricted is not None and self.kappa is not None:
-            gain = self.nobs / 2 * math.log(self.kappa / unrestricted.fit.kappas[self._position])
+            gain = (
+                self.problem.sample.effective_nobs
+                / 2
+                * math.log(self.kappa / unrestricted.fit.kappas[self._position])
+            )
             self.battery.run("restrictions_lr", lambda: likelihood_ratio(gain, count))
         return self.battery
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
-from simeq_cli.estimators.robust import Scores
+from simeq_cli.estimators.system import Scores
 from simeq_cli.inference.coefficients import Coefficient, coefficient_table
 from simeq_cli.inference.partialled import denominator_df
 from simeq_cli.model.specification import CONST
@@ -20,7 +20,7 @@ class FirstStage(NamedTuple):
     coefficients: tuple[Coefficient, ...]
     ssr: float
     std_error: float
-    r_squared: float
+    r_squared: float  # within the groups, under fixed effects
 
 
 def first_stages(problem: EstimationProblem, design: EquationDesign) -> tuple[FirstStage, ...]:
@@ -29,8 +29,7 @@ def first_stages(problem: EstimationProblem, design: EquationDesign) -> tuple[Fi
     The errors follow the chosen covariance. Like the first-stage F, they always have the small-sample factor.
     """
     sample, robustness = problem.sample, problem.robustness
-    listed = problem.model.instruments_of[design.number]
-    names = [listed[column] for column in linalg.independent_columns(sample.vectors(listed))[0]]
+    names = problem.kept_instruments(problem.model.instruments_of[design.number])
     basis, upper = np.linalg.qr(sample.vectors(names))
     inverse, residual_df = linalg.invert_triangle(upper), sample.nobs - sample.absorbed - len(names)
     df, options = denominator_df(problem, residual_df), problem.options._replace(dist="t")
@@ -38,14 +37,14 @@ def first_stages(problem: EstimationProblem, design: EquationDesign) -> tuple[Fi
     for name, regressor in zip(design.names, design.regressors.T, strict=True):
         along = basis.T @ regressor
         residual = regressor - basis @ along
-        if np.linalg.norm(residual) <= linalg.RANK * np.linalg.norm(regressor):
+        if np.linalg.norm(residual) <= sample.rank_tolerance * np.linalg.norm(regressor):
             continue
         ssr = linalg.sum_of_squares(residual)
         std_error = math.sqrt(ssr / residual_df)
         if robustness is None:
             root = inverse * std_error
         else:
-            root = inverse @ robustness.root(Scores.of_one(basis, residual))
+            root = robustness.sandwich(inverse, Scores.of_one(basis, residual), corrected=True)[0]
             root = root * math.sqrt(robustness.correction(len(names)))
         table = coefficient_table(names, inverse @ along, linalg.norms(root.T), df, options)
         total = linalg.sum_of_squares(regressor[1:] if CONST in names else regressor)

@@ -23,6 +23,7 @@ class Variation(NamedTuple):
     std_error: float | None = None
     r_squared: float | None = None
     adjusted_r_squared: float | None = None
+    within_r_squared: float | None = None
     dependent_mean: float | None = None
     dependent_sd: float | None = None
 
@@ -44,36 +45,47 @@ class Persistence(NamedTuple):
 
 
 def variation(problem: EstimationProblem, design: EquationDesign, method: str, residual: Floats) -> Variation:
-    """R² is the squared correlation of the actual and fitted values; uncentred for OLS without a constant."""
+    """R² is the squared correlation of the actual and fitted values; uncentred for OLS without a constant.
+
+    Under fixed effects the fitted values include them, and the within R² is that of the data without them.
+    """
     sample, actual = problem.sample, design.dependent
     ssr, residual_df = float(residual @ residual), problem.residual_df(design)
-    has_means = sample.names[0] == CONST
     has_constant = bool(sample.absorbed) or CONST in design.equation.regressors
-    centred = slice(1, None) if has_means else slice(None)  # only the first coordinate holds the means
-    can_centre = has_means or bool(sample.absorbed)
-    r_squared = adjusted = mean = deviation = None
+    mean, total = _mean_and_total(sample, design)
+    r_squared = adjusted = within = deviation = None
     if method == "ols" and not has_constant:
         r_squared = 1 - ssr / float(actual @ actual) if actual.any() else None
-    elif can_centre:
+    elif total is not None:
         noise = linalg.RANK**2 * float(actual @ actual)
-        r_squared = _squared_correlation(actual[centred], (actual - residual)[centred], noise)
+        means = 1 if sample.names[0] == CONST else 0  # the coordinate that holds the means, if there is one
+        r_squared = _squared_correlation(actual[means:], residual[means:], noise)
+        if sample.effects:
+            # What the effects explain is one more coordinate, in which the residuals are zero.
+            between = math.sqrt(max(total - float(actual @ actual), 0))
+            within = r_squared
+            r_squared = _squared_correlation(np.append(actual, between), np.append(residual, 0), noise)
     if r_squared is not None:
         total_df = sample.nobs - 1 if has_constant else sample.nobs
         adjusted = 1 - (1 - r_squared) * total_df / residual_df
-    if has_means:
-        mean = float(actual[0] / sample.factor[0, 0])
-    if can_centre and sample.nobs > 1:
-        deviation = math.sqrt(linalg.sum_of_squares(actual[centred]) / (sample.nobs - 1))
-    std_error = math.sqrt(ssr / (residual_df if problem.options.df_corr else sample.nobs))
-    return Variation(ssr, std_error, r_squared, adjusted, mean, deviation)
+    if total is not None and sample.nobs > 1:
+        mean_weight = 1 if sample.weights is None else sample.weights.mean()
+        deviation = math.sqrt(total / mean_weight / (sample.nobs - 1))
+    std_error = math.sqrt(ssr / (residual_df if problem.options.df_corr else sample.effective_nobs))
+    return Variation(ssr, std_error, r_squared, adjusted, within, mean, deviation)
+
+
+def log_weights(sample: Sample) -> float:
+    """What the weights add to the log-likelihood of one variable: half the sum of their logs."""
+    return 0.0 if sample.weights is None else float(np.log(sample.weights).sum()) / 2
 
 
 def least_squares_likelihood(
     problem: EstimationProblem, design: EquationDesign, residual: Floats
 ) -> Likelihood:
     """That of a regression with normal errors."""
-    value = gaussian_log_likelihood(residual[:, None], problem.sample.nobs, False)
-    return _with_criteria(value, problem.sample, design)
+    value = gaussian_log_likelihood(residual[:, None], problem.sample.nobs, np.ones((1, 1), dtype=bool))
+    return _with_criteria(value + log_weights(problem.sample), problem.sample, design)
 
 
 def limited_information_likelihood(form: PartialledEquation) -> Likelihood:
@@ -86,7 +98,8 @@ def limited_information_likelihood(form: PartialledEquation) -> Likelihood:
         return Likelihood()
     sample = form.problem.sample
     logs = math.log(math.tau) + math.log1p(form.liml_ratio) + linalg.log_determinant(form.unexplained)
-    return _with_criteria(-sample.nobs / 2 * logs, sample, form.design)
+    value = -sample.nobs / 2 * logs + (form.endogenous_count + 1) * log_weights(sample)
+    return _with_criteria(value, sample, form.design)
 
 
 def persistence(sample: Sample, residuals: Floats) -> list[Persistence]:
@@ -111,8 +124,19 @@ def persistence(sample: Sample, residuals: Floats) -> list[Persistence]:
     return found
 
 
-def _squared_correlation(actual: Floats, fitted: Floats, noise: float) -> float | None:
-    """Of two centred vectors. A sum of squares under `noise` is taken as zero."""
+def _mean_and_total(sample: Sample, design: EquationDesign) -> tuple[float | None, float | None]:
+    """The dependent variable's mean, and its sum of squares about that. Cross-products may lack either."""
+    actual = design.dependent
+    if sample.effects:
+        return sample.raw_moments(design.equation.dependent)
+    if sample.names[0] == CONST:
+        return float(actual[0] / sample.factor[0, 0]), linalg.sum_of_squares(actual[1:])
+    return None, linalg.sum_of_squares(actual) if sample.absorbed else None
+
+
+def _squared_correlation(actual: Floats, residual: Floats, noise: float) -> float | None:
+    """Of actual and fitted values, from centred vectors. A sum of squares under `noise` is taken as zero."""
+    fitted = actual - residual
     total, explained = float(actual @ actual), float(fitted @ fitted)
     if total <= noise:
         return None

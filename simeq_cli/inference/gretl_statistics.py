@@ -16,12 +16,13 @@ from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
 from simeq_cli.inference import endogeneity, overidentification
 from simeq_cli.inference.equation_estimate import FittedEquation
+from simeq_cli.inference.goodness_of_fit import log_weights
 from simeq_cli.inference.partialled import PartialledEquation
 from simeq_cli.inference.results import Estimate
 from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square, ratio_of_squares
 from simeq_cli.messages import Message, Words, _
 from simeq_cli.model.specification import CONST
-from simeq_cli.options import short_name
+from simeq_cli.options import method_label
 
 Figure: TypeAlias = "float | Floats"
 
@@ -33,7 +34,7 @@ def statistic(estimate: Estimate, name: str) -> Figure:
     except NotApplicable as error:
         raise _unavailable(name, error.diagnostics[0].cause) from None
     if figure is None:
-        method = short_name(estimate.method)
+        method = method_label(estimate.method)
         raise _unavailable(name, _("this estimate by {method} has no such figure", method=method))
     return figure
 
@@ -74,7 +75,17 @@ def _trsq(estimate: Estimate) -> float | None:
 def _lnl(estimate: Estimate) -> float | None:
     if _is_system(estimate):
         return np.nan if estimate.log_likelihood is None else estimate.log_likelihood
-    return only_equation(estimate).log_likelihood
+    return _of_weighted_data(estimate, only_equation(estimate).log_likelihood, 1)
+
+
+def _of_weighted_data(estimate: Estimate, figure: float | None, multiple: int) -> float | None:
+    """gretl's likelihood after `wls` is that of the weighted data, so the weights' own term is taken out.
+
+    `figure` holds that `multiple` of the log-likelihood.
+    """
+    if figure is None or estimate.method != "ols":
+        return figure
+    return figure - multiple * log_weights(estimate.fitted.problem.sample)
 
 
 def _regression_statistic(estimate: Estimate, distribution: str) -> float | None:
@@ -135,9 +146,9 @@ _FIGURES: dict[str, Callable[[Estimate], Figure | None]] = {
     "rsq": lambda estimate: only_equation(estimate).r_squared,
     "trsq": _trsq,
     "lnl": _lnl,
-    "aic": lambda estimate: only_equation(estimate).aic,
-    "bic": lambda estimate: only_equation(estimate).bic,
-    "hqc": lambda estimate: only_equation(estimate).hqc,
+    "aic": lambda estimate: _of_weighted_data(estimate, only_equation(estimate).aic, -2),
+    "bic": lambda estimate: _of_weighted_data(estimate, only_equation(estimate).bic, -2),
+    "hqc": lambda estimate: _of_weighted_data(estimate, only_equation(estimate).hqc, -2),
     "Fstat": lambda estimate: _regression_statistic(estimate, "F"),
     "chisq": lambda estimate: _regression_statistic(estimate, "chi2"),
     "rho": _rho,

@@ -118,6 +118,7 @@ def _residual_rows(equation: FittedEquation) -> Floats:
 
 def _varying_regressors(equation: FittedEquation) -> Floats:
     """The regressors but for the constant, less their means, so that their squares keep their digits."""
+    residual_tests.need_equal_weights(equation.problem.sample)
     regressors = equation.problem.sample.as_rows(equation.design.regressors)
     centred = regressors - regressors.mean(axis=0)
     varying: Floats = centred[:, linalg.norms(centred) > linalg.RANK * linalg.norms(regressors)]
@@ -138,6 +139,7 @@ def _explained(values: Floats, regressors: Floats) -> tuple[Floats, int]:
 
 def _pesaran_taylor(equation: FittedEquation) -> Statistic:
     """The t ratio of the squared residuals on the squared fit of the dependent variable's reduced form."""
+    residual_tests.need_equal_weights(equation.problem.sample)
     squares, instruments = _residual_rows(equation) ** 2, equation.problem.instruments(equation.design)
     fitted = instruments.embed(instruments.inside(equation.design.dependent[:, None]))
     explained = linalg.sum_of_squares(_explained(squares, equation.problem.sample.as_rows(fitted) ** 2)[0])

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from simeq_cli.arrays import Floats
-from simeq_cli.errors import SimeqError
 from simeq_cli.estimators.fitting import FittedSystem
 from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.inference.formulas import Formula
@@ -35,23 +34,9 @@ def linearised(fitted: FittedSystem, hypotheses: Sequence[Restriction | Formula]
             deviations[row], gradients[row] = hypothesis.linearised(fitted.coefficients)
             continue
         for number, weight in hypothesis.weights.items():
-            if number not in column_of:
-                raise not_estimated(fitted.problem, number, hypothesis)
             gradients[row, column_of[number]] = weight
         deviations[row] = gradients[row] @ fitted.coefficients - float(hypothesis.value)
     return deviations, gradients
-
-
-def not_estimated(problem: EstimationProblem, coefficient: int, user: Restriction | Formula) -> SimeqError:
-    """The error for a hypothesis or a formula that has a coefficient of an equation that was left out."""
-    equation = problem.model.equations[problem.model.constraints.owner[coefficient]]
-    message = Message(
-        "equation-not-estimated",
-        "'{text}' involves equation {name}, which is not estimated",
-        text=user.text,
-        name=equation.name,
-    )
-    return SimeqError(message, user.span)
 
 
 def wald(fitted: FittedSystem, deviations: Floats, gradients: Floats) -> Statistic:

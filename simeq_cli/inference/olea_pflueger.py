@@ -19,7 +19,8 @@ from simeq_cli.inference.distributions import chi_square_tail, critical_value
 from simeq_cli.inference.partialled import PartialledEquation
 from simeq_cli.inference.statistic import SIZE
 
-BIASES = (0.05, 0.1, 0.2, 0.3)
+# 1/τ for each tolerated bias τ. The last is rounded, as it is in Stata's weakivtest.
+_RECIPROCALS = {0.05: 20, 0.1: 10, 0.2: 5, 0.3: 3.33}
 _FIRST_ANGLES, _FURTHER_ANGLES, _ZOOMS = 48, 9, 7
 
 
@@ -43,8 +44,9 @@ def critical_values(form: PartialledEquation) -> dict[str, dict[float, float]]:
             "liml_nagar_bias": _highest(lambda angle: _bound_at(angle, first, reduced, is_liml=True)),
         }
     eigenvalues = np.linalg.eigvalsh(variance)
+    shares = eigenvalues / eigenvalues.sum()
     return {
-        name: {bias: _patnaik_quantile(eigenvalues / eigenvalues.sum(), bound / bias) for bias in BIASES}
+        name: {bias: _patnaik_quantile(shares, bound * factor) for bias, factor in _RECIPROCALS.items()}
         for name, bound in bounds.items()
     }
 

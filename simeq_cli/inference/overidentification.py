@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from simeq_cli.estimators.robust import Scores
+from simeq_cli.estimators.system import Scores
 from simeq_cli.inference.partialled import PartialledEquation
 from simeq_cli.inference.statistic import (
     NotApplicable,

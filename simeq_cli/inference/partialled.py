@@ -10,7 +10,7 @@ from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.estimators.kclass import smallest_ratio
 from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
-from simeq_cli.estimators.robust import Scores
+from simeq_cli.estimators.system import Scores
 from simeq_cli.inference.statistic import (
     NotApplicable,
     Statistic,
@@ -36,7 +36,7 @@ class PartialledEquation:
         _need_identification(problem, design)
         self.problem, self.design = problem, design
         self.instruments = problem.instruments(design)
-        self.effective_nobs = problem.sample.nobs
+        self.effective_nobs = problem.sample.effective_nobs
         self.instrumented, self.columns, self._included_basis = self._split_regressors()
         self.endogenous_count = len(self.columns)
         self.included_count = design.size - self.endogenous_count
@@ -108,7 +108,7 @@ class PartialledEquation:
         errors = errors.reshape(len(errors), -1)
         owner = np.repeat(np.arange(errors.shape[1]), directions.shape[1])
         scores = Scores(np.tile(directions, errors.shape[1]), errors, owner)
-        return robustness.root(scores) * float(np.sqrt(robustness.correction(parameters)))
+        return robustness.corrected_root(scores, parameters)
 
     def first_stage_root(self, column: int) -> Floats:
         """`robust_root` for a regressor's first stage. It is kept, as it takes a pass over the rows."""
@@ -140,7 +140,9 @@ class PartialledEquation:
         regressors = self.design.regressors
         inside, outside = self.problem.projected(self.design), self.instruments.outside(regressors)
         lengths = linalg.norms(regressors)
-        instrumented = np.flatnonzero(linalg.norms(outside) > linalg.RANK * lengths).tolist()
+        instrumented = np.flatnonzero(
+            linalg.norms(outside) > self.problem.sample.rank_tolerance * lengths
+        ).tolist()
         independent = linalg.independent_columns(outside[:, instrumented], lengths[instrumented])[0]
         columns = [instrumented[position] for position in independent]
         others = [column for column in range(self.design.size) if column not in columns]

@@ -13,5 +13,3 @@ class Requests(NamedTuple):
     every_test: bool = False
     hypotheses: Sequence[Restriction | Formula] = ()  # a formula is zero under the hypothesis
     derived: Sequence[Formula] = ()
-    vcv: bool = False  # print the coefficients' covariance
-    first_stage: bool = False  # print the first-stage regressions

@@ -52,11 +52,16 @@ class Residuals:
 
 def need_rows(sample: Sample) -> Rows:
     """The rows of a sample whose residuals can stand for its errors, one by one."""
-    if sample.rows is None:
+    if sample.effects:
         raise NotApplicable(
-            Message("test-needs-rows", "it needs rows of data, and the file holds only cross-products")
+            Message("test-absorbed", "under --absorb, the residuals of a group are not independent draws")
         )
-    return sample.rows
+    return sample.need_rows()
+
+
+def need_equal_weights(sample: Sample) -> None:
+    if sample.weights is not None:
+        raise NotApplicable(Message("test-weighted", "it is not defined under --weights"))
 
 
 def need_dates(sample: Sample) -> Ints:
@@ -117,6 +122,7 @@ def added_lags_f(
 def heteroskedasticity(residuals: Residuals) -> Statistic:
     """Pagan and Hall's (1983) general test, that the squared errors do not move with the instruments."""
     sample, errors, instruments = residuals.sample, residuals.rows, residuals.instruments
+    need_equal_weights(sample)
     centred = instruments.copy()
     centred[0] = 0  # only the first coordinate holds the means
     kept = linalg.independent_columns(centred, np.ones(centred.shape[1]))[0]

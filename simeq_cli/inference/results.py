@@ -6,7 +6,7 @@ import copy
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -70,7 +70,7 @@ class Estimate:
         # The rest is not part of the public interface.
         self.fitted, self.requests, self.bootstrap = fitted, requests, bootstrap
         self.every_test = requests.every_test
-        self.working: object | None = None  # what --steps shows
+        self.working: Any = None  # what --steps shows
         self._notices = tuple(notices)
         self._figures = SystemFigures(sampled, fitted, requests, bootstrap)
         # A hypothesis or a formula that cannot be evaluated is an error, which must not wait to be read.
@@ -127,14 +127,18 @@ class Estimate:
 
     @cached_property
     def residual_covariance(self) -> Floats:
-        return self._figures.residuals.T @ self._figures.residuals / self.nobs
+        return self.fitted.problem.residual_covariance(self._figures.residuals)
 
     @cached_property
     def log_determinant(self) -> float | None:
         """Of `residual_covariance`, unless that is singular."""
         if self._singularity is not None:
             return None
-        return linalg.log_determinant(self._figures.residuals / math.sqrt(self.nobs))
+        problem = self.fitted.problem
+        if problem.has_own_samples:  # covariances from different rows need not make a definite matrix
+            eigenvalues = np.linalg.eigvalsh(self.residual_covariance)
+            return float(np.log(eigenvalues).sum()) if eigenvalues.min() > 0 else None
+        return linalg.log_determinant(self._figures.residuals / math.sqrt(problem.sample.effective_nobs))
 
     @property
     def restrictions(self) -> tuple[str, ...]:
@@ -188,9 +192,6 @@ class Estimate:
         changed._notices = (*self._notices, *notices)
         vars(changed).pop("warnings", None)  # they are gathered again when next read
         return changed
-
-    def _replace(self, warnings: Iterable[Diagnostic]) -> Estimate:
-        return self.with_notices(warnings)
 
     @cached_property
     def _singularity(self) -> Diagnostic | None:

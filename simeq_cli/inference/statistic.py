@@ -40,7 +40,7 @@ class Statistic(NamedTuple):
         return self.p_value is not None and self.p_value < SIZE
 
 
-# A test of first stages has a result for each endogenous regressor.
+# Some tests have a result for each endogenous regressor, or for each block of equations.
 Outcome: TypeAlias = "Statistic | Mapping[str, Statistic]"
 Tests: TypeAlias = "Mapping[str, Outcome]"
 

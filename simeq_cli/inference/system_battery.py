@@ -12,7 +12,7 @@ from simeq_cli.inference.formulas import Formula
 from simeq_cli.inference.statistic import NotApplicable, Statistic
 from simeq_cli.messages import Message
 from simeq_cli.model.specification import Restriction
-from simeq_cli.options import Options
+from simeq_cli.options import SIGMA_METHODS, Options
 
 
 class SystemBattery(Battery):
@@ -21,7 +21,7 @@ class SystemBattery(Battery):
     def __init__(self, sampled: SampledModel, fitted: FittedSystem) -> None:
         super().__init__(fitted.problem)
         self._sampled, self._fitted, self._problem = sampled, fitted, fitted.problem
-        self._method = self._problem.options.method
+        self._method = self._problem.options.method or ""
         self._fits: dict[str, FittedSystem] = {}
         self.unrestricted: FittedSystem | None = None
 
@@ -34,14 +34,20 @@ class SystemBattery(Battery):
         """Each test takes the estimator that its distribution rests on, whichever is printed."""
         self._run_those_of_the_method()
         if self._problem.has_endogenous_regressors:
-            self.run("breusch_pagan_iv", lambda: system_tests.breusch_pagan_iv(self._fit_by("2sls")))
+            self.run(
+                "breusch_pagan_iv", lambda: self._uncorrelated(system_tests.one_block_each(self._problem))
+            )
         if self._method not in ("sur", "3sls"):
             self.run("hansen_sargan", lambda: system_tests.moment_criterion(self._fit_by("3sls")))
-        if self._problem.robustness is not None and self._method != "gmm":
+        if self._problem.robustness is not None and "hansen_j" not in (*self.found, *self.reasons):
             self.run("hansen_j", lambda: system_tests.moment_criterion(self._fit_by("gmm")))
         if self._method != "fiml":
             self.run("lr_overid", self._lr_overid)
         self.run("hausman", self._hausman)
+        if self._problem.options.blocks:
+            if self._method not in SIGMA_METHODS:
+                self._run_those_of_the_blocks()
+            self.run("hausman_blocks", self._hausman_of_blocks)
 
     def run_hypotheses(self, stated: Sequence[Restriction | Formula]) -> None:
         """A hypothesis that cannot be tested is the user's error, not a test that does not apply."""
@@ -75,21 +81,38 @@ class SystemBattery(Battery):
 
     def _run_those_of_the_method(self) -> None:
         fitted, options = self._fitted, self._problem.options
+        is_iterated_sur = self._method == "sur" and options.iterate
         self.run("breusch_pagan", lambda: system_tests.breusch_pagan(fitted))
-        if self._method == "sur" and options.iterate and options.sigma != "diagonal":
-            self.run("lr_diagonal", self._lr_diagonal)
-        if self._method in ("sur", "3sls", "gmm"):
+        if is_iterated_sur and options.sigma != "diagonal" and not options.blocks:
+            self.run("lr_diagonal", lambda: self._lr_zero_covariances(sigma="diagonal"))
+        if self._method in ("sur", "3sls", "gmm") and not options.one_step:
             key = "hansen_j" if self._method == "gmm" else "hansen_sargan"
             self.run(key, lambda: system_tests.moment_criterion(fitted))
         if self._method == "fiml":
             self.run("lr_overid", lambda: system_tests.lr_overid(fitted))
+        if options.blocks and self._method in SIGMA_METHODS:
+            self._run_those_of_the_blocks()
 
-    def _lr_diagonal(self) -> Statistic:
+    def _run_those_of_the_blocks(self) -> None:
+        options = self._problem.options
+        self.run("breusch_pagan_blocks", lambda: self._uncorrelated(self._problem.blocks))
+        if self._method == "fiml" or (self._method == "sur" and options.iterate):
+            self.run("lr_blocks", lambda: self._lr_zero_covariances(blocks=options.blocks))
+
+    def _uncorrelated(self, blocks: Sequence[Sequence[int]]) -> Statistic:
+        is_iv = self._problem.has_endogenous_regressors
+        return system_tests.uncorrelated_blocks(self._fit_by("2sls" if is_iv else "ols"), blocks, is_iv)
+
+    def _lr_zero_covariances(self, sigma: str = "full", blocks: Sequence[str] = ()) -> Statistic:
+        """Both estimates take the divisor T, with which alone iterated SUR is maximum likelihood."""
         system_tests.need_several(self._problem)
-        options = self._plain_options()._replace(iterate=True)
-        # Only with the divisor T is iterated SUR maximum likelihood.
-        full = self._fit(options.for_method("sur")) if self._problem.options.df_corr else self._fitted
-        return system_tests.lr_diagonal(full, self._fit(options._replace(sigma="diagonal").for_method("sur")))
+        own, options = self._problem.options, self._plain_options()._replace(iterate=True)
+        fits = []
+        for wanted in (options, options._replace(sigma=sigma, blocks=blocks)):
+            is_printed = (wanted.sigma, wanted.blocks, False) == (own.sigma, own.blocks, own.df_corr)
+            fits.append(self._fitted if is_printed else self._fit(wanted, self._method))
+        system_tests.need_one_sample(self._problem)
+        return system_tests.lr_zero_covariances(*fits)
 
     def _lr_overid(self) -> Statistic:
         if len(self._problem.designs) < len(self._problem.model.equations):
@@ -104,6 +127,19 @@ class SystemBattery(Battery):
                 Message("test-diagonal-sigma", "it measures what 3SLS gains from correlated errors")
             )
         return system_tests.hausman(self._fit_by("2sls"), self._fit_by("3sls"))
+
+    def _hausman_of_blocks(self) -> dict[str, Statistic]:
+        """2SLS against 3SLS in each block of several equations, which shows where a fault lies."""
+        found = {}
+        for block in self._problem.blocks:
+            designs = [self._problem.designs[position] for position in block]
+            if len(designs) > 1:
+                options = self._plain_options()._replace(equations=[design.number + 1 for design in designs])
+                name = ",".join(design.equation.name for design in designs)
+                found[name] = system_tests.hausman(self._fit(options, "2sls"), self._fit(options, "3sls"))
+        if not found:
+            raise NotApplicable(Message("test-small-blocks", "it needs a block of at least two equations"))
+        return found
 
     def _fit_without(self, imposed: Sequence[Restriction]) -> FittedSystem:
         problem, model = self._problem, self._sampled.model.unrestricted()
@@ -129,14 +165,18 @@ class SystemBattery(Battery):
         if method not in self._fits:
             options, own = self._plain_options(), self._problem.options
             if method == "gmm":
-                options = options._replace(cov=own.cov, lags=own.lags, cluster=own.cluster)
-            if method == "fiml":
-                options = options._replace(sigma=own.sigma)
-            self._fits[method] = self._fit(options.for_method(method))
+                lags = None if self._problem.robustness is None else self._problem.robustness.lags
+                options = options._replace(cov=own.cov, lags=lags, kernel=own.kernel, cluster=own.cluster)
+            if method == "fiml" and self._method in SIGMA_METHODS:
+                options = options._replace(sigma=own.sigma, blocks=own.blocks)
+            self._fits[method] = self._fit(options, method)
         return self._fits[method]
 
     def _plain_options(self) -> Options:
+        """The weights and the fixed effects are in the sample, so they need no option here."""
         return Options(equations=[design.number + 1 for design in self._problem.designs], df_corr=False)
 
-    def _fit(self, options: Options) -> FittedSystem:
-        return self._sampled._replace(model=self._problem.model).fit(options)
+    def _fit(self, options: Options, method: str) -> FittedSystem:
+        system_tests.need_one_sample(self._problem)
+        sampled = self._sampled._replace(model=self._problem.model, sample=self._problem.sample)
+        return sampled.fit(options.for_method(method))

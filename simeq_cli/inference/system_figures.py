@@ -9,7 +9,6 @@ import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Flags, Floats
-from simeq_cli.estimators.fit import for_every_coefficient
 from simeq_cli.estimators.fitting import FittedSystem, SampledModel
 from simeq_cli.inference.goodness_of_fit import Persistence, persistence
 from simeq_cli.inference.requests import Requests
@@ -63,13 +62,25 @@ class SystemFigures:
         """Where a robust error is zero but for rounding, as when a dummy picks out one row or cluster."""
         if self.problem.robustness is None:
             return np.zeros(len(self.std_errors), dtype=bool)
-        classical = linalg.norms(for_every_coefficient(self.problem, self.fitted.fit.classical).T)
+        classical = linalg.norms(self.problem.for_every_coefficient(self.fitted.fit.classical).T)
         return self.std_errors < linalg.COVARIANCE_RANK * classical
 
     @cached_property
     def persistence(self) -> list[Persistence]:
         """For all the equations at once, as it takes a pass over the rows."""
-        return persistence(self.problem.sample, self.residuals)
+        if not self.problem.has_own_samples:
+            return persistence(self.problem.sample, self.residuals)
+        samples = [self.problem.alone(design)[0].sample for design in self.problem.designs]
+        return [
+            persistence(sample, self.own_residual(index)[:, None])[0] for index, sample in enumerate(samples)
+        ]
+
+    def own_residual(self, position: int) -> Floats:
+        """An equation's residual, as a vector of the factor of its own sample."""
+        if not self.problem.has_own_samples:
+            return self.residuals[:, position]
+        design = self.problem.alone(self.problem.designs[position])[1]
+        return design.target - design.regressors @ self.problem.split(self.fitted.fit.free)[position]
 
     @cached_property
     def imposed(self) -> list[Restriction]:

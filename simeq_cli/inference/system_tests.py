@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from simeq_cli import linalg
@@ -24,42 +26,80 @@ def need_several(problem: EstimationProblem) -> None:
         raise NotApplicable(Message("test-one-equation", "it needs at least two equations"))
 
 
+def need_one_sample(problem: EstimationProblem) -> None:
+    if problem.has_own_samples:
+        raise NotApplicable(
+            Message("test-own-samples", "it needs one sample, and --own-samples gives each equation its own")
+        )
+
+
 def breusch_pagan(fitted: FittedSystem) -> Statistic:
     """Breusch and Pagan's (1980) test of a diagonal Σ: T times the sum of the squared correlations."""
     problem = fitted.problem
-    correlations = _correlations(problem, problem.residuals(fitted.fit.free))
-    pairs = correlations[np.triu_indices(len(correlations), 1)]
-    test = chi_square(problem.sample.nobs * linalg.sum_of_squares(pairs), len(pairs))
+    test = uncorrelated_blocks(fitted, one_block_each(problem), allows_for_iv=False)
     if problem.has_endogenous_regressors:
         return test._replace(details={"caveat": _ENDOGENOUS_CAVEAT})
     return test
 
 
-def breusch_pagan_iv(fitted: FittedSystem) -> Statistic:
-    """The 2SLS residuals' correlations r, against a variance that allows for the error in the coefficients.
+def one_block_each(problem: EstimationProblem) -> list[list[int]]:
+    return [[position] for position in range(len(problem.designs))]
 
-    That variance is I/T + G V G', with G = ∂r/∂θ. Woodbury's identity keeps the matrices the size of V.
+
+def uncorrelated_blocks(
+    fitted: FittedSystem, blocks: Sequence[Sequence[int]], allows_for_iv: bool
+) -> Statistic:
+    """The LM test that Σ is zero between `blocks`, which list the equations' positions.
+
+    The residuals of each block are made orthonormal, and r holds their correlations across blocks. The
+    statistic is T r′r. With `allows_for_iv`, r's variance is I/T + J V J′ instead, where J = ∂r/∂θ and V is
+    the classical covariance of θ: an endogenous regressor is correlated with the other equations' errors,
+    so the error in its coefficient adds to that of r.
     """
-    problem, fit = fitted.problem, fitted.fit
-    residuals, nobs, owner = problem.residuals(fit.free), problem.sample.nobs, problem.owner
-    correlations, lengths = _correlations(problem, residuals), linalg.norms(residuals)
-    regressors = np.hstack([design.regressors for design in problem.designs]) / lengths[owner]
-    # The effect of each coefficient on its own equation's correlation with each other equation.
-    slopes = regressors.T @ (residuals / lengths)
-    slopes[np.arange(len(owner)), owner] = 0
-    gram = slopes[:, owner] * slopes[:, owner].T + np.equal.outer(owner, owner) * (slopes @ slopes.T)
-    root = fit.classical * np.sqrt(nobs)
-    along = root.T @ (slopes * correlations[owner]).sum(axis=1)
-    excused = along @ np.linalg.solve(np.eye(len(along)) + root.T @ gram @ root, along)
-    pairs = correlations[np.triu_indices(len(correlations), 1)]
-    return chi_square(nobs * (linalg.sum_of_squares(pairs) - float(excused)), len(pairs))
+    problem = fitted.problem
+    need_several(problem)
+    need_one_sample(problem)
+    residuals, count = problem.residuals(fitted.fit.free), len(problem.designs)
+    has_larger_blocks = len(blocks) < count
+    if fault := problem.singular_residuals(residuals, diagonal=not has_larger_blocks):
+        raise SimeqError.of([fault])
+    whitener, is_within = np.zeros((count, count)), np.zeros((count, count), dtype=bool)
+    for block in blocks:
+        cells = np.ix_(block, block)
+        whitener[cells], is_within[cells] = linalg.invert_triangle(linalg.triangle(residuals[:, block])), True
+    if is_within.all():
+        raise NotApplicable(Message("test-one-block", "it needs at least two blocks"))
+    standard = residuals @ whitener
+    correlations = np.where(is_within, 0, standard.T @ standard)
+    squares = linalg.sum_of_squares(correlations) / 2
+    if allows_for_iv:
+        regressors = np.hstack([design.regressors for design in problem.designs])
+        # A coefficient moves the residuals of its own block by `moves`, and `slopes` are with the others'.
+        moves, slopes = (
+            whitener[problem.owner],
+            np.where(is_within[problem.owner], 0, regressors.T @ standard),
+        )
+        root = fitted.fit.classical * np.sqrt(problem.sample.effective_nobs)
+        squares -= _excused_by_coefficients(correlations, moves, slopes, root)
+    return chi_square(problem.sample.effective_nobs * squares, int((~is_within).sum()) // 2)
 
 
-def lr_diagonal(full: FittedSystem, diagonal: FittedSystem) -> Statistic:
-    """The likelihood ratio of iterated SUR against the same with a diagonal Σ (Greene, section 10.2)."""
-    count = len(full.problem.designs)
-    test = likelihood_ratio(_log_likelihood(full) - _log_likelihood(diagonal), count * (count - 1) // 2)
-    if full.problem.has_endogenous_regressors:
+def _excused_by_coefficients(correlations: Floats, moves: Floats, slopes: Floats, root: Floats) -> float:
+    """r′r less r′(I + J F F′ J′)⁻¹r, with F the `root`. By Woodbury's identity, no matrix outgrows V."""
+    crossed = moves @ slopes.T
+    gram = (moves @ moves.T) * (slopes @ slopes.T) + crossed * crossed.T  # J′J
+    along = root.T @ np.sum((moves @ correlations) * slopes, axis=1)  # F′J′r
+    return float(along @ np.linalg.solve(np.eye(len(along)) + root.T @ gram @ root, along))
+
+
+def lr_zero_covariances(full: FittedSystem, zeroed: FittedSystem) -> Statistic:
+    """The likelihood ratio of iterated SUR or FIML against the same with some cells of Σ set to zero."""
+    higher, lower = full.fit.log_likelihood, zeroed.fit.log_likelihood
+    assert higher is not None and lower is not None
+    if not _zero_covariances(zeroed.problem):
+        raise NotApplicable(Message("test-one-block", "it needs at least two blocks"))
+    test = likelihood_ratio(higher - lower, _zero_covariances(zeroed.problem))
+    if full.problem.options.method == "sur" and full.problem.has_endogenous_regressors:
         return test._replace(details={"caveat": _SUR_CAVEAT})
     return test
 
@@ -76,6 +116,7 @@ def likelihood_ratio(gain: float, df: int) -> Statistic:
 def moment_criterion(fitted: FittedSystem) -> Statistic:
     """Hansen-Sargan after SUR or 3SLS, with the Σ that weighted them; Hansen's (1982) J after GMM."""
     problem, fit = fitted.problem, fitted.fit
+    need_one_sample(problem)
     df = _overidentification(problem)
     if fit.criterion is not None:
         return chi_square(fit.criterion, df)
@@ -94,8 +135,7 @@ def moment_criterion(fitted: FittedSystem) -> Statistic:
 def lr_overid(fitted: FittedSystem) -> Statistic:
     """FIML's reduced form against the unrestricted one. B's Jacobian is common to both, and cancels."""
     problem = fitted.problem
-    count, diagonal = len(problem.designs), problem.options.sigma == "diagonal"
-    zero_covariances = count * (count - 1) // 2 if diagonal else 0
+    nobs, zero_covariances = problem.sample.effective_nobs, _zero_covariances(problem)
     df = _overidentification(problem, zero_covariances)
     residuals = problem.residuals(fitted.fit.free)
     unexplained = problem.instruments(problem.designs[0]).outside(residuals)
@@ -106,8 +146,8 @@ def lr_overid(fitted: FittedSystem) -> Statistic:
                 "the unrestricted reduced form has too few rows, or fits exactly",
             )
         )
-    unrestricted = gaussian_log_likelihood(unexplained, problem.sample.nobs, False)
-    test = chi_square(2 * (unrestricted - _log_likelihood(fitted)), df)
+    unrestricted = gaussian_log_likelihood(unexplained, nobs, np.ones_like(problem.correlated))
+    test = chi_square(2 * (unrestricted - gaussian_log_likelihood(residuals, nobs, problem.correlated)), df)
     return test._replace(own_null=_("valid instruments, uncorrelated errors")) if zero_covariances else test
 
 
@@ -134,19 +174,8 @@ def hausman(limited: FittedSystem, full: FittedSystem) -> Statistic:
     return test._replace(own_null=_("3SLS is consistent"))
 
 
-def _log_likelihood(fitted: FittedSystem) -> float:
-    """Without the Jacobians of B and of the weights, which cancel in every ratio here."""
-    problem = fitted.problem
-    diagonal = problem.options.sigma == "diagonal"
-    return gaussian_log_likelihood(problem.residuals(fitted.fit.free), problem.sample.nobs, diagonal)
-
-
-def _correlations(problem: EstimationProblem, residuals: Floats) -> Floats:
-    need_several(problem)
-    if fault := problem.singular_residuals(residuals, diagonal=True):
-        raise SimeqError(*fault)
-    standard = residuals / linalg.norms(residuals)
-    return standard.T @ standard
+def _zero_covariances(problem: EstimationProblem) -> int:
+    return int((~problem.correlated).sum()) // 2
 
 
 def _overidentification(problem: EstimationProblem, further: int = 0) -> int:

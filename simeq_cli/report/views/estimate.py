@@ -18,6 +18,7 @@ from simeq_cli.report.views.tests import distribution, set_blocks, test_blocks
 __all__ = ["document", "record", "tidy"]
 
 _LONG_LIST = 30  # of instruments: it is printed once, not for each equation
+_MOST_IN_A_MATRIX = 40  # equations; past that, nobody could read their covariance as a table
 # `test` leads with Wu and Hausman's F, and sets these apart.
 _OTHER_HAUSMAN_FORMS = (
     "hausman",
@@ -32,17 +33,26 @@ def document(estimate: Estimate) -> Document:
     blocks: list[Block] = [Heading(title, 1), Lines(_preamble(estimate))]
     for equation in estimate.equations:
         blocks += _equation(estimate, equation)
-    blocks += _residual_covariance(estimate)
-    if estimate.requests.vcv:
+    blocks += _system_fit(estimate)
+    if estimate.options.vcv:
         blocks.append(_coefficient_covariance(estimate))
     if estimate.quantities:
         blocks.append(_quantities(estimate))
     blocks += test_blocks(estimate.tests, estimate.reasons, _("Tests of the system"), estimate.every_test)
+    if estimate.working is not None:
+        from simeq_cli.report.views import working
+
+        blocks = [*working.blocks(estimate.working), *blocks]
     return Document(title, blocks, tidy(estimate))
 
 
 def record(estimate: Estimate) -> dict[str, Any]:
-    return estimate_records.record(estimate)
+    fields = estimate_records.record(estimate)
+    if estimate.working is not None:
+        from simeq_cli.report.views import working
+
+        fields["steps"] = working.record(estimate.working)
+    return fields
 
 
 def _title(estimate: Estimate) -> Text:
@@ -66,6 +76,8 @@ def _preamble(estimate: Estimate) -> list[Text]:
         )
     if len(estimate.instruments) > _LONG_LIST and estimate.method not in ("ols", "sur", "fiml"):
         lines.append(_("Instruments: {names}", names=" ".join(estimate.instruments)))
+    if blocks := common.block_names(estimate):
+        lines.append(_("Blocks: {blocks}", blocks="; ".join(" ".join(names) for names in blocks)))
     for number, text in enumerate(estimate.restrictions, 1):
         lines.append(_("Restriction {number}: {text}", number=number, text=text))
     return lines
@@ -96,7 +108,7 @@ def _equation(estimate: Estimate, equation: EquationEstimate) -> list[Block]:
         _table(estimate, header, equation.coefficients, has_stars),
         _fit(equation),
     ]
-    if estimate.requests.first_stage:
+    if estimate.options.first_stage:
         for stage in equation.first_stage:
             blocks += _first_stage(estimate, stage)
     return blocks + _tests(estimate, equation)
@@ -191,6 +203,7 @@ def _fit(equation: EquationEstimate) -> Facts:
         (_("Hannan-Quinn"), equation.hqc),
         ("rho", equation.rho),
         (_("Durbin-Watson"), equation.durbin_watson),
+        (_("Within R-squared"), equation.within_r_squared),
         (_("Smallest root λ") if equation.method == "liml" else "k", equation.kappa),
     )
     return Facts(facts)
@@ -204,11 +217,11 @@ def _first_stage(estimate: Estimate, stage: FirstStage) -> list[Block]:
     table = _table(estimate, _header(_("coefficient"), is_t=True), stage.coefficients)
     notes = []
     if estimate.bootstrap is not None:
-        notes.append(_("Covariance: {covariance}.", covariance=common.analytic_covariance(estimate)))
+        notes.append(_("These standard errors do not use the bootstrap."))
     facts = _facts(
         (_("Sum squared resid"), stage.ssr),
         (_("S.E. of regression"), stage.std_error),
-        (_("R-squared"), stage.r_squared),
+        (_("Within R-squared") if estimate.options.absorb else _("R-squared"), stage.r_squared),
     )
     title = _("First stage of {regressor}, by OLS", regressor=stage.name)
     return [table._replace(title=title, notes=notes), Facts(facts)]
@@ -242,22 +255,30 @@ def _coefficient_covariance(estimate: Estimate) -> Grid:
     return Grid(["", *names], rows, _("Covariance of the coefficients"))
 
 
-def _residual_covariance(estimate: Estimate) -> list[Block]:
-    names = [equation.name for equation in estimate.estimated]
-    if len(names) < 2:
-        facts = _facts((_("Log-likelihood"), estimate.log_likelihood))
-        return [Facts(facts)] if facts else []
-    covariance = estimate.residual_covariance
+def _system_fit(estimate: Estimate) -> list[Block]:
+    blocks: list[Block] = []
+    count = len(estimate.estimated)
+    if count > _MOST_IN_A_MATRIX:
+        blocks.append(
+            Lines([_("The residuals' covariance, for {count} equations, is in --format json.", count=count)])
+        )
+    elif count > 1:
+        blocks.append(_residual_covariance(estimate))
+    facts = _facts(
+        (_("Log determinant"), estimate.log_determinant if count > 1 else None),
+        (_("Log-likelihood"), estimate.log_likelihood),
+    )
+    return [*blocks, Facts(facts)] if facts else blocks
+
+
+def _residual_covariance(estimate: Estimate) -> Grid:
+    names, covariance = [equation.name for equation in estimate.estimated], estimate.residual_covariance
     with np.errstate(invalid="ignore", divide="ignore"):
         correlations = (covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))).tolist()
     rows: list[list[Cell]] = []
     for index, values in enumerate(covariance.tolist()):
         above = [Number(value, "ratio", "()") for value in correlations[index][index + 1 :]]
         rows.append([names[index], *map(Number, values[: index + 1]), *above])
-    table = Grid(
+    return Grid(
         ["", *names], rows, _("Cross-equation covariance of residuals (correlations above the diagonal)")
     )
-    facts = _facts(
-        (_("Log determinant"), estimate.log_determinant), (_("Log-likelihood"), estimate.log_likelihood)
-    )
-    return [table, Facts(facts)] if facts else [table]

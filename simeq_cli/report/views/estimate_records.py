@@ -7,6 +7,7 @@ from typing import Any
 
 from simeq_cli.inference.results import Coefficient, EquationEstimate, Estimate
 from simeq_cli.report.document import Cell, Grid, Number
+from simeq_cli.report.views import common
 from simeq_cli.report.views.tests import each_test, statistic_record, tests_record
 
 # The attributes of an equation that go into its record as they are.
@@ -26,6 +27,7 @@ _EQUATION_KEYS = (
     "std_error",
     "r_squared",
     "adjusted_r_squared",
+    "within_r_squared",
     "durbin_watson",
     "rho",
     "kappa",
@@ -72,7 +74,7 @@ def tidy(estimate: Estimate) -> Grid:
     rows: list[list[Cell]] = []
     for equation in estimate.equations:
         rows += _rows(equation.method, equation.name, equation.coefficients)
-        if estimate.requests.first_stage:
+        if estimate.options.first_stage:
             for stage in equation.first_stage:
                 rows += _rows("first_stage", f"{equation.name}:{stage.name}", stage.coefficients)
     rows += _rows(estimate.method, "", estimate.quantities)
@@ -92,6 +94,12 @@ def _conventions(estimate: Estimate) -> dict[str, Any]:
         "lags": None if robustness is None else robustness.lags,
         "sigma": options.sigma,
         "level": options.coverage,
+        "weights": options.weights,
+        "absorb": {factor.name: factor.levels for factor in estimate.fitted.problem.sample.effects},
+        "clusters": {} if robustness is None else robustness.cluster_counts,
+        "kernel": robustness.kernel if robustness is not None and options.cov == "hac" else None,
+        "own_samples": options.own_samples,
+        "blocks": common.block_names(estimate),
     }
     if estimate.bootstrap is not None:
         conventions |= {"covariance": "bootstrap", "bootstrap": estimate.bootstrap.record()}
@@ -105,12 +113,13 @@ def _analytic_covariance(estimate: Estimate) -> Any:
 def _equation(estimate: Estimate, equation: EquationEstimate) -> dict[str, Any]:
     fields = {key: getattr(equation, key) for key in _EQUATION_KEYS}
     fields["coefficients"] = _coefficients(equation.coefficients)
+    fields["sample"] = equation.sample._asdict()
     fields["tests"] = tests_record(equation.tests)
     if equation.regression_test is not None:
         fields["regression_test"] = statistic_record(equation.regression_test)
     if equation.confidence_sets:
         fields["confidence_sets_covariance"] = _analytic_covariance(estimate)
-    if estimate.requests.first_stage:
+    if estimate.options.first_stage:
         fields["first_stage"] = [
             stage._asdict() | {"coefficients": _coefficients(stage.coefficients)}
             for stage in equation.first_stage

@@ -50,6 +50,7 @@ TESTS = {
     "lr_diagonal": Names(_("LR, diagonal Σ"), _UNCORRELATED),
     "breusch_pagan_blocks": Names(_("Breusch-Pagan, blocks"), _BLOCKS),
     "lr_blocks": Names(_("LR, blocks"), _BLOCKS),
+    "hausman_blocks": Names(_HAUSMAN, _EXOGENOUS, _("Hausman of a block")),
     "wald": Names(_("Wald"), _HYPOTHESES),
     "wald_f": Names(_("Wald, as an F"), _HYPOTHESES),
     "restrictions": Names(_("Restrictions, Wald"), _RESTRICTIONS, _("Restrictions")),

@@ -29,8 +29,8 @@ _TABLES_OF_CRITICAL_VALUES = {
     "tsls_bias": _("Stock-Yogo, 2SLS's relative bias"),
     "tsls_size": _("Stock-Yogo, size of 2SLS's 5% test"),
     "liml_size": _("Stock-Yogo, size of LIML's 5% test"),
-    "tsls_nagar_bias": _("Effective F, 2SLS's bias"),
-    "liml_nagar_bias": _("Effective F, LIML's bias"),
+    "tsls_nagar_bias": _("Critical effective F, 2SLS's bias"),
+    "liml_nagar_bias": _("Critical effective F, LIML's bias"),
 }
 _MOST_NAMED = 20  # of the tests that do not apply for one reason
 
@@ -94,13 +94,10 @@ def set_blocks(estimate: Estimate, equation: EquationEstimate) -> list[Block]:
             rows += _set_rows(title(key, regressor), intervals)
     if not rows:
         return []
-    notes = []
-    if estimate.fitted.problem.robustness is not None or estimate.bootstrap is not None:
-        notes.append(_("Covariance: {covariance}.", covariance=common.analytic_covariance(estimate)))
     level = common.percent(estimate.options.coverage)
     heading = _("{level} confidence sets that allow for weak instruments", level=level)
     header: list[Words] = ["", pgettext("end of an interval", "from"), pgettext("end of an interval", "to")]
-    return [Grid(header, rows, heading, notes)]
+    return [Grid(header, rows, heading, _set_notes(estimate))]
 
 
 def tests_record(tests: Tests) -> dict[str, Any]:
@@ -147,7 +144,10 @@ def _details(tests: Tests, in_full: bool) -> list[Text]:
             share = test.details["partial_r_squared"]
             shares.append(_("{regressor} {share}", regressor=regressor, share=f"{share:.4f}"))
         for table, values in test.details.get("critical_values", {}).items():
-            bounds = ", ".join(f"{common.percent(share)} {value:.2f}" for share, value in values.items())
+            decimals = 3 if key == "effective_f" else 2  # as each is published
+            bounds = ", ".join(
+                f"{common.percent(share)} {value:.{decimals}f}" for share, value in values.items()
+            )
             notes.append(_("{table}: {values}", table=_TABLES_OF_CRITICAL_VALUES[table], values=bounds))
     if shares:
         notes.insert(0, _("Partial R² of the first stage: {shares}", shares=joined(shares)))
@@ -162,6 +162,18 @@ def _absences(reasons: Mapping[str, Words]) -> list[Text]:
         _("No {tests}: {reason}.", tests=alternatives(names, _MOST_NAMED), reason=reason)
         for reason, names in by_reason.items()
     ]
+
+
+def _set_notes(estimate: Estimate) -> list[Text]:
+    if estimate.options.cluster:
+        return [_("They allow for the clusters too.")]
+    if estimate.options.cov == "hac":
+        return [_("They allow for heteroskedasticity and autocorrelation too.")]
+    if estimate.options.cov == "robust":
+        return [_("They allow for heteroskedasticity too.")]
+    if estimate.bootstrap is not None:
+        return [_("They assume classical errors, and do not use the bootstrap.")]
+    return []
 
 
 def _set_rows(name: Text, intervals: Intervals) -> list[list[Cell]]:

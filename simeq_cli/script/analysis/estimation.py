@@ -7,20 +7,18 @@ from typing import Any
 
 from simeq_cli import progress
 from simeq_cli.data.source import DataSource
-from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source
+from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError
 from simeq_cli.estimators.eligibility import default_method, eligible_equations
 from simeq_cli.estimators.fitting import FittedSystem, SampledModel
+from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.inference.requests import Requests
 from simeq_cli.inference.results import Comparison, Estimate
 from simeq_cli.messages import Message, PluralMessage, Text, _, joined, listing
 from simeq_cli.model.identification import Identification, identify
 from simeq_cli.model.resolver import Model
-from simeq_cli.model.specification import Restriction
 from simeq_cli.options import SIGMA_METHODS, Options, method_label, method_named
 from simeq_cli.script.analysis.preparation import gretl_robust, prepare
 from simeq_cli.script.plan import NO_DATA, Plan, ScriptedSystem
-from simeq_cli.script.restrictions import resolve_restriction
-from simeq_cli.syntax.parser import parse_restriction
 
 COMPARED_METHODS = ("ols", "2sls", "liml", "3sls", "fiml")
 # The script's options that describe the data or the printout, and so hold under any method.
@@ -139,10 +137,11 @@ class SystemAnalysis:
         options = given.for_method(given.method or "")
         self._check(options, hypotheses)
         sampled = self.sampled(options)
-        stated = self._resolved(hypotheses, sampled.model)
+        fitted = sampled.fit(options)
+        requests = self._requests(hypotheses, options, fitted.problem)._replace(every_test=every_test)
         unused = [*unused, *_without_effect(options, every_test)]
         notices = [*self.plan.warnings, *sampled.warnings, *map(Diagnostic, unused)]
-        estimate = Estimate(sampled, sampled.fit(options), Requests(every_test, stated), notices)
+        estimate = Estimate(sampled, fitted, requests, notices)
         if options.steps:
             from simeq_cli.script.analysis.steps import working
 
@@ -157,21 +156,21 @@ class SystemAnalysis:
         """Reports at once all that can be known before any data are read, such as an unidentified model."""
         faults = Faults()
         with faults.gather():
-            self._resolved(hypotheses, self.model)
+            self._requests(hypotheses, options)
         if not self._data_faults:
             with faults.gather():
                 eligible_equations(self.model, options, self.identification)
         faults.found += self.plan.data_faults
         faults.raise_any()
 
-    def _resolved(self, hypotheses: Sequence[str], model: Model) -> list[Restriction]:
-        stated, faults = [], Faults()
-        for text in hypotheses:
-            with faults.gather():
-                parsed = parse_restriction(Source("--hypothesis", text))
-                stated.append(resolve_restriction(parsed, model.equations, self.case.scope))
-        faults.raise_any()
-        return stated
+    def _requests(
+        self, hypotheses: Sequence[str], options: Options, problem: EstimationProblem | None = None
+    ) -> Requests:
+        if not hypotheses and not options.derive:
+            return Requests()
+        from simeq_cli.script.requests import resolve_requests
+
+        return resolve_requests(hypotheses, options.derive, self.model, self.case.scope, problem)
 
 
 def as_list(given: Sequence[str] | str) -> list[str]:
