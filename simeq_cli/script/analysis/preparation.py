@@ -64,7 +64,8 @@ def gretl_robust(scripted: ScriptedSystem, source: DataSource, method: str) -> d
     data, timeline = source.rows("--robust"), scripted.scope.dating.timeline
     kind = clock.kind_of_part(timeline, data.flags(scripted.scope.conditions))
     settings: RobustSettings = scripted.options.get("robust_settings", RobustSettings())
-    if kind == "panel" and not settings.force_hc:
+    is_gretls_gmm = scripted.options.get("gmm_start") == "identity"  # which does not cluster
+    if kind == "panel" and not is_gretls_gmm:
         return {"cluster": PANEL_UNIT, "robust_correction": scripted.options["method"] == "ols"}
     return settings.options(kind == "time series", method)
 
