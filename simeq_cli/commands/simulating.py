@@ -48,7 +48,5 @@ from simeq_cli.messages import _
 @classroom_flags.seed(Topic.SIMULATION)
 @together(estimation_flags.equation, estimation_flags.estimation, flags.one_system, flags.plot)
 def montecarlo(**given: Any) -> None:
-    from simeq_cli.script.analysis.simulating import montecarlo as experiment
-
     job = Job(given)
-    job.deliver(experiment(job.load().analysis, **given))
+    job.deliver(job.load().montecarlo(**given))

@@ -19,8 +19,7 @@ from simeq_cli.messages import _
 @together(classroom_flags.steps, estimation_flags.sigma, flags.one_system)
 def identify(**given: Any) -> None:
     job = Job(given)
-    steps = bool(given.pop("steps"))
-    job.deliver(job.load().identify(**given)._replace(steps=steps))
+    job.deliver(job.load().identify(given["sigma"], steps=bool(given["steps"])))
 
 
 @command(
@@ -35,11 +34,5 @@ def identify(**given: Any) -> None:
 @option("--symbolic", is_flag=True, help=_("Print formulas in the structural coefficients, not estimates."))
 @together(estimation_flags.method, estimation_flags.estimation, flags.one_system)
 def reduced_form(**given: Any) -> None:
-    from simeq_cli.script.analysis.steps import has_no_data, symbolic_reduced_form
-
     job = Job(given)
-    system = job.load()
-    if given.pop("symbolic") or has_no_data(system.analysis):
-        job.deliver(symbolic_reduced_form(system.analysis, **given))
-    else:
-        job.deliver(system.reduced_form(**given))
+    job.deliver(job.load().reduced_form(**given))

@@ -97,11 +97,10 @@ def test_options_of_an_estimate_are_said_to_be_ignored(simeq):
 def test_sympy_loads_neither_for_identify_nor_for_a_model_that_is_plainly_too_large():
     code = """if True:
         import contextlib, sys, simeq_cli
-        from simeq_cli.classroom.symbolic import symbolic_form
         ring = simeq_cli.loads("\\n".join(f"equation y{n} y{(n + 1) % 50} x{n}" for n in range(50)))
         simeq_cli.render(ring.identify())
         with contextlib.suppress(simeq_cli.SimeqError):
-            symbolic_form(ring.identify())
+            ring.reduced_form()
             sys.exit(2)
         sys.exit("sympy" in sys.modules)"""
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0

@@ -14,6 +14,7 @@ from simeq_cli.messages import Text, Words, _, joined, listing, ngettext
 from simeq_cli.options import method_label
 from simeq_cli.report.document import Block, Cell, Document, Facts, Grid, Heading, Lines, Number
 
+_IN_FULL = 1e6  # from here on a sum is written out, as a book has it, and not with an exponent
 _DIRECT_METHODS = ("ols", "ils", "2sls", "auto")  # the working ends at their estimates
 
 
@@ -103,7 +104,7 @@ def _number(value: float) -> Number:
     nearest = round(value)
     if abs(value - nearest) <= 1e-12 * abs(value):
         return Number(nearest, "plain")
-    return Number(value)
+    return Number(value, decimals=2 if abs(value) >= _IN_FULL else None)
 
 
 def _first_stage(stage: Regression) -> list[Block]:
