@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
-
 import numpy as np
 
 from simeq_cli.arrays import Flags, Floats
@@ -11,19 +9,20 @@ from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic
 from simeq_cli.expressions.series import Series, columns_behind
+from simeq_cli.messages import Message, _
 from simeq_cli.model.resolver import Model
 
 _ROWS, _FEWEST_ROWS = 100, 5
 _ROUNDING = 0.1  # the gap allowed, as a share of the series' change from one period to the next
 
 
-def disguised_lags(
-    model: Model, data: Dataset, timeline: Timeline, driven: Container[Series]
-) -> list[Diagnostic]:
+def disguised_lags(model: Model, data: Dataset, timeline: Timeline) -> list[Diagnostic]:
+    """A warning for each exogenous column that equals, but for rounding, a lag of another variable."""
     if timeline.fault:
         return []
-    series = model.specification.series
-    suspects = {column for name in model.predetermined for column in columns_behind(series[name], driven)}
+    series, roles = model.specification.series, model.roles
+    behind = {column for name in model.predetermined for column in columns_behind(series[name], roles.closed)}
+    suspects = set(filter(roles.is_exogenous, behind))
     originals = {series[name]: name for name in model.endogenous}
     for name in model.variables:
         originals |= {c: c.name for c in sorted(columns_behind(series[name]), key=lambda c: c.name)}
@@ -45,7 +44,7 @@ def disguised_lags(
             node, values = nodes[copy], now[copy]
             # One dummy is often the lag of another, and is meant to stand alone.
             is_dummy = len(np.unique(values[~np.isnan(values)])) < 3
-            if node in suspects and node not in driven and copy != original and not is_dummy:
+            if node in suspects and copy != original and not is_dummy:
                 found.setdefault(node, _warning(originals[node], f"{originals[nodes[original]]}(-{lag})"))
     return list(found.values())
 
@@ -61,5 +60,10 @@ def _are_alike(now: Floats, past: Floats, previous: Floats) -> Flags:
 
 
 def _warning(name: str, lag: str) -> Diagnostic:
-    message = f"{name} equals {lag} in the data, but is taken as an exogenous variable of its own"
-    return Diagnostic(message, hint=f"write {lag} in its place, so that the two move together")
+    message = Message(
+        "disguised-lag",
+        "{name} equals {lag} in the data, but is taken as an exogenous variable of its own",
+        name=name,
+        lag=lag,
+    )
+    return Diagnostic(message, hint=_("write {lag} in its place, so that the two move together", lag=lag))

@@ -2,32 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 
 import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
-from simeq_cli.dynamics.feedback import Feedback
-from simeq_cli.dynamics.formulas import formula
 from simeq_cli.errors import Diagnostic
+from simeq_cli.expressions.formulas import formula
 from simeq_cli.expressions.linear import LEVEL, LinearForm, linear_form, substituted
-from simeq_cli.expressions.series import ONE, Column, Lag, Series, columns_behind, is_scalar, sources, walk
-from simeq_cli.phrases import listing
+from simeq_cli.expressions.series import (
+    ONE,
+    Column,
+    Lag,
+    Series,
+    Where,
+    columns_behind,
+    ingredients,
+    is_scalar,
+    sources,
+    walk,
+)
+from simeq_cli.messages import Message, _, listing
 
 
 def exogenous_lags(
-    feedback: Feedback,
+    inputs: Iterable[tuple[Series, int]],
     name_of: Callable[[Series], str | None],
     value_of: Callable[[Series], float],
     warnings: list[Diagnostic],
 ) -> dict[str, dict[int, Floats]]:
-    """For each exogenous series and lag, its weight in each predetermined variable."""
-    parts = _atoms_of(feedback.exogenous)
-    lagged: dict[Series, LinearForm] = {
-        part: {(part.inputs[0], part.lag): 1.0} for part in parts if isinstance(part, Lag)
-    }
-    forms = [substituted(form, lagged) for form in feedback.exogenous]
+    """For each exogenous variable and lag, its weight in each of the model's `inputs`, a series and its lag.
+
+    `value_of` gives the scalars that come from the data.
+    """
+    forms: list[LinearForm] = [{} if is_scalar(series) else {(series, lag): 1.0} for series, lag in inputs]
     expansions = _in_terms_of_one_another(_atoms_of(forms), value_of)
     forms = [substituted(form, expansions) for form in forms]
     links = _in_terms_of_common_sources(_atoms_of(forms), value_of)
@@ -44,7 +53,7 @@ def exogenous_lags(
 
 
 def _atoms_of(forms: Iterable[LinearForm]) -> list[Series]:
-    return list(dict.fromkeys(atom for form in forms for atom, _ in form if atom is not ONE))
+    return list(dict.fromkeys(atom for form in forms for atom, lag in form if atom is not ONE))
 
 
 def _in_terms_of_one_another(
@@ -104,8 +113,9 @@ def _overlapping(forms: dict[Series, LinearForm]) -> list[list[Series]]:
     groups: list[set[Series]] = []
     for form in forms.values():
         own = set(_atoms_of([form]))
-        groups = [g for g in groups if g.isdisjoint(own)] + [own.union(*(g for g in groups if g & own))]
-    members = ([v for v, form in forms.items() if any(atom in g for atom, _ in form)] for g in groups)
+        merged = own.union(*(group for group in groups if group & own))
+        groups = [group for group in groups if group.isdisjoint(own)] + [merged]
+    members = ([v for v, form in forms.items() if not g.isdisjoint(_atoms_of([form]))] for g in groups)
     return [group for group in members if len(group) > 1]
 
 
@@ -123,16 +133,43 @@ def _unlinked(names: dict[Series, str]) -> list[Diagnostic]:
     """Series that move together, but by no linear link."""
     made_from = {variable: sources(variable) for variable in names}
     columns = {variable: columns_behind(variable) for variable in names}
-    causes: dict[Hashable, str] = {}
+    messages: dict[Hashable, Message] = {}
     for one, name in names.items():
         if inner := sorted(names[s] for s in made_from[one] if s in names and s is not one):
-            causes[one] = f"{name} is made from {listing(inner)}"
+            messages[one] = Message(
+                "unlinked-multipliers",
+                "{name} is made from {source}, but multipliers treat them as unrelated",
+                name=name,
+                source=listing(inner),
+            )
         # Dummies and trends made from one column of dates are meant to stand alone; lags are not.
-        for other in names if any(isinstance(s, Lag) for s in made_from[one]) else ():
+        if not any(isinstance(source, Lag) for source in made_from[one]):
+            continue
+        for other, other_name in names.items():
             is_nested = columns[one] <= columns[other] or columns[other] <= columns[one]
-            shared = listing(sorted(column.name for column in columns[one] & columns[other]))
+            shared = sorted(column.name for column in columns[one] & columns[other])
             if shared and is_nested and one not in made_from[other] and other not in made_from[one]:
-                cause = f"{names[other]} and {name} are both made from {shared}"
-                causes.setdefault(frozenset((one, other)), cause)
-    hint = "`simeq forecast --scenario` moves them together"
-    return [Diagnostic(f"{c}, but multipliers treat them as unrelated", hint=hint) for c in causes.values()]
+                message = Message(
+                    "unlinked-multipliers",
+                    "{first} and {second} are both made from {source}, "
+                    "but multipliers treat them as unrelated",
+                    first=other_name,
+                    second=name,
+                    source=listing(shared),
+                )
+                messages.setdefault(frozenset((one, other)), message)
+    hint = _("with --from DATE they move together, along the baseline from that date")
+    return [Diagnostic(message, hint=hint) for message in messages.values()]
+
+
+def baseline_variables(inputs: Iterable[Series], closed: Container[Series]) -> list[Series]:
+    """The exogenous variables of a model that is differentiated along a baseline.
+
+    They are the named series that it holds, less those made from others of them: G, and not `l_G` beside it.
+    """
+    named: dict[Series, None] = {}
+    for series in inputs:
+        is_named = Where(lambda node: node.name is not None)
+        nodes = [series] if series.name else [p for n in ingredients([series], is_named) for p in n.made_from]
+        named.update(dict.fromkeys(node for node in nodes if node.name))
+    return [series for series in named if named.keys().isdisjoint(sources(series, closed) - {series})]

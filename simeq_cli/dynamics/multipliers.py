@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
 from simeq_cli import linalg, progress
 from simeq_cli.arrays import Floats
-from simeq_cli.dynamics.feedback import Feedback
-from simeq_cli.dynamics.solution import Solution
-from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.dynamics.linear_dynamics import LinearDynamics
+from simeq_cli.errors import Diagnostic
 from simeq_cli.inference.results import Estimate
+from simeq_cli.notebook import displayed
 
-_UNIT_ROOT = 1e-8  # a root this near the unit circle is on it, and one this near zero is zero
+Impulse = Mapping[int, Floats]  # by lag, the weight of an exogenous variable in each of the model's inputs
 
 
 class Response(NamedTuple):
@@ -28,96 +28,106 @@ class Response(NamedTuple):
         return Response(self.estimates[..., variables], self.std_errors[..., variables])
 
 
-class Multipliers(NamedTuple):
-    """The responses are keyed by exogenous variable. `long_run` is None for an unstable model."""
+class Baseline(NamedTuple):
+    """The path that multipliers are derivatives along."""
 
-    estimate: Estimate
+    dates: Sequence[str]
+    scenarios: Sequence[str]
+    track: bool
+    percent: bool  # the responses are percentages of it
+
+
+@displayed
+class Multipliers(NamedTuple):
+    """The responses are keyed by exogenous variable. `long_run` is None for an unstable model.
+
+    Along a `baseline` there are no roots, and `stable` and `long_run` are None.
+    """
+
+    estimate: Estimate | None  # None for a model of identities alone, whose errors are NaN
     endogenous: Sequence[str]
     roots: Sequence[complex]  # largest first
-    stable: bool
+    stable: bool | None
     interim: Mapping[str, Response]
     cumulative: Mapping[str, Response]
     long_run: Mapping[str, Response] | None
     is_static: bool  # no lags at all, so the impact is the whole effect
     warnings: tuple[Diagnostic, ...]
+    baseline: Baseline | None = None
+    # Under `bootstrap`, the ends of the percentile intervals, by kind of multiplier and exogenous variable.
+    intervals: Mapping[tuple[str, str], tuple[Floats, Floats]] = MappingProxyType({})
 
 
-def period(root: complex) -> float | None:
-    """Of the cycle that a root gives."""
-    angle = abs(math.atan2(root.imag, root.real))
-    return 2 * math.pi / angle if angle > _UNIT_ROOT else None
-
-
-def companion_roots(solution: Solution, feedback: Feedback) -> list[complex]:
-    """The non-zero roots. The state holds each variable only as far back as the model looks."""
-    depth = {
-        int(column): lag
-        for lag in sorted(feedback.lags)
-        for column in np.flatnonzero(feedback.lags[lag].any(axis=0))
-    }
-    state = {
-        key: number for number, key in enumerate((v, lag) for v in depth for lag in range(1, depth[v] + 1))
-    }
-    companion = np.zeros((len(state), len(state)))
-    for (variable, lag), column in state.items():
-        if lag in feedback.lags:
-            companion[[state[v, 1] for v in depth], column] = (
-                solution.reduced[list(depth)] @ feedback.lags[lag][:, variable]
-            )
-        if lag < depth[variable]:
-            companion[state[variable, lag + 1], column] = 1
-    roots = [complex(root) for root in np.linalg.eigvals(companion) if abs(root) > _UNIT_ROOT]
-    return sorted(roots, key=lambda root: (-abs(root), -root.imag))
-
-
-def is_stable(roots: Sequence[complex]) -> bool:
-    return all(abs(root) < 1 - _UNIT_ROOT for root in roots)
+def interim_effects(dynamics: LinearDynamics, impulse: Impulse, horizon: int) -> Floats:
+    """Horizons × unknowns: the effects of a unit change that lasts one period."""
+    effects = np.zeros((horizon + 1, len(dynamics.inverse)))
+    with np.errstate(over="ignore", invalid="ignore"):
+        for step in range(horizon + 1):
+            effects[step] = dynamics.carried @ _lagged(dynamics, effects, step)
+            if step in impulse:
+                effects[step] += dynamics.pushed @ impulse[step]
+    return effects
 
 
 def paths(
-    solution: Solution, feedback: Feedback, impulse: Mapping[int, Floats], horizon: int, name: str
+    dynamics: LinearDynamics, impulse: Impulse, horizon: int, root: Floats
 ) -> tuple[Response, Response]:
-    """The interim and the cumulative multipliers of one exogenous variable."""
-    if min(impulse) < 0:
-        message = f"the model holds a lead of {name}, so its effects start before it changes"
-        raise SimeqError(
-            message, hint="choose other variables with --exogenous, or use `simeq forecast --scenario`"
-        )
-    interim, cumulative = [], []
-    total: Floats = np.zeros(1)
-    total_spread: Floats = np.zeros(1)
+    """The interim and the cumulative multipliers of one exogenous variable.
+
+    Their errors come from the delta method, where `root` is F, and F F' is the coefficients' covariance:
+    Goldberger, Nagar and Odeh (1961), Econometrica 29; Schmidt (1973), Econometrica 41.
+    """
+    effects, errors = interim_effects(dynamics, impulse, horizon), []
+    _, variables, lags = dynamics.system.lagged_table
+    # The derivative of each recent effect along each column of the root. Step h lies at h modulo the length.
+    spreads = np.zeros((min(lags.max(initial=0), horizon) + 1, effects.shape[1], root.shape[1]))
+    total = np.zeros(spreads.shape[1:])
     with np.errstate(over="ignore", invalid="ignore"):
-        for response, spread in _responses(solution, feedback, impulse, horizon):
-            total, total_spread = total + response, total_spread + spread
-            interim.append((response, np.linalg.norm(spread, axis=1)))
-            cumulative.append((total, np.linalg.norm(total_spread, axis=1)))
-    return Response(*np.array(interim).swapaxes(0, 1)), Response(*np.array(cumulative).swapaxes(0, 1))
+        for step in range(horizon + 1):
+            progress.advance("multipliers", step, horizon)
+            used = lags <= step
+            spread = _spread(
+                dynamics, effects[step], _lagged(dynamics, effects, step), impulse.get(step), root
+            )
+            spread += dynamics.carried[:, used] @ spreads[(step - lags[used]) % len(spreads), variables[used]]
+            spreads[step % len(spreads)] = spread
+            total += spread
+            errors.append([np.linalg.norm(spread, axis=1), np.linalg.norm(total, axis=1)])
+        each, summed = np.array(errors).swapaxes(0, 1)
+        return Response(effects, each), Response(effects.cumsum(axis=0), summed)
 
 
-def long_run(solution: Solution, feedback: Feedback, impulse: Mapping[int, Floats]) -> Response:
-    lagged: Floats = sum(feedback.lags.values(), np.zeros(solution.reduced.shape[::-1]))
-    push = sum(impulse.values(), np.zeros(len(lagged)))
-    settling = np.linalg.inv(np.eye(len(solution.reduced)) - solution.reduced @ lagged)
-    response = settling @ (solution.reduced @ push)
-    spread = settling @ solution.shocks @ solution.sensitivity(response, push + lagged @ response)
+def long_run(dynamics: LinearDynamics, impulse: Impulse, root: Floats) -> Response:
+    """The lasting effect of a lasting unit change, in a stable model."""
+    size, variables = len(dynamics.inverse), dynamics.system.lagged_table[1]
+    push = sum(impulse.values(), np.zeros(dynamics.pushed.shape[1]))
+    settling = np.linalg.inv(np.eye(size) - dynamics.carried @ np.eye(size)[variables])
+    response = settling @ (dynamics.pushed @ push)
+    errors = np.linalg.norm(settling @ _spread(dynamics, response, response[variables], push, root), axis=1)
     # What an identity holds at zero in the long run, such as net investment, comes out as rounding error.
-    is_dust = np.abs(response) <= linalg.RANK * (np.abs(settling) @ np.abs(solution.reduced @ push))
-    return Response(np.where(is_dust, 0.0, response), np.where(is_dust, 0.0, np.linalg.norm(spread, axis=1)))
+    is_dust = np.abs(response) <= linalg.RANK * (np.abs(settling) @ np.abs(dynamics.pushed @ push))
+    return Response(np.where(is_dust, 0.0, response), np.where(is_dust, 0.0, errors))
 
 
-def _responses(
-    solution: Solution, feedback: Feedback, impulse: Mapping[int, Floats], horizon: int
-) -> Iterator[tuple[Floats, Floats]]:
-    """Each period's response, and its derivative along each column of the coefficients' covariance root."""
-    carried = {lag: solution.reduced @ weights for lag, weights in feedback.lags.items()}
-    past: dict[int, tuple[Floats, Floats]] = {}
-    for step in range(horizon + 1):
-        progress.advance("multipliers", step, horizon)
-        reach = [lag for lag in carried if lag <= step]
-        push = impulse.get(step, np.zeros(solution.reduced.shape[1]))
-        push = push + sum(feedback.lags[lag] @ past[step - lag][0] for lag in reach)
-        response = solution.reduced @ push
-        spread = solution.shocks @ solution.sensitivity(response, push)
-        past[step] = response, spread + sum(carried[lag] @ past[step - lag][1] for lag in reach)
-        yield past[step]
-        past.pop(step - max(carried, default=0), None)
+def _lagged(dynamics: LinearDynamics, effects: Floats, step: int) -> Floats:
+    """The effect on each lagged argument at a step."""
+    _, variables, lags = dynamics.system.lagged_table
+    return np.where(lags <= step, effects[np.maximum(step - lags, 0), variables], 0.0)
+
+
+def _spread(
+    dynamics: LinearDynamics, current: Floats, lagged: Floats, inputs: Floats | None, root: Floats
+) -> Floats:
+    """Unknowns × the root's columns: how errors in the coefficients change this response."""
+    arguments, tape = dynamics.system.arguments, dynamics.system.tape
+    moved = dynamics.origin.copy()
+    moved[arguments.current], moved[list(arguments.lagged)] = current, lagged
+    if inputs is not None:
+        moved[list(arguments.inputs)] += inputs
+    derivatives = tape.differentiate(np.column_stack([moved, dynamics.origin]))[1]
+    entries, coefficients = dynamics.coefficient_entries
+    pushes = np.zeros((len(dynamics.inverse), len(root)))
+    pushes[tape.entry_programs[entries], coefficients] = derivatives[entries, 1] - derivatives[entries, 0]
+    equations = len(dynamics.system.model.equations)
+    spread: Floats = dynamics.inverse[:, :equations] @ (pushes[:equations] @ root)
+    return spread

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simeq_cli import limits
 from simeq_cli.arrays import Flags, Ints
-from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.timeline import Timeline
-from simeq_cli.dynamics.feedback import Feedback
-from simeq_cli.dynamics.solution import Solution
+from simeq_cli.dynamics.inputs import Inputs
+from simeq_cli.dynamics.relations import Relations
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.expressions.series import ONE, Lag
-from simeq_cli.phrases import listing
+from simeq_cli.messages import Message, _, listing
 
 
 class ForecastRows(NamedTuple):
@@ -30,62 +29,79 @@ class ForecastRows(NamedTuple):
         return cls(rows, flags, flags, np.ones(len(rows), dtype=bool))
 
 
+def reaching(timeline: Timeline, period: int) -> Timeline:
+    """The timeline, made longer if it ends before `period`."""
+    more = period - timeline.last_period
+    if more > limits.HORIZON:
+        message = Message(
+            "limit",
+            "{date} is more than {limit} periods past the data, the limit",
+            date=timeline.period_label(period),
+            limit=limits.HORIZON,
+        )
+        raise SimeqError(message)
+    return timeline.extended(more) if more > 0 else timeline
+
+
+def complete_rows(system: Relations, inputs: Inputs, among: Flags) -> Ints:
+    """What stands for the sample of a model with nothing to estimate: the rows that lack no value of it."""
+    timeline, has_given = inputs.timeline, among.copy()
+    lagged = [(system.series[variable], lag) for variable, lag in system.arguments.lagged.values()]
+    for series, lag in [*lagged, *system.arguments.inputs.values()]:
+        has_given &= ~np.isnan(timeline.lagged(inputs.values(series), lag))
+    has_all = has_given & ~np.isnan(inputs.table(system.series)[:-1]).any(axis=1)
+    chosen = next((flags for flags in (has_all, has_given) if flags.any()), among)
+    return timeline.order[chosen[timeline.order]]
+
+
 def choose_rows(
-    solution: Solution, data: Dataset, timeline: Timeline, first: str | None, last: str | None
+    timeline: Timeline, sample: Ints, has_outcome: Flags, first: str | None, last: str | None
 ) -> Ints:
-    """By default the rows after the estimation sample or, if there are none, that sample itself.
+    """By default the rows after the `sample` or, if there are none, that sample itself.
 
     In undated data, later rows are the future only if they have no outcome.
     """
     if timeline.fault and (first or last):
         raise SimeqError(*timeline.fault)
-    sample = solution.fitted.problem.sample.need_rows("a forecast").positions
     periods = timeline.periods
-    end, data_start, data_end = int(periods[sample].max()), int(periods.min()), int(periods.max())
-    stop = data_end if last is None else timeline.period_of(last)
-    outcome = data.values(solution.model.specification.series[solution.model.equations[0].dependent])
-    is_past = timeline.kind == "undated" and last is None and not np.isnan(outcome[periods > end]).all()
+    end = int(periods[sample].max())
+    stop = timeline.last_period if last is None else timeline.period_of(last)
+    is_past = timeline.kind == "undated" and last is None and has_outcome[periods > end].any()
     if first is None and (stop <= end or is_past):
         rows: Ints = sample[periods[sample] <= stop]
         if not len(rows):
-            raise SimeqError(f"the estimation sample starts after {last}", hint="give the start with --from")
+            message = Message("empty-forecast", "the estimation sample starts after {date}", date=last)
+            raise SimeqError(message, hint=_("give the start with --from"))
         return rows
     start = end + 1 if first is None else timeline.period_of(first)
-    if start > stop and last is not None:
-        raise SimeqError("the forecast range ends before it starts")
+    if start > stop:
+        raise SimeqError(Message("empty-forecast", "the forecast range ends before it starts"))
     inside = timeline.order[(periods[timeline.order] >= start) & (periods[timeline.order] <= stop)]
-    if start < data_start or max(start, stop) > data_end or not len(inside):
-        absent = data_end + 1 if data_start <= start <= data_end < stop else start
-        model = solution.model
-        series = model.specification.series
-        needed = [
-            name
-            for name in model.predetermined
-            if series[name] is not ONE and not isinstance(series[name], Lag)
-        ]
-        message = f"the data have no row for {timeline.period_label(absent)}"
-        message += f", so {listing(needed)} {'is' if len(needed) == 1 else 'are'} missing there" * bool(
-            needed
-        )
-        raise SimeqError(
-            message, hint="add a row for each date, with the exogenous values and the other cells empty"
-        )
-    if timeline.units is not None:
-        # A unit that enters the sample later than the others starts at its own first row.
-        entries = np.full(timeline.units.max() + 1, data_end + 1)
-        np.minimum.at(entries, timeline.units[sample], periods[sample])
-        entries[(entries == entries.min()) | (entries > data_end)] = data_start
-        if (has_entered := periods[inside] >= entries[timeline.units[inside]]).any():
-            return inside[has_entered]
-    return inside
+    if timeline.covered is not None:
+        inside = inside[timeline.covered[inside]]
+    if start < timeline.first_period or not len(inside):
+        message = Message("no-row", "the data have no row for {date}", date=timeline.period_label(start))
+        hint = _("they start in {date}", date=timeline.period_label(timeline.first_period))
+        raise SimeqError(message, hint=hint)
+    return inside if timeline.units is None else _entered(timeline, timeline.units, sample, inside)
+
+
+def _entered(timeline: Timeline, units: Ints, sample: Ints, rows: Ints) -> Ints:
+    """A unit of a panel that enters the sample later than the others starts at its own first row."""
+    entries = np.full(units.max() + 1, timeline.last_period + 1)
+    np.minimum.at(entries, units[sample], timeline.periods[sample])
+    entries[(entries == entries.min()) | (entries > timeline.last_period)] = timeline.first_period
+    has_entered = timeline.periods[rows] >= entries[units[rows]]
+    return rows[has_entered] if has_entered.any() else rows
 
 
 def bridged(
-    reach: ForecastRows, feedback: Feedback, data: Dataset, timeline: Timeline, warnings: list[Diagnostic]
+    reach: ForecastRows, system: Relations, inputs: Inputs, warnings: list[Diagnostic]
 ) -> ForecastRows:
     """A dynamic solution runs on through rows left out of the sample, if they have their exogenous values."""
-    if not feedback.lags:
+    if not system.lags or not reach.dynamic.any():
         return reach
+    timeline = inputs.timeline
     previous, is_solved = timeline.source_rows(1), np.zeros(timeline.size + 1, dtype=bool)
     is_solved[reach.rows] = True  # the extra cell answers for a row of −1
     resumes = reach.dynamic[1:] & reach.feeding[:-1] & ~is_solved[previous[reach.rows[1:]]]
@@ -94,8 +110,8 @@ def bridged(
     if not resumes.any():
         return reach
     is_usable = np.append(np.ones(timeline.size, dtype=bool), False)
-    for series, lag in {key for form in feedback.exogenous for key in form}:
-        is_usable[:-1] &= ~np.isnan(timeline.lagged(data.values(series), lag))
+    for series, lag in system.arguments.inputs.values():
+        is_usable[:-1] &= ~np.isnan(timeline.lagged(inputs.values(series), lag))
     added, restarts = [], []
     for row in reach.rows[1:][resumes].tolist():
         skipped = [previous[row]]
@@ -106,10 +122,42 @@ def bridged(
         else:
             restarts.append(timeline.label(row))
     if restarts:
-        message = f"the dynamic forecast starts again from the data in {listing(restarts, most=5)}"
-        warnings.append(Diagnostic(message, hint="a row just before is absent, or lacks an exogenous value"))
+        message = Message(
+            "forecast-restarts",
+            "the dynamic forecast starts again from the data in {dates}",
+            dates=listing(restarts, most=5),
+        )
+        warnings.append(
+            Diagnostic(message, hint=_("a row just before is absent, or lacks an exogenous value"))
+        )
     flags = np.zeros((3, timeline.size), dtype=bool)
     flags[:, reach.rows], flags[:2, added] = reach[1:], True
     is_solved[added] = True
     rows = timeline.order[is_solved[timeline.order]]
     return ForecastRows(rows, *flags[:, rows])
+
+
+class Schedule:
+    """Where each lag of a solution comes from. A position is a place among the rows to solve.
+
+    A run is a stretch of positions in which each row follows the one before, and may need its solution.
+    Runs do not depend on one another, so `waves` holds the first position of every run, then the second.
+    """
+
+    def __init__(self, reach: ForecastRows, lags: list[int], timeline: Timeline) -> None:
+        self.reach, self.rows, self.timeline = reach, reach.rows, timeline
+        positions = np.arange(len(self.rows))
+        is_ordered = bool(lags) or (timeline.kind != "undated" and not timeline.fault)
+        self.previous = timeline.source_rows(1)[self.rows] if is_ordered else np.full(len(self.rows), -1)
+        follows = np.zeros(len(self.rows), dtype=bool)
+        if lags and reach.dynamic.any():
+            follows[1:] = (self.previous[1:] == self.rows[:-1]) & reach.feeding[:-1]
+        self.run_starts = np.flatnonzero(~follows)
+        self.run_lengths = np.diff(self.run_starts, append=len(self.rows))
+        ages = positions - np.repeat(self.run_starts, self.run_lengths)
+        self.waves = np.split(np.argsort(ages, kind="stable"), np.cumsum(np.bincount(ages))[:-1])
+        # Positions × lags: the row of each lag, and whether a solution takes the place of its data.
+        self.lags = np.array(lags, dtype=np.int64)
+        self.earlier = np.array([timeline.source_rows(lag)[self.rows] for lag in lags], dtype=np.int64)
+        self.earlier = self.earlier.reshape(len(lags), len(self.rows)).T
+        self.is_solved = reach.dynamic[:, None] & (self.lags > 0) & (self.lags <= ages[:, None])

@@ -1,7 +1,8 @@
-"""An estimated system, solved for its endogenous variables."""
+"""An estimated linear system, solved for its endogenous variables within one period."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from random import Random
 
 import numpy as np
@@ -10,10 +11,14 @@ from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
 from simeq_cli.estimators.fitting import FittedSystem
+from simeq_cli.estimators.system import blocks_of
+from simeq_cli.messages import Message
 from simeq_cli.model import modular
 from simeq_cli.model.identification import Identification
 from simeq_cli.model.resolver import Model
-from simeq_cli.model.structure import dependent_relations, structural_matrix, term_matrix
+from simeq_cli.model.structure import Place, relation_places, singular_fault, structural_matrix, term_matrix
+
+_BALANCING_PASSES = 12
 
 
 def check_solvable(identification: Identification) -> None:
@@ -21,26 +26,43 @@ def check_solvable(identification: Identification) -> None:
         raise SimeqError(*identification.flaw)
 
 
+def check_estimated(fitted: FittedSystem) -> None:
+    """Refuse an estimate that has left out an equation."""
+    eligibility = fitted.problem.eligibility
+    for number, verdict in enumerate(eligibility.identification.equations):
+        if number not in eligibility.estimated:
+            message = Message(
+                "unidentified-solution",
+                "equation {name} is not identified, so the system cannot be solved",
+                name=verdict.name,
+            )
+            raise SimeqError(message, eligibility.model.equations[number].span, verdict.advice)
+
+
+def error_root(fitted: FittedSystem) -> Floats:
+    """F, where F F' is the covariance of the equations' disturbances, with divisor T."""
+    problem = fitted.problem
+    residuals = problem.residuals(fitted.fit.free) / np.sqrt(problem.sample.effective_nobs)
+    root = np.zeros(problem.correlated.shape)
+    for block in blocks_of(problem.correlated):
+        root[np.ix_(block, block)] = linalg.triangle(residuals[:, block]).T
+    return root
+
+
 class Solution:
     """B y + Γ x = u at the estimates. `model` may differ from the one estimated in its roles alone."""
 
     def __init__(self, model: Model, fitted: FittedSystem) -> None:
-        problem = fitted.problem
-        for number, verdict in enumerate(problem.eligibility.identification.equations):
-            if number not in problem.eligibility.estimated:
-                message = f"equation {verdict.name} is not identified, so the system cannot be solved"
-                raise SimeqError(message, model.equations[number].span, verdict.cure)
+        check_estimated(fitted)
         self.model, self.fitted = model, fitted
         size = len(model.endogenous)
         self.matrix = structural_matrix(model, fitted.coefficients)
         self.b, self.gamma = self.matrix[:, :size], self.matrix[:, size:]
         self._terms = term_matrix(model)
-        self.inverse = self._inverse()
+        self.inverse = checked_inverse(self.b, relation_places(model))
         self.shocks = self.inverse[:, : len(model.equations)]  # the response to each equation's error
         self.reduced = -self.inverse @ self.gamma
-        residuals = problem.residuals(fitted.fit.free) / np.sqrt(problem.sample.nobs)
-        is_diagonal = problem.options.sigma == "diagonal"
-        self.error_root = np.diag(linalg.norms(residuals)) if is_diagonal else linalg.triangle(residuals).T
+        self.error_root = error_root(fitted)
 
     def sensitivity(self, endogenous: Floats, predetermined: Floats) -> Floats:
         """Equations × draws: how errors in the coefficients push each equation when the variables move so.
@@ -50,16 +72,23 @@ class Solution:
         terms = self._terms @ np.concatenate([endogenous, predetermined])
         return np.add.reduceat(terms[:, None] * self.fitted.root, self.model.constraints.starts[:-1])
 
-    def _inverse(self) -> Floats:
-        """B is judged with each variable in units of its own size, and each relation of unit length."""
-        sizes = linalg.norms(self.fitted.problem.sample.vectors(self.model.endogenous))
-        sizes[sizes == 0] = 1
-        scaled = (self.b * sizes).T
-        if involved := linalg.first_dependence(scaled):
-            raise SimeqError(*dependent_relations(self.model, involved))
-        lengths = linalg.norms(scaled)
-        inverse: Floats = sizes[:, None] * np.linalg.inv(scaled.T / lengths[:, None]) / lengths
-        return inverse * _reachable(self.b)
+
+def checked_inverse(b: Floats, relations: Sequence[Place]) -> Floats:
+    """B⁻¹, variables × relations. A singular B is an error that names the relations involved.
+
+    B is judged with its rows and columns balanced, so that the variables' units do not matter (Ruiz 2001,
+    A scaling algorithm to equilibrate both rows and columns norms in matrices).
+    """
+    balanced, row_scales, column_scales = b, np.ones(len(b)), np.ones(len(b))
+    for _ in range(_BALANCING_PASSES):
+        rows, columns = (np.sqrt(np.abs(balanced).max(axis=axis)) for axis in (1, 0))
+        row_scales /= np.where(rows > 0, rows, 1)
+        column_scales /= np.where(columns > 0, columns, 1)
+        balanced = b * np.outer(row_scales, column_scales)
+    if involved := linalg.first_dependence(balanced.T):
+        raise SimeqError(*singular_fault([relations[row] for row in involved]))
+    inverse: Floats = np.linalg.inv(balanced) * np.outer(column_scales, row_scales)
+    return inverse * _reachable(b)
 
 
 def _reachable(b: Floats) -> Floats:

@@ -17,8 +17,10 @@ def _unless_missing(function: Function) -> Function:
     return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, function(a, b))
 
 
-def _product(a: Floats, b: Floats) -> Floats:
-    return np.where((a == 0) | (b == 0), 0.0, a * b)  # zero times a missing value is zero
+def product(a: Floats, b: Floats) -> Floats:
+    """a × b, where zero times a missing value is zero."""
+    plain = np.multiply(a, b)
+    return np.where((a == 0) | (b == 0), 0.0, plain) if np.isnan(plain).any() else plain
 
 
 def _both(a: Floats, b: Floats) -> Floats:
@@ -32,7 +34,7 @@ def _not(a: Floats) -> Floats:
 _OPERATORS: dict[str, Function] = {
     "+": lambda *terms: reduce(np.add, terms),
     "neg": np.negative,
-    "*": _product,
+    "*": product,
     "/": np.divide,
     "%": np.fmod,
     "^": _unless_missing(np.power),
@@ -80,9 +82,14 @@ SUMMARIES: dict[str, Function] = {
 }
 
 
+def function_of(operator: str) -> Function:
+    """What computes an operator or a function. Unlike `apply`, it leaves infinite results as they are."""
+    return _OPERATORS.get(operator) or FUNCTIONS[operator]
+
+
 def apply(operator: str, *operands: Floats | float) -> Floats:
     """The result row by row. What is not finite, such as log(0), is missing."""
     with np.errstate(all="ignore"):
-        result = np.asarray((_OPERATORS.get(operator) or FUNCTIONS[operator])(*operands), dtype=float)
+        result = np.asarray(function_of(operator)(*operands), dtype=float)
     infinite = np.isinf(result)
     return np.where(infinite, np.nan, result) if infinite.any() else result

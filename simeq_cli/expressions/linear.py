@@ -6,7 +6,6 @@ from collections.abc import Callable, Container, Mapping
 
 from simeq_cli.expressions.functions import apply
 from simeq_cli.expressions.series import (
-    MISSING,
     ONE,
     Applied,
     Clock,
@@ -45,7 +44,7 @@ def linear_form(
             forms[node] = {
                 (atom, 0 if atom is ONE else lag + node.lag): w for (atom, lag), w in parts[0].items()
             }
-        elif isinstance(node, Named) and (len(parts) == 1 or node.inputs[2] is MISSING):
+        elif isinstance(node, Named) and node.definition is not None:
             forms[node] = parts[0]
         elif isinstance(node, Applied) and (combined := _combine(node.operator, parts)) is not None:
             forms[node] = combined

@@ -67,6 +67,13 @@ class Constant(Series):
         self.value = value
 
 
+class Coefficient(Series):
+    """One of a system's coefficients, numbered from 0 through all its equations."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
 class Lag(Series):
     def __init__(self, series: Series, lag: int, dating: Dating, span: Span | None) -> None:
         self.inputs, self.lag, self.dating, self.span = (series,), lag, dating, span
@@ -119,9 +126,24 @@ class Named(Series):
     def made_from(self) -> tuple[Series, ...]:
         return self.inputs[::2]
 
+    @property
+    def definition(self) -> Series | None:
+        """Its formula, unless it has one inside the sample and another outside."""
+        return self.inputs[0] if len(self.inputs) == 1 or self.inputs[2] is MISSING else None
+
 
 ONE = Constant(1.0)
 MISSING = Constant(float("nan"))
+
+
+class Where:
+    """The series that pass a test, as a container for `walk` and its like."""
+
+    def __init__(self, test: Callable[[Series], bool]) -> None:
+        self._test = test
+
+    def __contains__(self, node: object) -> bool:
+        return isinstance(node, Series) and self._test(node)
 
 
 def walk(roots: Iterable[Series], known: Container[Series] = ()) -> Iterator[Series]:
@@ -136,6 +158,45 @@ def walk(roots: Iterable[Series], known: Container[Series] = ()) -> Iterator[Ser
             seen.add(node)
             stack.append((node, True))
             stack.extend((part, False) for part in reversed(node.inputs))
+
+
+def ingredients(roots: Iterable[Series], known: Container[Series] = ()) -> Iterator[Series]:
+    """As `walk`, but only through what each node is `made_from`."""
+    seen: set[Series] = set()
+    stack = [(root, False) for root in reversed(list(roots))]
+    while stack:
+        node, ready = stack.pop()
+        if ready:
+            yield node
+        elif node not in seen and node not in known:
+            seen.add(node)
+            stack.append((node, True))
+            for part in reversed(node.made_from):
+                stack.append((part, False))
+
+
+def current_sources(series: Series, stop: Container[Series] = ()) -> list[Series]:
+    """The nodes whose value in the same row goes into `series`, in the order written, itself first.
+
+    The search does not go beneath `stop`.
+    """
+    found: dict[Series, None] = {}
+    stack = [series]
+    while stack:
+        node = stack.pop()
+        if node not in found:
+            found[node] = None
+            if node not in stop and not isinstance(node, Lag):
+                stack.extend(reversed(node.made_from))
+    return list(found)
+
+
+def weighted_sum(terms: Iterable[tuple[float, Series]]) -> Series:
+    """Σ weight × series."""
+    parts = [series if weight == 1 else Applied("*", Constant(weight), series) for weight, series in terms]
+    if not parts:
+        return Constant(0.0)
+    return parts[0] if len(parts) == 1 else Applied("+", *parts)
 
 
 def sources(series: Series, stop: Container[Series] = (), lags: bool = True) -> set[Series]:
@@ -164,7 +225,10 @@ def is_scalar(series: Series) -> bool:
     stack, seen = [series], {series}
     while stack:
         node = stack.pop()
-        if not (isinstance(node, Constant | Summary | Applied) or (isinstance(node, Clock) and node.date)):
+        if not (
+            isinstance(node, Constant | Coefficient | Summary | Applied)
+            or (isinstance(node, Clock) and node.date)
+        ):
             return False
         stack += [part for part in node.made_from if part not in seen]
         seen.update(node.made_from)

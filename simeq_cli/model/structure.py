@@ -8,27 +8,41 @@ from fractions import Fraction
 import numpy as np
 
 from simeq_cli.arrays import Floats
-from simeq_cli.errors import Diagnostic
+from simeq_cli.errors import Diagnostic, Span
+from simeq_cli.messages import Message, Text, _, in_english, listing
 from simeq_cli.model.constraints import UNIT, Combination
 from simeq_cli.model.elimination import Elimination
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.specification import Identity, Weights
-from simeq_cli.phrases import listing
+
+Place = tuple[Text, Span | None]
 
 
 def relation_names(model: Model) -> list[str]:
-    equations = [f"equation {equation.name}" for equation in model.equations]
-    return equations + [f"identity {identity.variable}" for identity in model.identities]
+    """As JSON and CSV give them, in every language."""
+    with in_english():
+        return [str(label) for label, span in relation_places(model)]
+
+
+def relation_places(model: Model) -> list[Place]:
+    """What to call each equation and then each identity, and where it stands."""
+    equations = [(_("equation {name}", name=e.name), e.span) for e in model.equations]
+    return [*equations, *((_("identity {name}", name=i.variable), i.span) for i in model.identities)]
 
 
 def dependent_relations(model: Model, involved: Sequence[int]) -> Diagnostic:
-    names = relation_names(model)
-    spans = [equation.span for equation in model.equations] + [i.span for i in model.identities]
-    message = (
-        f"B is singular, so the system has no solution: {listing(names[row] for row in involved)}"
-        " are linearly dependent in the endogenous variables"
+    places = relation_places(model)
+    return singular_fault([places[row] for row in involved])
+
+
+def singular_fault(involved: Sequence[Place]) -> Diagnostic:
+    message = Message(
+        "singular-b",
+        "B is singular, so the system has no solution: {relations} are linearly dependent "
+        "in the endogenous variables",
+        relations=listing(label for label, span in involved),
     )
-    return Diagnostic(message, spans[involved[-1]], "drop or correct one of these relations")
+    return Diagnostic(message, involved[-1][1], _("drop or correct one of these relations"))
 
 
 def identity_weights(identity: Identity) -> dict[str, Fraction]:
@@ -55,8 +69,9 @@ def structural_matrix(model: Model, coefficients: Floats) -> Floats:
     """[B Γ]: a row for each equation, then for each identity; a column for each of `model.variables`."""
     left: list[Weights] = [{equation.dependent: Fraction(1)} for equation in model.equations]
     matrix = weight_matrix(model.variables, left + [identity_weights(i) for i in model.identities])
-    explained = np.add.reduceat(coefficients[:, None] * term_matrix(model), model.constraints.starts[:-1])
-    matrix[: len(left)] -= explained
+    if left:
+        starts = model.constraints.starts[:-1]
+        matrix[: len(left)] -= np.add.reduceat(coefficients[:, None] * term_matrix(model), starts)
     return matrix
 
 

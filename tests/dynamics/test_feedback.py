@@ -31,7 +31,6 @@ def paths(system, **options):
         ("lags 1 ; K P", [("K(-1)", "K_1"), ("P(-1)", "P_1")]),
         ("series half = X/2\nseries past = 3 + half(-1)", [("X(-1)", "past")]),
         ("series past = X(-1) - mean(X)", [("X(-1)", "past")]),
-        ("series past = X - diff(X)", [("X(-1)", "past")]),
         ("smpl 1920 1941\nseries past = X(-1) + A0\nsmpl full", [("X(-1)", "past")]),
     ],
 )
@@ -55,14 +54,22 @@ def test_the_lag_of_a_column_behind_a_rescaled_variable_feeds_back():
     np.testing.assert_allclose(paths(simeq_cli.loads(text, columns)), paths(klein()), rtol=1e-9)
 
 
-@pytest.mark.parametrize("formula", ["log(X(-1))", "X(-1)^2", "X(-1) * G", "year > 1930 ? X(-1) : 0"])
-@pytest.mark.parametrize("command", ["forecast", "multipliers"])
-def test_feedback_that_is_not_linear_is_refused_by_name(formula, command):
-    system = klein(f"series past = {formula}", [("X X(-1)", "X past")])
-    with pytest.raises(
-        SimeqError, match="past depends on the endogenous X, but its definition is not linear"
-    ):
-        getattr(system, command)("2sls")
+@pytest.mark.parametrize(
+    ("formula", "function"),
+    [
+        ("log(C(-1))", lambda c, row: np.log(c)),
+        ("C(-1)^2", lambda c, row: c**2),
+        ("C(-1) * G", lambda c, row: c * COLUMNS["G"][row]),
+        ("year > 1932 ? C(-1) : 0", lambda c, row: c * (COLUMNS["year"][row] > 1932)),
+    ],
+)
+def test_any_function_of_the_past_feeds_back(formula, function):
+    result = simeq_cli.loads(f"series past = {formula}\nequation C const past", COLUMNS).forecast(first=1930)
+    level, slope = result.estimate.fitted.coefficients
+    path = [COLUMNS["C"][10]]
+    for row in range(11, 23):
+        path.append(level + slope * function(path[-1], row))
+    np.testing.assert_allclose(result.values[:, 0], path[1:], rtol=1e-11)
 
 
 def test_a_static_forecast_takes_any_function_of_the_past_from_the_data():
@@ -71,19 +78,23 @@ def test_a_static_forecast_takes_any_function_of_the_past_from_the_data():
     np.testing.assert_allclose(paths(derived, dynamic=False), paths(given, dynamic=False))
 
 
-@pytest.mark.parametrize("formula", ["diff(C)", "log(C)"])
-def test_the_past_of_what_lies_behind_an_endogenous_variable_is_refused(formula):
+@pytest.mark.parametrize(
+    ("formula", "level"),
+    [
+        ("diff(C)", lambda c, before, row: before + c),
+        ("log(C)", lambda c, before, row: np.exp(c)),
+        ("C/Wg", lambda c, before, row: c * COLUMNS["Wg"][row]),
+        ("log(C) - log(Wg)", lambda c, before, row: np.exp(c) * COLUMNS["Wg"][row]),
+    ],
+)
+def test_the_past_of_what_lies_behind_an_endogenous_variable_feeds_back(formula, level):
     system = simeq_cli.loads(f"series c = {formula}\nequation c const C(-1) G", COLUMNS)
-    with pytest.raises(
-        SimeqError, match="C_1 is made from the past of C, which also lies behind the endogenous c"
-    ):
-        system.forecast()
-
-
-def test_a_current_series_that_holds_what_lies_behind_an_endogenous_one_is_refused():
-    system = simeq_cli.loads("series c = diff(C)\nseries gap = X - C\nequation c const gap C(-1)", COLUMNS)
-    with pytest.raises(SimeqError, match="gap is made from C, which also lies behind the endogenous c"):
-        system.multipliers()
+    result = system.forecast(first=1930, last=1935, endogenous="C")
+    path = [COLUMNS["C"][10]]
+    for row in range(11, 17):
+        value = result.estimate.fitted.coefficients @ [1, path[-1], COLUMNS["G"][row]]
+        path.append(level(value, path[-1], row))
+    np.testing.assert_allclose(result.values[:, 0], path[1:], rtol=1e-11)
 
 
 @pytest.mark.parametrize("terms", ["g g(-1)", "g(-1)", "Wg(-1)"])
@@ -91,12 +102,6 @@ def test_a_current_series_that_holds_what_lies_behind_an_endogenous_one_is_refus
 def test_a_deflator_shared_with_an_endogenous_variable_is_exogenous(deflated, terms):
     text = f"c = {deflated.format('C')}\ng = {deflated.format('G')}\nequation c const {terms} c(-1)"
     assert not simeq_cli.loads(text, COLUMNS).multipliers().warnings
-
-
-@pytest.mark.parametrize("formula", ["C/Wg", "log(C) - log(Wg)", "X - C", "(X - C)/C"])
-def test_the_past_of_a_part_of_an_endogenous_variable_is_pointed_out(formula):
-    result = simeq_cli.loads(f"c = {formula}\nequation c const C(-1) G", COLUMNS).multipliers()
-    assert "C_1 is made from the past of C" in result.warnings[0].message
 
 
 @pytest.mark.parametrize(
@@ -244,7 +249,7 @@ def test_scenarios_add_up():
         ("Gx = 1", "unknown variable 'Gx'"),
         ("unused = 1", "unused does not enter the model"),
         ("G = 1 from 1950", "covers none of the forecast"),
-        ("G = G(-1)", "its own lag"),
+        ("boom", "no scenario named 'boom'"),
         ("G = log(-G)", "needs G in 1930"),
         ("G + 1", r"unexpected '\+'"),
     ],
@@ -272,7 +277,7 @@ def test_future_exogenous_values_come_from_rows_without_outcomes():
     [
         ({"T": [12, np.nan]}, {}, "the forecast for 1943 needs T in 1943"),
         ({}, {"dynamic": False}, "the forecast for 1943 needs [PXK] in 1942"),
-        ({}, {"last": 1945}, "no row for 1944, so A, G, T and Wg are missing"),
+        ({}, {"last": 1945}, "the forecast for 1944 needs G in 1944"),
         ({}, {"first": 1920}, "the forecast for 1920 needs [PX] in 1919"),
         ({}, {"first": 1935, "last": 1930}, "ends before it starts"),
     ],

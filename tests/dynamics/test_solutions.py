@@ -3,13 +3,7 @@
 import numpy as np
 import pytest
 from places import KLEIN
-
-import simeq_cli
-from simeq_cli import SimeqError
-from simeq_cli.dynamics.feedback import find_feedback
-from simeq_cli.dynamics.forecast import Simulator
-from simeq_cli.dynamics.reach import ForecastRows
-from simeq_cli.dynamics.solution import Solution
+from simeq_cli.dynamics.replication import Replicator
 
 LAGGED = """
 equation a const b a(-1) b(-3) x x(-2)
@@ -180,19 +174,11 @@ def test_a_dynamic_solution_fed_the_residuals_returns_the_data():
     system = simeq_cli.loads(LAGGED, lagged_data())
     estimate, scope = system.estimate("3sls"), system.analysis.case.scope
     data, rows = scope.source.content, np.arange(3, 80)
-    feedback = find_feedback(system.model, data, scope.dating)
-    simulator = Simulator(
-        Solution(system.model, estimate.fitted),
-        feedback,
-        data,
-        scope.dating.timeline,
-        ForecastRows.of(rows, True),
-    )
+    replicator = Replicator(system.model, estimate.fitted.coefficients, data, scope.dating, rows)
     columns = simeq_cli.fitted_values(estimate)
-    solved = simulator.solve(data, np.column_stack([columns["a_residual"], columns["b_residual"]]))
-    np.testing.assert_allclose(
-        solved[:, :2], np.column_stack([lagged_data()[name][3:] for name in "ab"]), atol=1e-11
-    )
+    solved = replicator.values(np.column_stack([columns["a_residual"], columns["b_residual"]])[None])[0]
+    np.testing.assert_allclose(solved[:, :2], np.column_stack([lagged_data()[name][3:] for name in "ab"]), atol=1e-11)
+    np.testing.assert_allclose(solved[:, replicator.names.index("b_3")], lagged_data()["b"][:-3], atol=1e-11)
 
 
 def test_an_autoregression_has_the_textbook_errors_and_accuracy():

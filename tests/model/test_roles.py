@@ -55,10 +55,11 @@ def test_equations_that_share_a_left_hand_variable_are_named_apart():
     assert [equation.name for equation in found.equations] == ["q.1", "supply", "q.3"]
 
 
-def test_a_predetermined_series_made_from_an_endogenous_one_is_pointed_out():
+def test_what_is_made_from_a_current_endogenous_variable_is_endogenous():
     found = model("series p2 = p^2\nequation q const p p2\nequation p const q z\nendog q p")
-    assert "p2 counts as predetermined, but is made from the endogenous p" in messages(found)
-    assert not model("series p1 = p(-1)^2\nequation q const p p1\nequation p const q z\nendog q p").warnings
+    assert (found.endogenous, found.nonlinear, found.warnings) == (("q", "p", "p2"), ("p2",), ())
+    found = model("series p1 = p(-1)^2\nequation q const p p1\nequation p const q z\nendog q p")
+    assert found.instruments == ("const", "p1", "z")
 
 
 def test_a_left_hand_variable_missing_from_endog_is_endogenous_all_the_same():
