@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from places import KLEIN
+
 from simeq_cli.dynamics.replication import Replicator
 
 LAGGED = """
@@ -177,7 +178,9 @@ def test_a_dynamic_solution_fed_the_residuals_returns_the_data():
     replicator = Replicator(system.model, estimate.fitted.coefficients, data, scope.dating, rows)
     columns = simeq_cli.fitted_values(estimate)
     solved = replicator.values(np.column_stack([columns["a_residual"], columns["b_residual"]])[None])[0]
-    np.testing.assert_allclose(solved[:, :2], np.column_stack([lagged_data()[name][3:] for name in "ab"]), atol=1e-11)
+    np.testing.assert_allclose(
+        solved[:, :2], np.column_stack([lagged_data()[name][3:] for name in "ab"]), atol=1e-11
+    )
     np.testing.assert_allclose(solved[:, replicator.names.index("b_3")], lagged_data()["b"][:-3], atol=1e-11)
 
 
