@@ -38,6 +38,8 @@ class EquationDesign(NamedTuple):
         dependent = sample.vectors([equation.dependent])[:, 0]
         names = [equation.terms[coefficient - constraints.starts[number]].name for coefficient in free]
         target = dependent - terms @ affine.offset
+        if equation.offset:
+            target = target - sample.combination(equation.offset)
         return cls(number, equation, dependent, target, terms @ affine.basis, names, affine)
 
     @property

@@ -43,6 +43,7 @@ def eligible_equations(model: Model, options: Options, identify: Identify) -> El
     _check_options(model, options, chosen)
     warnings = _left_out_equations(model, method, chosen)
     if method == "fiml":
+        model.check_linear("FIML")
         warnings += model.assumed_exogenous("FIML")
         model = model.with_all_instruments()
     identification = identify(model, options.sigma == "diagonal" and method != "3sls")

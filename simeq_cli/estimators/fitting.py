@@ -41,6 +41,10 @@ class SampledModel(NamedTuple):
 
     def fit(self, options: Options) -> FittedSystem:
         """`options` must have their conventions filled in, by `Options.for_method`."""
+        if any(equation.ar_order for equation in self.model.equations):
+            from simeq_cli.estimators.autoregression import fit_autoregressive
+
+            return fit_autoregressive(self, options)
         problem = self._problem(options)
         fit = _estimate(problem)
         problem.warnings += _doubts(problem, fit)

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from places import KLEIN
 
+import simeq_cli
+from simeq_cli import SimeqError
 from simeq_cli.dynamics.replication import Replicator
 
 LAGGED = """
