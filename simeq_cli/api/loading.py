@@ -5,73 +5,98 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 from simeq_cli.api.system import System
 from simeq_cli.decoding import composed, read_source, unix_lines
-from simeq_cli.errors import SimeqError, Source, located
-from simeq_cli.phrases import did_you_mean, listing
+from simeq_cli.errors import Diagnostic, SimeqError, Source
+from simeq_cli.messages import Message, _, did_you_mean, listing
 from simeq_cli.readers.table import ReadOptions
-from simeq_cli.script.analysis.estimation import SystemAnalysis
-from simeq_cli.script.interpreter import plan_script
 from simeq_cli.script.opening import Guard, Opener
-from simeq_cli.script.plan import Plan, ScriptedSystem
-
-if TYPE_CHECKING:
-    from simeq_cli.dynamics.forecast import Forecast
-    from simeq_cli.inference.results import Estimate
+from simeq_cli.script.output import Item
+from simeq_cli.script.plan import Plan
+from simeq_cli.script.running import CheckedScript
 
 Location: TypeAlias = "str | os.PathLike[str]"
 
 _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".gdt", ".dta", ".parquet", ".gz")
+_SCRIPT_SUFFIXES = (".sys", ".inp")
+
+
+class Run(Iterator[Any]):
+    """A script's results, such as estimates and forecasts. It runs as they are asked for."""
+
+    def __init__(self, script: CheckedScript) -> None:
+        self._script, self._items = script, script.run()
+        self._printed: list[Item] = []
+
+    def __next__(self) -> Any:
+        while (item := next(self._items)).result is None:
+            self._printed.append(item)
+        return item.result
+
+    @property
+    def printed(self) -> str:
+        """What the script itself has printed so far."""
+        from simeq_cli.report.views.batch import as_text
+
+        return as_text(self._printed)
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        """Those of the script and of its results, so far."""
+        return self._script.warnings
 
 
 def load(
     script: Location | BinaryIO, data: Any = None, *, system: int | str | None = None, **reading: Any
 ) -> System:
     """The system in a script file. `data` (a path, a DataFrame or a mapping of columns) overrides `open`."""
-    return _choose(plan_of(script, data, **reading), system)
+    return _choose(checked(script, data, **reading).plan(), system)
 
 
 def loads(text: str, data: Any = None, *, system: int | str | None = None, **reading: Any) -> System:
     """As `load`, from the script's text. Its files are sought from the working folder."""
     source = Source("<script>", composed(unix_lines(text)))
-    return _choose(plan_script(source, _opener(Path(), data, **reading)), system)
+    return _choose(CheckedScript(source, _opener(Path(), data, **reading)).plan(), system)
 
 
-def run(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Iterator[Estimate | Forecast]:
+def load_all(script: Location | BinaryIO, data: Any = None, **reading: Any) -> dict[str, System]:
+    """Every model of a script, in order, under its name or, if it has none of its own, its number."""
+    plan = checked(script, data, **reading).plan()
+    return {key: System(case, plan) for key, case in zip(_keys(plan), plan.systems, strict=True)}
+
+
+def run(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Run:
     """The results of the script's own estimate, ols, tsls and fcast commands, in order."""
-    return carry_out(plan_of(script, data, **reading))
+    return Run(checked(script, data, **reading))
 
 
 def plan_of(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Plan:
+    return checked(script, data, **reading).plan()
+
+
+def checked(script: Location | BinaryIO, data: Any = None, **reading: Any) -> CheckedScript:
+    """Read a script, and report the faults that can be known before it runs."""
     if not isinstance(script, str | os.PathLike):
-        return plan_script(read_source(script, "<stdin>"), _opener(Path(), data, **reading))
+        return CheckedScript(read_source(script, "<stdin>"), _opener(Path(), data, **reading))
     path = Path(script)
     if path.suffix.lower() in _DATA_SUFFIXES:
-        raise SimeqError(
-            f"{path} is a data file, not a script", hint="name the script, and give the data with --data"
-        )
+        message = Message("data-as-script", "{path} is a data file, not a script", path=path)
+        raise SimeqError(message, hint=_("name the script, and give the data with --data"))
     try:
         with path.open("rb") as file:
             source = read_source(file, str(path))
     except FileNotFoundError:
-        near = did_you_mean(path.name, (other.name for other in path.parent.glob("*.[si][yn][sp]")))
-        raise SimeqError(f"cannot find the script '{path}'", hint=near) from None
+        others = (other.name for suffix in _SCRIPT_SUFFIXES for other in path.parent.glob(f"*{suffix}"))
+        message = Message("no-script", "cannot find the script '{path}'", path=path)
+        raise SimeqError(message, hint=did_you_mean(path.name, others)) from None
     except OSError as error:
-        raise SimeqError(f"cannot read the script '{path}': {error.strerror}") from None
-    return plan_script(source, _opener(path.parent, data, **reading))
-
-
-def carry_out(plan: Plan) -> Iterator[Estimate | Forecast]:
-    for step in plan.steps:
-        with located(step.span):
-            if isinstance(step, ScriptedSystem):
-                yield SystemAnalysis(step, plan).estimate()
-            else:
-                from simeq_cli.script.analysis.forecasting import scripted_forecast
-
-                yield scripted_forecast(SystemAnalysis(step.case, plan), step)
+        message = Message(
+            "unreadable-script", "cannot read the script '{path}': {cause}", path=path, cause=error.strerror
+        )
+        raise SimeqError(message) from None
+    return CheckedScript(source, _opener(path.parent, data, **reading))
 
 
 def _opener(
@@ -82,14 +107,26 @@ def _opener(
     return Opener(folder, data, [Path(directory) for directory in data_dirs], ReadOptions(**stated), guard)
 
 
-def _choose(plan: Plan, wanted: int | str | None) -> System:
+def _keys(plan: Plan) -> list[str]:
+    """A name that several models have belongs to the last."""
     names = [case.model.specification.name for case in plan.systems]
-    known = [name or str(number) for number, name in enumerate(names, 1)]
-    if wanted is None and len(names) > 1:
-        hint = "choose one with --system, or carry out the whole script with `simeq run`"
-        raise SimeqError(f"the script has {len(names)} models: {listing(known)}", hint=hint)
+    return [
+        name if name and name not in names[number:] else str(number) for number, name in enumerate(names, 1)
+    ]
+
+
+def _choose(plan: Plan, wanted: int | str | None) -> System:
+    keys = _keys(plan)
+    if wanted is None and len(keys) > 1:
+        message = Message(
+            "several-models", "the script has {count} models: {names}", count=len(keys), names=listing(keys)
+        )
+        raise SimeqError(
+            message, hint=_("choose one with --system, or carry out the whole script with `simeq run`")
+        )
     by_key = {str(number): case for number, case in enumerate(plan.systems, 1)}
-    by_key.update(zip(known, plan.systems, strict=True))
+    by_key.update(zip(keys, plan.systems, strict=True))
     if (case := by_key.get("1" if wanted is None else str(wanted))) is None:
-        raise SimeqError(f"there is no system '{wanted}'", hint=f"the script has {listing(known)}")
+        message = Message("unknown-system", "there is no system '{name}'", name=wanted)
+        raise SimeqError(message, hint=_("the script has {names}", names=listing(keys)))
     return System(case, plan)

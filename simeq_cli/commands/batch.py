@@ -2,83 +2,103 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from simeq_cli import progress
 from simeq_cli.commands import console, data_flags, flags
+from simeq_cli.commands.declaring import command
 from simeq_cli.commands.decorators import INPUT, together
 from simeq_cli.commands.job import Job
-from simeq_cli.commands.usage import Command
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
+from simeq_cli.messages import Message, _
 
 if TYPE_CHECKING:
-    from simeq_cli.dynamics.forecast import Forecast
-    from simeq_cli.inference.results import Estimate
+    from simeq_cli.script.output import Item
 
 
-@click.command(cls=Command, short_help="Carry out scripts' own commands, as gretl does.")
+class _Outcome(NamedTuple):
+    """What one script gave, up to its first failure."""
+
+    items: list[Item]
+    warnings: list[Diagnostic]
+    faults: list[Diagnostic]
+
+
+@command(
+    summary=_("Carry out scripts' own commands, as gretl does."),
+    description=_(
+        "Carry out each script's commands in order: its estimates, tests, forecasts, loops and printing."
+        " A system that the script does not estimate is estimated once, at the end."
+        " A script that fails does not stop the rest."
+    ),
+    examples=["simeq run mroz_steps.sys", "simeq run klein.sys kmenta.sys --format csv"],
+)
 @click.argument("scripts", nargs=-1, required=True, type=INPUT)
 @together(data_flags.data, flags.printing, flags.strict)
 def run(scripts: tuple[str, ...], **given: Any) -> None:
-    """Carry out each script's estimate, ols, tsls, restrict and fcast commands in order. A system
-    with no such command is estimated once. A script that fails does not stop the rest.
-
-    \b
-    Example:
-      simeq run klein.sys kmenta.sys --format csv
-    """
     from simeq_cli.report.views.batch import Batch
 
     job = Job(given, scripts)
-    streaming = job.format == "text" and job.output is None
-    results: list[tuple[str, Estimate | Forecast]] = []
+    is_streaming, are_several = job.format == "text" and job.output is None, len(scripts) > 1
+    parts: list[tuple[str, Item]] = []
     errors: dict[str, list[Diagnostic]] = {}
     warnings: list[Diagnostic] = []
     has_printed = False
     for done, script in enumerate(scripts):
-        progress.advance("running the scripts", done, len(scripts))
-        found, faults = _run_one(job, script)
-        own = list(dict.fromkeys(warning for result in found for warning in result.warnings))
-        if job.strict and own:
-            found, faults = [], [*faults, Diagnostic("--strict fails the script on its warnings")]
-        named = [(script, result) for result in found]
-        if streaming and named:
-            console.show("\n" * has_printed)
-            job.write(Batch(named, {}, (), len(scripts) > 1))
+        progress.advance(_("running the scripts"), done, len(scripts))
+        outcome = _run_one(job, script)
+        named = [
+            (script, item) for item in outcome.items if job.format in ("json", "csv") or not item.is_quiet
+        ]
+        if is_streaming and named:
+            if has_printed:
+                console.show("\n")
+            job.write(Batch(named, {}, (), are_several))
             has_printed = True
         else:
-            results += named
-        console.complain(_from(script, own, len(scripts) > 1), "warning")
-        console.complain(_from(script, faults, len(scripts) > 1), "error")
-        warnings += own
-        errors |= {script: faults} if faults else {}
-    if results or (job.format == "json" and job.output is None):
-        job.write(Batch(results, errors, warnings, len(scripts) > 1))
+            parts += named
+        console.complain(_naming(script, outcome.warnings) if are_several else outcome.warnings, "warning")
+        console.complain(_naming(script, outcome.faults) if are_several else outcome.faults, "error")
+        warnings += outcome.warnings
+        if outcome.faults:
+            errors[script] = outcome.faults
+    if parts or (job.output is not None and not errors) or (job.format == "json" and job.output is None):
+        job.write(Batch(parts, errors, warnings, are_several))
     if errors:
         click.get_current_context().exit(1)
 
 
-def _run_one(job: Job, script: str) -> tuple[list[Estimate | Forecast], list[Diagnostic]]:
-    """The results up to the first failure, and that failure."""
-    from simeq_cli.api.loading import carry_out, plan_of
+def _run_one(job: Job, path: str) -> _Outcome:
+    from simeq_cli.api.loading import checked
 
-    found: list[Estimate | Forecast] = []
+    items: list[Item] = []
+    script, faults = None, []
     try:
-        plan = plan_of(console.standard_input() if script == "-" else script, job.data(), **job.reading)
-        for result in carry_out(plan):
-            found.append(result)
+        script = checked(job.script_source(path), job.data(), **job.reading)
+        for item in script.run():
+            items.append(item)
     except OptionError:
         raise
     except SimeqError as error:
-        return found, error.diagnostics
-    return found, []
+        faults = error.diagnostics
+    warnings = script.warnings if script else []
+    if job.strict and warnings:
+        message = Message("strict", "--strict fails the script on its warnings")
+        return _Outcome([], warnings, [*faults, Diagnostic(message)])
+    if job.format == "csv" and any(item.result is None for item in items):
+        message = Message("printed-in-csv", "CSV holds only the results, and not what the script prints")
+        console.complain(
+            [Diagnostic(message, hint=_("--format json and --format text hold both"))], "warning"
+        )
+    return _Outcome(items, warnings, faults)
 
 
-def _from(script: str, diagnostics: list[Diagnostic], is_one_of_several: bool) -> list[Diagnostic]:
+def _naming(script: str, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
     """In a batch, a message with no place of its own names its script."""
-    return [
-        d._replace(message=f"{script}: {d.message}") if is_one_of_several and not d.span else d
-        for d in diagnostics
-    ]
+    named = []
+    for each in diagnostics:
+        message = Message(each.kind or "", "{script}: {fault}", script=script, fault=each.cause)
+        named.append(each if each.span else each._replace(message=message))
+    return named

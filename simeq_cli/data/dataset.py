@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, MutableMapping, Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -23,8 +24,21 @@ from simeq_cli.expressions.series import (
     Window,
     walk,
 )
-from simeq_cli.phrases import did_you_mean
+from simeq_cli.messages import Message, did_you_mean
 from simeq_cli.readers.table import Table
+
+
+class Computed(Series):
+    """A series that holds its values and has no definition, such as residuals or random draws.
+
+    `origins` names the series that it was computed from. It `is_simulated` if it owes its values to
+    no data: that is, to random draws, to an estimate or to a matrix.
+    """
+
+    def __init__(
+        self, values: Floats, origins: frozenset[str] = frozenset(), is_simulated: bool = False
+    ) -> None:
+        self.values, self.origins, self.is_simulated = values, origins, is_simulated
 
 
 class Dataset:
@@ -33,7 +47,8 @@ class Dataset:
     def __init__(self, table: Table, known: Mapping[Series, Floats] | None = None) -> None:
         self.table = table
         self.warnings: list[Diagnostic] = []
-        self._known: dict[Series, Floats] = dict(known or {})
+        # The keys are weak, so that a loop does not keep every series that it has replaced.
+        self._known: MutableMapping[Series, Floats] = WeakKeyDictionary(known or {})
 
     def load(self, roots: Iterable[Series], labels: Iterable[Series] = ()) -> None:
         """Read in one pass the columns that both need, and report the faults in those of `roots`."""
@@ -46,12 +61,21 @@ class Dataset:
         faults.raise_any()
 
     def values(self, series: Series) -> Floats:
+        """The values in every row. They are shared, so the caller must not change them."""
+        known = self._known
+        if (found := known.get(series)) is not None:
+            return self._spread(found)
         passing: dict[Series, Floats] = {}
-        for node in walk([series], self._known):
-            inputs = [passing[part] if part in passing else self._known[part] for part in node.inputs]
-            with located(node.span):
-                (passing if isinstance(node, Applied) else self._known)[node] = self._compute(node, inputs)
-        return self._spread(passing[series] if series in passing else self._known[series])
+        for node in walk([series], known):
+            inputs = [passing[part] if part in passing else known[part] for part in node.inputs]
+            try:
+                passing[node] = self._compute(node, inputs)
+            except SimeqError:
+                with located(node.span):
+                    raise
+            if not isinstance(node, Applied | Constant | Computed):
+                known[node] = passing[node]
+        return self._spread(passing[series])
 
     def flags(self, condition: Series) -> Flags:
         """Where a condition holds. It does not where it is missing."""
@@ -69,28 +93,25 @@ class Dataset:
         names = [series.name or str(number) for number, series in enumerate(wanted)]
         if all(isinstance(series, Column) for series in wanted):
             return self.table, names
-        from simeq_cli.readers.frame import table_from_frame
+        from simeq_cli.readers.memory import MemoryTable
 
         columns = (self.table.texts(s.name) if isinstance(s, Column) else self.values(s) for s in wanted)
-        return table_from_frame(dict(zip(names, columns, strict=True)), self.table.source), names
+        return MemoryTable(self.table.source, dict(zip(names, columns, strict=True))), names
 
     def _spread(self, values: Floats) -> Floats:
         return values if values.ndim else np.broadcast_to(values, self.table.size)
 
     def _compute(self, node: Series, inputs: list[Floats]) -> Floats:
+        if isinstance(node, Applied):
+            return apply(node.operator, *inputs)
+        if isinstance(node, Computed):
+            return node.values
+        if isinstance(node, Constant):
+            return np.array(node.value)
         if isinstance(node, Column):
             return self.table.numbers(node.name)
         if isinstance(node, Match):
-            cells = self.table.texts(node.column)
-            if node.text not in cells:
-                raise SimeqError(
-                    f"no row has '{node.text}' as its {node.column}", hint=did_you_mean(node.text, cells)
-                )
-            return np.array([cell == node.text if cell else np.nan for cell in cells], dtype=float)
-        if isinstance(node, Constant):
-            return np.array(node.value)
-        if isinstance(node, Applied):
-            return apply(node.operator, *inputs)
+            return self._matches(node)
         if isinstance(node, Named):
             return inputs[0] if len(inputs) == 1 else np.where(_holds(inputs[1]), inputs[0], inputs[2])
         if isinstance(node, Clock):
@@ -107,6 +128,15 @@ class Dataset:
         present = first[_holds(rest[0]) & ~np.isnan(first)]
         with np.errstate(all="ignore"):
             return apply("+", float(SUMMARIES[node.function](present)) if len(present) else np.nan)
+
+    def _matches(self, match: Match) -> Floats:
+        levels, codes = self.table.labels(match.column)
+        if match.text not in levels:
+            message = Message(
+                "unknown-label", "no row has '{label}' as its {column}", label=match.text, column=match.column
+            )
+            raise SimeqError(message, hint=did_you_mean(match.text, levels))
+        return np.where(codes < 0, np.nan, codes == levels.index(match.text))
 
 
 def _holds(condition: Floats) -> Flags:

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from simeq_cli.errors import Diagnostic, Span
+from simeq_cli.messages import Message, _
 from simeq_cli.model.resolver import Model
 from simeq_cli.script.scope import Scope
 from simeq_cli.syntax.tree import ScenarioLine
 
 NO_DATA = "the script opens no data"
+NO_DATA_FAULT = Message("no-data", "the script opens no data")
 PANEL_UNIT = "$unit"  # as a cluster variable
 
 
@@ -25,6 +27,8 @@ class ScriptedSystem(NamedTuple):
 
 
 class ForecastStep(NamedTuple):
+    """An `fcast` command: the system as estimated, and the data as they now are."""
+
     case: ScriptedSystem
     scope: Scope
     first: str | None
@@ -36,8 +40,15 @@ class ForecastStep(NamedTuple):
 
 
 class Plan(NamedTuple):
+    """The systems that a script leaves, and what is to be said of it."""
+
     systems: tuple[ScriptedSystem, ...]  # for the commands that take one system
-    steps: tuple[ScriptedSystem | ForecastStep, ...]  # for `run`
     warnings: tuple[Diagnostic, ...]
     data_faults: tuple[Diagnostic, ...]
     scenarios: Mapping[str, tuple[ScenarioLine, ...]]  # the `scenario` blocks, by name
+
+
+def no_data() -> Diagnostic:
+    """The fault of a script that needs data and opens none."""
+    hint = _("add a line such as `open data.csv` before it, or give the file with --data")
+    return Diagnostic(NO_DATA_FAULT, None, hint)

@@ -11,9 +11,10 @@ from simeq_cli import limits
 from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.functions import apply
 from simeq_cli.expressions.series import Constant
-from simeq_cli.script.expressions import compile_series, is_function, lag_of
-from simeq_cli.script.scope import Reference, Scope
-from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Terms, Word
+from simeq_cli.messages import Message, _
+from simeq_cli.script.expressions import compile_series, is_function, is_outside_graph, lag_of
+from simeq_cli.script.scope import NotYetKnown, Reference, Scope, check_lag
+from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Word
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -24,40 +25,38 @@ class NotLinear(SimeqError):
 
 def references(term: Expression, scope: Scope) -> list[Reference] | None:
     """The variables that a name, a number, a list or a lag stands for; None for any other term."""
-    if isinstance(term, Literal):
-        return [Reference(Word(_numbered(term, scope), term.span))]
     if isinstance(term, Word):
+        if term.text in scope.lists:
+            return list(scope.lists[term.text])
         if term.text in scope.scalars:
-            raise SimeqError(f"{term.text} is a scalar, not a series", term.span)
-        return list(scope.lists.get(term.text, [scope.as_lag(term) or Reference(term)]))
+            message = Message("scalar-as-term", "{name} is a scalar, not a series", name=term.text)
+            raise SimeqError(message, term.span)
+        if is_outside_graph(term, scope) and term.text not in scope.values:
+            return None
+        return [scope.as_lag(term) or Reference(term)]
+    if isinstance(term, Literal):
+        return [Reference(Word(_numbered(term, scope), term.span))] if term.text.isdecimal() else None
     if isinstance(term, Operation) or is_function(term, scope):
         return None
     first, last = (lag_of(term, end, scope) for end in (term.arguments[0], term.arguments[-1]))
-    if max(abs(first), abs(last)) > limits.LAG:
-        raise SimeqError(
-            f"a lag of {max(abs(first), abs(last))} is past the limit of {limits.LAG}", term.span
-        )
+    check_lag(max(abs(first), abs(last)), term.span)
     lags = range(first, last + 1) if first <= last else range(first, last - 1, -1)
     bases = references(term.callee, scope) or []
     check_length(len(bases) * len(lags), term)
-    return [Reference(Word(base.word.text, term.span), base.lag + lag) for base in bases for lag in lags]
-
-
-def all_references(terms: Terms, scope: Scope) -> list[Reference]:
-    found: list[Reference] = []
-    for term in terms:
-        if (some := references(term, scope)) is None:
-            raise SimeqError(
-                "only variables and lags can stand here", term.span, "define it with `series` first"
-            )
-        found += some
-        check_length(len(found), term)
-    return found
+    return [
+        Reference(Word(base.word.text, term.span), base.lag + lag, base.series)
+        for base in bases
+        for lag in lags
+    ]
 
 
 def check_length(length: int, term: Expression) -> None:
+    """Refuse a list of terms that is past the limit."""
     if length > limits.LIST_LENGTH:
-        raise SimeqError(f"this list has more than {limits.LIST_LENGTH} variables, the limit", term.span)
+        message = Message(
+            "list-limit", "this list has more than {limit} variables, the limit", limit=limits.LIST_LENGTH
+        )
+        raise SimeqError(message, term.span)
 
 
 def linear(
@@ -67,39 +66,29 @@ def linear(
     one: Key,
     otherwise: Callable[[Expression], dict[Key, Fraction]] | None = None,
 ) -> dict[Key, Fraction]:
-    """The weight on each key that `leaf` gives to a name, a call or a coefficient; `one` has the constant."""
+    """The weight on each key that `leaf` gives to a name, a call or a coefficient; `one` has the constant.
+
+    An operation that is not linear gets its weights from `otherwise` or, without that, raises NotLinear.
+    """
 
     def weights(node: Expression) -> dict[Key, Fraction]:
         if isinstance(node, Literal) and node.kind == "number":
             return {one: Fraction(node.text)}
         if isinstance(node, Word) and isinstance(scalar := scope.scalars.get(node.text), Constant):
             return {one: _exact(scalar.value, node)}
-        if isinstance(node, Call) and is_function(node, scope):
-            value = compile_series(node, scope)
-            return {one: _exact(value.value, node)} if isinstance(value, Constant) else leaf(node)
-        if not isinstance(node, Operation):
-            return leaf(node)
-        parts = [weights(operand) for operand in node.operands]
-        numbers = [part.get(one, Fraction(0)) if part.keys() <= {one} else None for part in parts]
-        if node.operator in ("+", "()", "neg"):
-            return combined(parts, -1 if node.operator == "neg" else 1)
-        if node.operator == "*" and numbers[0] is not None:
-            return combined(parts[1:], numbers[0])
-        if node.operator == "*" and numbers[1] is not None:
-            return combined(parts[:1], numbers[1])
-        if node.operator == "/" and numbers[1] is not None:
-            if not numbers[1]:
-                raise SimeqError("this divides by zero", node.span)
-            return combined(parts[:1], 1 / numbers[1])
-        if None not in numbers:
-            return {
-                one: _exact(
-                    float(apply(node.operator, *(_float(n or Fraction(0), node) for n in numbers))), node
-                )
-            }
-        if otherwise is not None:
-            return otherwise(node)
-        raise NotLinear("this is not linear", node.span)
+        if is_outside_graph(node, scope) or (isinstance(node, Call) and is_function(node, scope)):
+            if isinstance(value := compile_series(node, scope), Constant):
+                return {one: _exact(value.value, node)}
+            found = None if isinstance(node, Operation) else leaf(node)
+        elif isinstance(node, Operation):
+            found = _operated(node, [weights(operand) for operand in node.operands], one)
+        else:
+            found = leaf(node)
+        if found is not None:
+            return found
+        if otherwise is None:
+            raise NotLinear(Message("not-linear", "this is not linear"), node.span)
+        return otherwise(node)
 
     found = combined([weights(expression)], 1)
     for weight in found.values():
@@ -107,7 +96,27 @@ def linear(
     return found
 
 
+def _operated(node: Operation, parts: list[dict[Key, Fraction]], one: Key) -> dict[Key, Fraction] | None:
+    """The weights of an operation from those of its operands; None if it is not linear in them."""
+    numbers = [part.get(one, Fraction(0)) if part.keys() <= {one} else None for part in parts]
+    if node.operator in ("+", "()", "neg"):
+        return combined(parts, -1 if node.operator == "neg" else 1)
+    if node.operator == "*" and numbers[0] is not None:
+        return combined(parts[1:], numbers[0])
+    if node.operator == "*" and numbers[1] is not None:
+        return combined(parts[:1], numbers[1])
+    if node.operator == "/" and numbers[1] is not None:
+        if not numbers[1]:
+            raise SimeqError(Message("zero-divisor", "this divides by zero"), node.span)
+        return combined(parts[:1], 1 / numbers[1])
+    operands = [_float(number, node) for number in numbers if number is not None]
+    if len(operands) < len(numbers):
+        return None
+    return {one: _exact(float(apply(node.operator, *operands)), node)}
+
+
 def combined(parts: list[dict[Key, Fraction]], factor: Fraction | int) -> dict[Key, Fraction]:
+    """The sum of several sets of weights, times a factor."""
     total: dict[Key, Fraction] = {}
     for part in parts:
         for key, weight in part.items():
@@ -117,13 +126,14 @@ def combined(parts: list[dict[Key, Fraction]], factor: Fraction | int) -> dict[K
 
 def _exact(value: float, node: Expression) -> Fraction:
     if not math.isfinite(value):
-        raise SimeqError("this is not a finite number", node.span)
+        raise SimeqError(Message("not-finite", "this is not a finite number"), node.span)
     return Fraction(repr(value))
 
 
 def _float(number: Fraction, node: Expression) -> float:
     if number and not Fraction(1, 10**100) < abs(number) < 10**100:
-        raise SimeqError("this weight is too large or too small to compute with", node.span)
+        message = Message("extreme-weight", "this weight is too large or too small to compute with")
+        raise SimeqError(message, node.span)
     return float(number)
 
 
@@ -131,12 +141,22 @@ def _numbered(number: Literal, scope: Scope) -> str:
     index = int(number.text)
     if index and scope.source is None:
         return f"v{index}"
+    is_sure = index < (scope.numbers_known or len(scope.numbered))
+    if not is_sure and scope.pending:
+        raise NotYetKnown
     if index >= len(scope.numbered):
-        hint = f"the variables are numbered 1 to {len(scope.numbered) - 1}, and 0 is the constant"
-        raise SimeqError(f"there is no variable number {index}", number.span, hint)
-    if index >= (scope.numbers_known or index + 1):
-        message = (
-            f"number {index} may be another variable in gretl, which numbers the lags and terms it makes"
+        message = Message("unknown-number", "there is no variable number {number}", number=index)
+        hint = _(
+            "the variables are numbered 1 to {last}, and 0 is the constant", last=len(scope.numbered) - 1
         )
-        raise SimeqError(message, number.span, f"write its name, such as {scope.numbered[index]}")
+        raise SimeqError(message, number.span, hint)
+    if not is_sure:
+        message = Message(
+            "unsure-number",
+            "number {number} may be another variable in gretl, which numbers the lags and terms it makes",
+            number=index,
+        )
+        raise SimeqError(
+            message, number.span, _("write its name, such as {name}", name=scope.numbered[index])
+        )
     return scope.numbered[index]

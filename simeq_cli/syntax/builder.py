@@ -1,105 +1,42 @@
-"""Builds the syntax tree as the parser reduces. Each public method is a rule of the grammar."""
+"""Builds statements as the parser reduces. Each public method is a rule of the grammar."""
 
 from __future__ import annotations
 
-import math
-import re
-from contextvars import ContextVar
-from typing import Any
-
 from lark import Token
 
-from simeq_cli.errors import SimeqError, Span
-from simeq_cli.messages import Message
+from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, _
 from simeq_cli.syntax import tree
+from simeq_cli.syntax.expression_builder import Children, ExpressionBuilder, unquoted
 from simeq_cli.syntax.tree import Expression, Literal, Operation, Word
 
-Children = list[Any]
+__all__ = ["TreeBuilder", "unquoted"]
 
 _SHORT_OPTIONS = {"-q": "--quiet", "-r": "--robust", "-o": "--vcv"}
 
-# The statement being parsed, from whose start tokens count their positions. Each thread has its own.
-current_line: ContextVar[Span] = ContextVar("current_line")
 
-
-class TreeBuilder:
-    @property
-    def line(self) -> Span:
-        return current_line.get()
-
-    def _span(self, first: Any, last: Any = None) -> Span:
-        last = first if last is None else last
-        start = self.line.start + (first.start_pos or 0) if isinstance(first, Token) else first.span.start
-        end = self.line.start + (last.end_pos or 0) if isinstance(last, Token) else last.span.end
-        return Span(self.line.source, start, end)
-
-    def _word(self, token: Token, suffix: str = "") -> Word:
-        text = token.removesuffix(suffix).rstrip()
-        start = self._span(token).start
-        return Word(unquoted(text), Span(self.line.source, start, start + len(text)))
-
-    def _assigned(self, target: Word, operator: Token, value: Expression) -> Expression:
+class TreeBuilder(ExpressionBuilder):
+    def _assigned(self, target: Expression, operator: str, value: Expression) -> Expression:
         """`x += 1` as `x + 1`."""
         return value if operator == "=" else self.binary([target, operator[0], value])
 
-    def name(self, children: Children) -> Word:
-        return self._word(children[0])
+    def _need_equals_sign(self, operator: Token) -> None:
+        if operator != "=":
+            raise SimeqError(Message("plain-equals", "a plain '=' is needed here"), self._span(operator))
 
-    def number(self, children: Children) -> Literal:
-        token = children[0]
-        if len(token) > 400 or math.isinf(float(token)):
-            raise SimeqError("this number is too large", self._span(token))
-        return Literal("number", str(token), self._span(token))
-
-    def date(self, children: Children) -> Literal:
-        return Literal("date", *self._word(children[0]))
-
-    def obsnum(self, children: Children) -> Literal:
-        return Literal("obsnum", unquoted(children[0].partition("(")[2][:-1]), self._span(children[0]))
-
-    def coefficient(self, children: Children) -> Literal:
-        return Literal("coefficient", children[0].partition("[")[2][:-1], self._span(children[0]))
-
-    def arguments(self, children: Children) -> tuple[tree.Terms, bool]:
-        return tuple(children), False
-
-    def lag_range(self, children: Children) -> tuple[tree.Terms, bool]:
-        return tuple(children), True
-
-    def call(self, children: Children) -> tree.Call:
-        callee, *_, (arguments, is_range), close = children
-        return tree.Call(self._word(callee, "("), arguments, is_range, self._span(callee, close))
-
-    def group(self, children: Children) -> Operation:
-        return Operation("()", (children[1],), self._span(children[0], children[2]))
-
-    def prefix(self, children: Children) -> Operation:
-        sign, operand = children
-        return Operation("neg" if sign == "-" else str(sign), (operand,), self._span(sign, operand))
-
-    def binary(self, children: Children) -> Operation:
-        left, operator, right = children
-        if operator == "-":
-            operator, right = "+", Operation("neg", (right,), right.span)
-        return Operation("^" if operator == "**" else str(operator), (left, right), self._span(left, right))
-
-    def sum(self, children: Children) -> Operation:
-        signed = zip(children[1::2], children[2::2], strict=True)
-        rest = (term if sign == "+" else Operation("neg", (term,), term.span) for sign, term in signed)
-        return Operation("+", (children[0], *rest), self._span(children[0], children[-1]))
-
-    def choice(self, children: Children) -> Operation:
-        return Operation("?", tuple(children), self._span(children[0], children[-1]))
-
-    def terms(self, children: Children) -> tree.Terms:
-        return tuple(children)
+    def _saved_name(self, token: Token | None) -> Word | None:
+        return None if token is None else self._word(token, "<-")
 
     def options(self, children: Children) -> dict[str, Word]:
         found = {}
         for token in children:
-            name, _, value = (_SHORT_OPTIONS.get(token) or str(token)).partition("=")
+            name, _sign, value = (_SHORT_OPTIONS.get(token) or str(token)).partition("=")
             found[name.removeprefix("--")] = Word(unquoted(value), self._span(token))
         return found
+
+    def _words_and_options(self, tokens: Children) -> tuple[tuple[Word, ...], dict[str, Word]]:
+        words = tuple(self._word(token) for token in tokens if not token.type.endswith("OPTION"))
+        return words, self.options([token for token in tokens if token.type.endswith("OPTION")])
 
     def equation(self, children: Children) -> tree.Equation:
         label, terms, instruments, options = children
@@ -107,10 +44,7 @@ class TreeBuilder:
 
     def identity(self, children: Children) -> tree.Identity:
         left, operator, right = children
-        if operator != "=":
-            raise SimeqError(
-                Message("identity-operator", "an identity needs a plain '='"), self._span(operator)
-            )
+        self._need_equals_sign(operator)
         return tree.Identity(left, right, self.line)
 
     def endog(self, children: Children) -> tree.Roles:
@@ -124,54 +58,9 @@ class TreeBuilder:
         equation = tree.Equation(saved_as and self._word(saved_as, "<-").text, terms, instruments, self.line)
         return tree.Regression(str(keyword), equation, before | after, self.line)
 
-    def assignment(self, children: Children) -> tree.Assignment:
-        keyword, name, operator, value = children
-        target = self._word(name)
-        return tree.Assignment(str(keyword or ""), target, self._assigned(target, operator, value), self.line)
-
-    def builtin_series(self, children: Children) -> tree.Assignment:
-        return tree.Assignment(str(children[0]), self._word(children[1]), None, self.line)
-
-    def named_list(self, children: Children) -> tree.NamedList:
-        return tree.NamedList(self._word(children[0]), str(children[1]), children[2], self.line)
-
-    def removal(self, children: Children) -> Operation:
-        return self.prefix(children)
-
-    def transform(self, children: Children) -> tree.Transform:
-        keyword, before, first, second, after = children
-        return tree.Transform(
-            str(keyword), first if second else (), second or first, before | after, self.line
-        )
-
-    def sample_condition(self, children: Children) -> tree.SampleCondition:
-        before, condition, after = children
-        return tree.SampleCondition((condition,), before | after, self.line)
-
-    def sample_complete(self, children: Children) -> tree.SampleCondition:
-        before, terms, after = children
-        return tree.SampleCondition(terms or (), before | (after or {}), self.line)
-
-    def command(self, children: Children) -> tree.Command:
-        saved_as, keyword, *rest = children
-        words = tuple(self._word(token) for token in rest if not token.type.endswith("OPTION"))
-        options = self.options([token for token in rest if token.type.endswith("OPTION")])
-        return tree.Command(
-            self._word(keyword), saved_as and self._word(saved_as, "<-"), words, options, self.line
-        )
-
-    def other(self, children: Children) -> tree.Command:
-        start = self._span(children[1]).start
-        keyword, *words = (
-            Word(match[0], Span(self.line.source, start + match.start(), start + match.end()))
-            for match in re.finditer(r"\w+|\S+", children[1])
-        )
-        return tree.Command(keyword, None, tuple(words), {}, self.line)
-
     def restriction(self, children: Children) -> tree.Restriction:
         left, operator, right = children
-        if operator != "=":
-            raise SimeqError("a restriction needs a plain '='", self._span(operator))
+        self._need_equals_sign(operator)
         return tree.Restriction(left, right, self.line)
 
     def dates(self, children: Children) -> tuple[Word | None, ...]:
@@ -185,8 +74,8 @@ class TreeBuilder:
 
     def scenario_adjust(self, children: Children) -> tree.ScenarioLine:
         name, operator, value, (first, last) = children
-        if operator not in ("=", "+="):
-            raise SimeqError("adjust needs a plain '='", self._span(operator))
+        if operator != "+=":
+            self._need_equals_sign(operator)
         return tree.ScenarioLine("adjust", self._word(name), value, None, first, last, self.line)
 
     def scenario_hold(self, children: Children) -> tree.ScenarioLine:
@@ -199,7 +88,118 @@ class TreeBuilder:
         value = self._assigned(target, operator, value)
         return tree.ScenarioLine("target", target, value, self._word(instrument), first, last, self.line)
 
+    def place(self, children: Children) -> tuple[Word, tuple[tree.Terms, ...], Expression]:
+        """A name, the indices of its subscripts, and the whole as an expression."""
+        path = tuple(subscript.operands for subscript in children[1:])
+        return self._word(children[0]), path, self.selected(children)
 
-def unquoted(text: str) -> str:
-    text = text.strip()
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in '"`' else text
+    def assignment(self, children: Children) -> tree.Assignment:
+        keyword, (target, path, whole), operator, value = children
+        value = self._assigned(whole, operator, value)
+        called = frozenset(part.callee.text for part in tree.parts_of(value) if isinstance(part, tree.Call))
+        return tree.Assignment(str(keyword or ""), target, value, self.line, path, called)
+
+    def step(self, children: Children) -> tree.Assignment:
+        keyword, place, sign = children
+        return self.assignment([keyword, place, sign, Literal("number", "1", self._span(sign))])
+
+    def declaration(self, children: Children) -> tree.Declaration:
+        return tree.Declaration(str(children[0]), tuple(map(self._word, children[1:])), self.line)
+
+    def named_list(self, children: Children) -> tree.NamedList:
+        return tree.NamedList(self._word(children[0]), str(children[1]), children[2], self.line)
+
+    def list_formula(self, children: Children) -> tree.Assignment:
+        name, operator, value = children
+        return self.assignment(["list", self.place([name]), operator, value])
+
+    def transform(self, children: Children) -> tree.Transform:
+        keyword, before, first, second, after = children
+        order = first if second else ()
+        return tree.Transform(str(keyword), order, second or first, before | after, self.line)
+
+    def sample_condition(self, children: Children) -> tree.SampleCondition:
+        before, condition, after = children
+        return tree.SampleCondition((condition,), before | after, self.line)
+
+    def sample_complete(self, children: Children) -> tree.SampleCondition:
+        before, terms, after = children
+        return tree.SampleCondition(terms or (), before | (after or {}), self.line)
+
+    def command(self, children: Children) -> tree.Command:
+        saved_as, keyword, *rest = children
+        words, options = self._words_and_options(rest)
+        return tree.Command(self._word(keyword), self._saved_name(saved_as), words, options, self.line)
+
+    def with_terms(self, children: Children) -> tree.Command:
+        saved_as, keyword, before, terms, after, braces, last = children
+        options = before | after
+        if braces is not None:
+            options |= {"literal": Word(braces[1:-1], self._span(braces))} | last
+        return tree.Command(
+            self._word(keyword), self._saved_name(saved_as), (), options, self.line, terms or ()
+        )
+
+    def store(self, children: Children) -> tree.Command:
+        keyword, before, file, terms, after = children
+        return tree.Command(
+            self._word(keyword), None, (self._word(file),), before | after, self.line, terms or ()
+        )
+
+    def print_text(self, children: Children) -> tree.Command:
+        return self._with_arguments(self._word(children[0]), (self.text(children[1:]),))
+
+    def with_arguments(self, children: Children) -> tree.Command:
+        return self._with_arguments(self._word(children[0], "("), children[1][0])
+
+    def _with_arguments(self, keyword: Word, arguments: tree.Terms) -> tree.Command:
+        return tree.Command(keyword, None, (), {}, self.line, arguments=arguments)
+
+    def sprintf(self, children: Children) -> tree.Assignment:
+        name, arguments = children
+        call = tree.Call(Word("sprintf", self.line), arguments.operands, False, self.line)
+        return tree.Assignment("string", self._word(name), call, self.line)
+
+    def call_statement(self, children: Children) -> tree.Command:
+        return self._with_arguments(Word("eval", self.line), (self.call(children),))
+
+    def evaluation(self, children: Children) -> tree.Command:
+        _name, _path, whole = children[0]
+        return self._with_arguments(Word("eval", self.line), (whole,))
+
+    def caught(self, children: Children) -> tree.Caught:
+        return tree.Caught(children[0], self.line)
+
+    def loop_count(self, children: Children) -> tree.LoopHeader:
+        return tree.LoopHeader("count", None, (children[0],), children[1], self.line)
+
+    def loop_index(self, children: Children) -> tree.LoopHeader:
+        name, _sign, ends, options = children
+        if not isinstance(ends, Operation) or ends.operator != "..":
+            message = Message("loop-range", "an index runs from one number to another")
+            raise SimeqError(message, ends.span, _("write it as: {form}", form="loop i = 1..10"))
+        return tree.LoopHeader("index", self._word(name).text, ends.operands, options, self.line)
+
+    def loop_while(self, children: Children) -> tree.LoopHeader:
+        return tree.LoopHeader("while", None, (children[0],), children[1], self.line)
+
+    def loop_foreach(self, children: Children) -> tree.LoopHeader:
+        words, options = self._words_and_options(children[1:])
+        return tree.LoopHeader("foreach", self._word(children[0]).text, words, options, self.line)
+
+    def loop_for(self, children: Children) -> tree.LoopHeader:
+        start, condition, step, _close, options = children
+        values = () if condition is None else (condition,)
+        return tree.LoopHeader("for", start and start.target.text, values, options, self.line, start, step)
+
+    def function(self, children: Children) -> tree.Signature:
+        returns, name, _open, parameters, _close = children
+        return tree.Signature(str(returns), self._word(name), parameters or (), self.line)
+
+    def parameters(self, children: Children) -> tuple[tree.Parameter, ...]:
+        return tuple(children)
+
+    def parameter(self, children: Children) -> tree.Parameter:
+        kind, star, name, bounds = children[:4]
+        parts = () if bounds is None else tuple(part.strip() for part in bounds[1:-1].split(":"))
+        return tree.Parameter(str(kind), self._word(name), star is not None, parts)

@@ -6,12 +6,14 @@ import re
 from collections.abc import Iterator
 
 from simeq_cli.errors import SimeqError, Source, Span
+from simeq_cli.messages import Message, _
 
 _QUOTE_COMMENT_OR_CONTINUATION = re.compile(
-    r"""(?P<quoted>"[^"\n]*"|`[^`\n]*`)|\#[^\n]*|/\*.*?\*/|(?P<unclosed>/\*)"""
+    r"""(?P<quoted>"(?:\\[^\n]|[^"\\\n])*"|"[^"\n]*"|`[^`\n]*`)|\#[^\n]*|/\*.*?\*/|(?P<unclosed>/\*)"""
     r"""|\\[ \t]*(?:\#[^\n]*)?(?:\n|\Z)""",
     re.DOTALL,
 )
+_UNFINISHED = re.compile(r"[,(][ \t]*\n")  # as in gretl, such a line goes on in the next
 # What word processors and PDF files put in place of the plain characters.
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "×": "*"})
 
@@ -21,15 +23,18 @@ def logical_lines(source: Source) -> Iterator[tuple[int, str]]:
 
     def blank(match: re.Match[str]) -> str:
         if match["unclosed"]:
-            raise SimeqError("this comment is never closed", Span(source, *match.span()), "end it with */")
+            message = Message("unclosed-comment", "this comment is never closed")
+            raise SimeqError(message, Span(source, *match.span()), _("end it with */"))
         if match["quoted"]:
             return match[0]
         if match[0].startswith("/*"):
             return re.sub(r"[^\n]", " ", match[0])
         return " " * len(match[0])
 
+    code = _QUOTE_COMMENT_OR_CONTINUATION.sub(blank, source.text)
+    code = _UNFINISHED.sub(lambda match: match[0].replace("\n", " "), code)
     offset = 0
-    for line in _QUOTE_COMMENT_OR_CONTINUATION.sub(blank, source.text).split("\n"):
+    for line in code.split("\n"):
         if text := line.strip():
             yield offset + len(line) - len(line.lstrip()), plain_symbols(text)
         offset += len(line) + 1

@@ -5,96 +5,124 @@ from __future__ import annotations
 import re
 
 from simeq_cli.errors import SimeqError, Span
-from simeq_cli.syntax.unsupported import check_function, unsupported
+from simeq_cli.messages import Message, Text, _
 
 _FORMS = {
-    "equation": "list the dependent variable, then the regressors, with no '=' or '+': equation C const P",
-    "identity": "write it as: identity X = C + I + G",
-    "endog": "list the variables with spaces between them: endog C I Y",
-    "instr": "list the variables with spaces between them: instr const G T K(-1)",
-    "ols": "write it as: ols y const x1 x2",
-    "tsls": "write it as: tsls y const x w ; const z w",
-    "series": "write it as: series name = expression",
-    "genr": "write it as: genr name = expression",
-    "scalar": "write it as: scalar name = expression",
-    "list": "write it as: list name = x1 x2 x3",
-    "smpl": "write it as: smpl 1921 1941, or as: smpl x > 0 --restrict",
-    "restriction": "write it as: b[1,2] - 2*b[2,2] = 0",
-    "scenario": "write it as: G = G + 1 from 1933 to 1936",
+    "identity": "identity X = C + I + G",
+    "endog": "endog C I Y",
+    "instr": "instr const G T K(-1)",
+    "ols": "ols y const x1 x2",
+    "tsls": "tsls y const x w ; const z w",
+    "wls": "wls weight y const x",
+    "series": "series name = expression",
+    "genr": "genr name = expression",
+    "scalar": "scalar name = expression",
+    "matrix": "matrix m = {1, 2; 3, 4}",
+    "list": "list name = x1 x2 x3",
+    "smpl": "smpl x > 0 --restrict",
+    "loop": "loop i = 1..10",
+    "function": "function scalar name (series x, scalar k[1])",
+    "printf": 'printf "%g\\n", x',
+    "restriction": "b[1,2] - 2*b[2,2] = 0",
+    "scenario": "G = G + 1 from 1933 to 1936",
 }
-_WITH_LISTS = (
-    "equation",
-    "endog",
-    "instr",
-    "ols",
-    "tsls",
-    "list",
-    "logs",
-    "lags",
-    "diff",
-    "ldiff",
-    "sdiff",
-    "square",
-)
-_NAME_THEM = "name each variable; a product of two is written (P*G)"
+_WITH_TERMS = ("equation", "endog", "instr", "ols", "tsls", "wls")
+_NAME = r"[^\W\d]\w*"
+_BRACKETS = ("()", "[]", "{}")
 
 
 def explain_mistake(text: str, position: int, line: Span, rule: str) -> SimeqError:
     """The error for a statement that stops making sense at `position`."""
-    keyword = text.split()[0] if rule == "statement" else rule
-    hint = _FORMS.get(keyword)
+    keyword = rule
+    if rule == "statement":
+        keyword = "".join(re.sub(r'^(catch\s+)?((\w+|"[^"]*")\s*<-)?', "", text).split()[:1])
     found = re.match(r"--[\w-]+|[$@]?[\w.]+|\S?", text[position:])
     word = found[0] if found else ""
     span = Span(line.source, line.start + position, line.start + position + len(word))
     if rule == "restriction" and re.search("[<>!=]=|[<>]", text):
-        return SimeqError("a restriction is an equality, written with one '='", line, hint)
+        message = Message("inequality", "a restriction is an equality, written with one '='")
+        return SimeqError(message, line, _usual_form(keyword))
     if not word:
-        if text.count("(") > text.count(")"):
-            return SimeqError("a '(' is never closed", span, "add the missing ')'")
-        return SimeqError("the line ends too soon", span, hint)
+        return _unfinished(text, span, keyword)
     if word in '"`' and text.count(word) % 2:
-        return SimeqError(f"this {word} is never closed", span, f"add the missing {word}")
-    if word[0] in "$@" and word[1:]:
-        hint = "a script cannot use the results of an estimate" if word[0] == "$" else "write the text out"
-        return unsupported(f"'{word[:40]}'", span, hint)
-    if rule == "statement" and (error := _gretl_only(text, position, line)):
-        return error
-    if word == ")":
-        hint = "it closes no '('" if text.count("(") < text.count(")") else hint
-    elif word == "=" and (keyword == "smpl" or (keyword in ("series", "genr") and "=" in text[:position])):
-        hint = "to compare, write '=='"
-    elif word == "," and re.search(r"\d,\d", text[max(position - 1, 0) : position + 2]):
-        hint = "in a script, numbers take a decimal point"
-    elif word in "&|":
-        hint = "write '&&' for and, '||' for or"
-    elif re.match(r"[\d.]+[^\W\d]", word):
-        hint = "write a product with '*', and put a name that starts with a digit in `backquotes`"
-    return SimeqError(f"unexpected '{word[:40]}'", span, hint)
+        return _never_closed(word, word, span)
+    hint = _hint_in_terms(text, position, word, keyword) if keyword in _WITH_TERMS else None
+    hint = hint or _hint(text, position, word, keyword) or _usual_form(keyword)
+    return SimeqError(Message("unexpected", "unexpected '{text}'", text=word[:40]), span, hint)
 
 
-def _gretl_only(text: str, position: int, line: Span) -> SimeqError | None:
-    """The error for a statement that gretl might read past `position`."""
+def equation_line(formula: str) -> str | None:
+    """The `equation` line for a textbook's `C = a0 + a1*P + u`, if the formula has that form."""
+    left, _sign, right = formula.partition("=")
+    terms = []
+    parts = [part.strip() for part in re.split(r"[-+](?![^()]*\))", right) if part.strip()]
+    for position, part in enumerate(parts):
+        if product := re.fullmatch(r"[\w.]+\s*[*\s]\s*(\S.*)", part):
+            terms.append(product[1])
+        elif not re.fullmatch(r"[\w.]+", part):
+            return None
+        elif position == 0:
+            terms.append("const")
+        elif position < len(parts) - 1:
+            return None
+    if len(terms) < 1 + (terms[:1] == ["const"]) or not left.strip():
+        return None
+    return " ".join(["equation", left.strip(), *terms])
 
-    def place(start: int, end: int) -> Span:
-        return Span(line.source, line.start + start, line.start + end)
 
-    rest, before = text[position:], text[:position]
-    if call := re.search(r"\b(\w+)\([^()]*$", before):
-        check_function(call[1], place(*call.span(1)))
-    keyword = re.sub(r'^(\w+|"[^"]*")\s*<-', "", text).split()[:1]
-    if keyword == ["list"] and "=" not in before:
-        if action := re.fullmatch(r"list\s+(?:(print)\s+\w+|\w+\s+(print|delete))", text):
-            return unsupported(f"'list … {action[1] or action[2]}'", line, "leave this line out")
-    elif keyword and keyword[0] in _WITH_LISTS and before.count("(") == before.count(")"):
-        for item in re.finditer(r"[^\s;=]+", text):
-            if item.start() <= position < item.end():
-                if re.fullmatch(r"\w+\.\.\w+", item[0]):
-                    return unsupported("ranges of variables", place(*item.span()), "name each variable")
-                if re.fullmatch(r"(?!\d)[\w*?]+", item[0]) and rest[0] in "*?":
-                    return unsupported("wildcards in a list", place(*item.span()), _NAME_THEM)
-        if operator := re.match(r"\|\||&&|\^" if keyword == ["list"] else r"-(?=\s)", rest):
-            hint = "`list M = A B` joins lists, `list M = A - B` subtracts one, and (P - G) is one term"
-            return unsupported(f"'{operator[0]}' here", place(position, position + operator.end()), hint)
-    elif rest[0] == "{" or (rest[0] == "[" and "=" in before):
-        return unsupported("matrices and subscripts", place(position, position + 1))
+def _usual_form(keyword: str) -> Text | None:
+    if keyword == "equation":
+        return _("list the dependent variable, then the regressors, with no '=' or '+': equation C const P")
+    return _("write it as: {form}", form=_FORMS[keyword]) if keyword in _FORMS else None
+
+
+def _unfinished(text: str, span: Span, keyword: str) -> SimeqError:
+    for pair in _BRACKETS:
+        if text.count(pair[0]) > text.count(pair[1]):
+            return _never_closed(pair[0], pair[1], span)
+    return SimeqError(Message("short-line", "the line ends too soon"), span, _usual_form(keyword))
+
+
+def _never_closed(opening: str, closing: str, span: Span) -> SimeqError:
+    message = Message("unclosed-bracket", "a '{sign}' is never closed", sign=opening)
+    return SimeqError(message, span, _("add the missing '{sign}'", sign=closing))
+
+
+def _hint_in_terms(text: str, position: int, word: str, keyword: str) -> Text | None:
+    before, rest = text[:position], text[position:]
+    if before.count("(") != before.count(")"):
+        return None
+    if word == "=" and keyword == "equation" and (form := equation_line(text.removeprefix("equation"))):
+        return _("list the variables without their coefficients: {form}", form=form)
+    left = re.search(rf"({_NAME})\s*$", before)
+    if left is None or left[1] == keyword:
+        return None
+    if lag := re.match(r"-\s*([0-9]+)\b", rest):
+        return _("a lag goes in brackets: {term}", term=f"{left[1]}(-{lag[1]})")
+    if rest.startswith("- "):
+        return _("(P - G) is one term; to take variables out of a list, first write: list M = L - P")
+    if (right := re.match(rf"([-+/^])({_NAME}|[0-9]+)", rest)) and not before.endswith(" "):
+        term = f"({left[1]} {right[1]} {right[2]})"
+        return _(
+            "put an expression in brackets, as in {term}; separate terms have spaces between them", term=term
+        )
+    return None
+
+
+def _hint(text: str, position: int, word: str, keyword: str) -> Text | None:
+    if word == ")" and text.count("(") < text.count(")"):
+        return _("it closes no '('")
+    is_second_sign = keyword in ("series", "genr", "scalar") and "=" in text[:position]
+    if word == "=" and (keyword in ("smpl", "if", "elif") or is_second_sign):
+        return _("to compare, write '=='")
+    if word == "," and re.search(r"\d,\d", text[max(position - 1, 0) : position + 2]):
+        return _("in a script, numbers take a decimal point")
+    if word == "&":
+        return _("write '&&' for and, '||' for or")
+    if word.startswith("@") and word[1:]:
+        return _("there is no string named {name}", name=word[1:])
+    if re.match(r"[\d.]+[^\W\d]", word):
+        return _("write a product with '*', and put a name that starts with a digit in `backquotes`")
+    if not keyword.islower() and (form := equation_line(text)):
+        return _("an equation to estimate lists only its variables: {form}", form=form)
     return None

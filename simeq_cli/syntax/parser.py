@@ -1,4 +1,4 @@
-"""Text to statements, through the grammar in grammar/simeq.lark."""
+"""One line of text to a statement, through the grammar in grammar/simeq.lark."""
 
 from __future__ import annotations
 
@@ -7,45 +7,43 @@ import re
 import sys
 import zlib
 from functools import cache
-from itertools import accumulate, islice
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import lark
 
 from simeq_cli import limits
-from simeq_cli.errors import Diagnostic, SimeqError, Source, Span
+from simeq_cli.errors import SimeqError, Source, Span
+from simeq_cli.messages import Message, _
 from simeq_cli.resources import bundled
 from simeq_cli.syntax import tree
-from simeq_cli.syntax.builder import TreeBuilder, current_line, unquoted
-from simeq_cli.syntax.lines import logical_lines, plain_symbols
+from simeq_cli.syntax.builder import TreeBuilder
+from simeq_cli.syntax.expression_builder import current_line
+from simeq_cli.syntax.lines import plain_symbols
 from simeq_cli.syntax.mistakes import explain_mistake
 
-_FIRST_WORDS = r"(?:(\w+)\s+)?(\w+|`[^`]+`)\s*[-+*/]?=|(?:.*?<-\s*)?(\w*)"
+_RULES = ["statement", "restriction", "scenario", "expr", "list_change", "list_formula"]
+_COEFFICIENT = re.compile(r"(`[^`]*`)|(?<![\w.$])b(?=\s*\[)")
+_COEFFICIENT_MARK = "\ue000"
+_SHORT_LOOP_OPTION = re.compile(r"(?<=\s)-q$")
 
 
-def parse_script(source: Source) -> list[tree.Statement]:
-    """The statements in order. A line that cannot be read is a statement too, and holds its error."""
-    lines = list(islice(logical_lines(source), limits.STATEMENTS + 1))
-    if len(lines) > limits.STATEMENTS:
-        place = Span(source, lines[-1][0], lines[-1][0] + len(lines[-1][1]))
-        raise SimeqError(f"the script has more than {limits.STATEMENTS:,} statements, the limit", place)
-    statements: list[tree.Statement] = []
-    rule = "statement"
-    for offset, text in lines:
-        line = Span(source, offset, offset + len(text))
-        if re.match(r"(end|estimate|equation|restrict|scenario)\b", text):
-            rule = "statement"
-        try:
-            statement = _parse(text, line, rule)
-        except SimeqError as error:
-            statement = _unreadable(text, error.diagnostics[0], line)
-        statements.append(statement)
-        rule = {"restrict": "restriction", "scenario": "scenario"}.get(_keyword(statement) or "", rule)
-    return statements
+def parse_line(text: str, line: Span, rule: str) -> tree.Statement:
+    """The statement in `text`, which stands at `line`, by one of the grammar's start rules."""
+    if re.match(r"loop\s", text):
+        text = _SHORT_LOOP_OPTION.sub("", text)  # the grammar would take it for a subtraction
+    try:
+        statement: tree.Statement = _parse(text, line, rule)
+    except SimeqError as error:
+        if rule != "statement" or (second := _as_list(text, line, error)) is None:
+            raise
+        return second
+    return statement
 
 
 def parse_restriction(source: Source) -> tree.Restriction:
+    """`expression = expression`, in which `b[…]` is a coefficient."""
     restriction: tree.Restriction = _parse_whole(source, "restriction")
     return restriction
 
@@ -58,20 +56,28 @@ def parse_scenario(source: Source) -> tree.Scenario:
 
 
 def parse_scenario_line(source: Source) -> tree.ScenarioLine:
+    """A line as `--scenario` takes it."""
     line: tree.ScenarioLine = _parse_whole(source, "scenario")
     return line
 
 
-def _keyword(statement: tree.Statement) -> str | None:
-    if isinstance(statement, tree.Command):
-        return statement.keyword.text
-    return statement.keyword if isinstance(statement, tree.Unreadable) else None
+def parse_word(word: tree.Word) -> tree.Expression:
+    """A word of a command as an expression, as in `smpl i i+14`."""
+    expression: tree.Expression = _parse(word.text, word.span, "expr")
+    return expression
 
 
-def _unreadable(text: str, fault: Diagnostic, line: Span) -> tree.Unreadable:
-    match = re.match(_FIRST_WORDS, text[:1000])
-    assert match is not None
-    return tree.Unreadable(match[1] or match[3] or "", match[2] and unquoted(match[2]), fault, line)
+def _as_list(text: str, line: Span, error: SimeqError) -> tree.Statement | None:
+    """A second reading: `L += x z` has terms without the keyword, and `list L = c ? A : B` a formula."""
+    try:
+        statement: tree.Statement = _parse(
+            text, line, "list_formula" if re.match(r"list\s", text) else "list_change"
+        )
+    except SimeqError:
+        return None
+    if isinstance(statement, tree.NamedList):
+        return statement._replace(fault=error.diagnostics[0])
+    return statement
 
 
 def _parse_whole(source: Source, rule: str) -> Any:
@@ -80,14 +86,21 @@ def _parse_whole(source: Source, rule: str) -> Any:
 
 def _parse(text: str, line: Span, rule: str) -> Any:
     if len(text) > limits.STATEMENT_CHARACTERS:
-        message = f"this statement is longer than {limits.STATEMENT_CHARACTERS:,} characters, the limit"
+        message = Message(
+            "statement-limit",
+            "this statement is longer than {limit:,} characters, the limit",
+            limit=limits.STATEMENT_CHARACTERS,
+        )
         raise SimeqError(message, line._replace(end=line.start + 1))
     depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", text))
     if any(depth > limits.NESTING for depth in depths):  # spares the parser a long way to the same refusal
         raise _too_deep(line)
     current_line.set(line)
+    marked = text
+    if rule == "restriction":
+        marked = _COEFFICIENT.sub(lambda match: match[1] or _COEFFICIENT_MARK, text)
     try:
-        statement = _parser().parse(text, start=rule)
+        statement = _parser().parse(marked, start=rule)
     except lark.UnexpectedInput as error:
         token = getattr(error, "token", None)
         at_end = token is not None and token.type == "$END"
@@ -99,7 +112,7 @@ def _parse(text: str, line: Span, rule: str) -> Any:
 def _check_nesting(statement: Any, line: Span) -> None:
     """Later stages recurse over expressions, so their depth is bounded here."""
     level = [statement]
-    for _ in range(2 * limits.NESTING):  # a node and the tuple of its operands are two levels
+    for _depth in range(2 * limits.NESTING):  # a node and the tuple of its operands are two levels
         level = [
             part for node in level for part in node if isinstance(part, tuple) and type(part) is not Span
         ]
@@ -109,19 +122,17 @@ def _check_nesting(statement: Any, line: Span) -> None:
 
 
 def _too_deep(line: Span) -> SimeqError:
-    message = f"this expression is nested more than {limits.NESTING} deep"
-    return SimeqError(message, line, "build it in steps, with `series`")
+    message = Message(
+        "nesting-limit", "this expression is nested more than {limit} deep", limit=limits.NESTING
+    )
+    return SimeqError(message, line, _("build it in steps, with `series`"))
 
 
 @cache
 def _parser() -> lark.Lark:
     grammar = (bundled("grammar") / "simeq.lark").read_text(encoding="utf-8")
     return lark.Lark(
-        grammar,
-        parser="lalr",
-        start=["statement", "restriction", "scenario"],
-        transformer=TreeBuilder(),
-        cache=_cache_file(grammar),
+        grammar, parser="lalr", start=_RULES, transformer=TreeBuilder(), cache=_cache_file(grammar)
     )
 
 

@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 from simeq_cli.errors import SimeqError, Span
+from simeq_cli.messages import Message, _
 
-# Those that a script with series, scalars and lists is likely to call.
-_FUNCTIONS = """acos acosh aggregate asin asinh atan atan2 atanh bincoeff bkfilt boxcox bwfilt cdemean cdf
-    cdummify cnorm cols corr cosh cov critical cum dayspan deflist deseas det diag digamma dnorm dropcoll
-    dsort dummify easterday ecdf epochday exists fcstats filter firstobs fracdiff gammafun gini hpfilt inlist
-    interpol inv invcdf invmills isconst isdiscrete isdummy isnan isodate isoweek kurtosis lags lastobs
-    lincomb ljungbox lngamma loess logistic lrvar meanc mnormal mols monthlen movavg muniform nadarwat nelem
-    normal npv obslabel ones orthdev pdf pexpand pmax pmean pmin pnobs polyfit princomp psd pshrink psum
-    pvalue pxnobs pxsum qnorm quantile randgen randgen1 randint ranking replace resample rows seasonals seq
-    sgn sinh skewness sort sortby sprintf square sst stack stdize strlen sumall sumc tan tanh transp uniform
-    uniq values varname varnum weekday wmean wsd wvar xmax xmin zeros"""
+# Blocks whose lines are passed over, up to their `end`.
+GRETL_BLOCKS = ("foreign", "gmm", "gpbuild", "mle", "mpi", "nls", "plot")
+
+# The functions that a script is likely to call. Those that simeq has are found before this list is read.
+_FUNCTIONS = """
+    aggregate argname BFGSmax BFGSmin bkfilt boxcox bread bwfilt bwrite cdummify curl dayspan deseas
+    easterday ecdf epochday errmsg fcstats fdjac fevd feval filter fracdiff genseries getenv getinfo
+    gini halton hpfilt interpol irf isdiscrete isodate isoweek jsonget kdensity kfilter ksmooth ljungbox
+    loess lrcovar lrvar monthlen mread mwrite nadarwat npv NRmax numhess orthdev pergm polyfit princomp
+    readfile regsub seasonals simann sscanf stack strftime strptime urcpval varsimul weekday xmlget
+    """
 
 
-def unsupported(what: str, span: Span, hint: str | None = None) -> SimeqError:
-    hint = hint or "docs/language.md lists what simeq takes from gretl"
-    return SimeqError(f"simeq does not support gretl's {what}", span, hint)
+def unsupported(command: str, span: Span) -> SimeqError:
+    """The error for one of gretl's commands."""
+    message = Message("unsupported", "simeq does not support gretl's '{command}'", command=command)
+    return SimeqError(message, span, _("docs/language.md lists what simeq takes from gretl"))
 
 
 def check_function(name: str, span: Span) -> None:
+    """Refuse by name a function that only gretl has."""
     if name in _FUNCTIONS.split():
-        raise unsupported(f"function '{name}'", span, "docs/language.md lists the functions")
+        message = Message("unsupported", "simeq does not support gretl's function '{name}'", name=name)
+        raise SimeqError(message, span, _("docs/functions.md lists the functions"))

@@ -9,7 +9,7 @@ import pytest
 from places import EXAMPLES
 
 from simeq_cli import limits
-from simeq_cli.api.loading import carry_out, plan_of
+from simeq_cli.api.loading import checked
 from simeq_cli.api.system import System
 from simeq_cli.errors import SimeqError
 
@@ -75,9 +75,11 @@ TOKENS = sorted({*re.findall(TOKEN, " ".join(GOOD)), *ODD.split(" ")})
 
 def use(raw, data=EXAMPLES / "klein.csv"):
     with suppress(SimeqError):
-        plan = plan_of(io.BytesIO(raw), data)
-        System(plan.systems[0], plan).identify()
-        return list(carry_out(plan))
+        script = checked(io.BytesIO(raw), data)
+        with suppress(SimeqError):
+            plan = script.plan()
+            System(plan.systems[0], plan).identify()
+        return list(script.run())
 
 
 def mutated(rng):
@@ -143,7 +145,7 @@ def test_random_bytes():
 )
 def test_input_past_a_limit_is_refused(text, refusal):
     with pytest.raises(SimeqError, match=refusal):
-        plan_of(io.BytesIO(text.encode()), EXAMPLES / "klein.csv")
+        checked(io.BytesIO(text.encode()), EXAMPLES / "klein.csv")
 
 
 def test_a_long_chain_of_definitions_needs_no_recursion():

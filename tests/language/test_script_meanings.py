@@ -129,7 +129,7 @@ def test_a_shuffled_panel_is_lagged_within_its_units():
         ("smpl year > 1925 --restrict\nsmpl 1921 1941\nols C 0 P", "replaces the condition"),
         ("series l_P = G\nlogs P\nols C 0 l_P", "leaves it as it is"),
         ("tsls C 0 P ; 0 P(-1) X(-1) --liml --robust", "gretl gives classical ones"),
-        ("ols C 0 P\nmodtest --white", "skips gretl's 'modtest'"),
+        ("ols C 0 P\nadf 1 C", "skips gretl's 'adf'"),
     ],
 )
 def test_surprises_for_a_gretl_user_are_warned_of(script, warning, simeq):
@@ -157,7 +157,7 @@ def test_a_first_column_of_labels_has_no_number(name):
 
 
 def test_a_failing_script_does_not_stop_the_batch(simeq, tmp_path):
-    scripts = {"late": "ols C 0 P\nols C 0 P (2*P)", "early": "ols C 0 P\nomit P", "good": "ols C 0 G"}
+    scripts = {"late": "ols C 0 P\nols C 0 P (2*P)", "early": "ols C 0 P\nprobit P", "good": "ols C 0 G"}
     for name, text in scripts.items():
         (tmp_path / name).write_text(KLEIN + text)
     outcome = simeq("run", tmp_path / "absent", *(tmp_path / name for name in scripts), "--format", "json")
@@ -189,9 +189,7 @@ def test_open_looks_beside_the_script_first_and_among_gretls_data_last(simeq, tm
         (folder / "few.csv").unlink()
 
 
-def test_a_variable_may_bear_the_name_of_a_function_that_only_gretl_has():
+def test_a_variable_may_bear_the_name_of_a_function():
     script = "equation y const sort(-1)"
     assert coefficients(script, {"y": Y, "sort": X}) == least_squares(Y, lag(X))
     assert "sort_1" in to_dict(loads(script).identify())["predetermined"]
-    with pytest.raises(SimeqError, match="does not support gretl's function 'sort'"):
-        loads("equation y const sort(x)")

@@ -1,0 +1,1 @@
+"""The accessors, such as `$coeff`, in files by topic. `table` finds them."""

@@ -1,0 +1,1 @@
+"""The commands of a script, in files by topic. `table` finds them."""
