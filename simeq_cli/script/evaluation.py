@@ -193,7 +193,7 @@ def pointed_at(operation: Operation) -> Word:
 
 
 def _operation(operation: Operation, session: Session) -> Value:
-    if (special := _SPECIAL.get(operation.operator)) is not None:
+    if (special := _SPECIAL.get(operation.for_matrices or operation.operator)) is not None:
         return special(operation, session)
     left = evaluate(operation.operands[0], session)
     right = evaluate(operation.operands[1], session)

@@ -95,7 +95,9 @@ def is_function(call: Call, scope: Scope) -> bool:
     if name in scope.lists or name in scope.series:
         return False
     if scope.source is None and not scope.notes.is_strict:  # any name may be a variable
-        return not (is_signed or isinstance(argument, Literal)) or not _is_number(argument, scope)
+        if not is_signed and _is_library_function(name):
+            return True
+        return not (is_signed or argument[0] == "number") or _is_computed(argument, scope)
     if is_signed and scope.find(call.callee) is not None:
         return False
     return _is_library_function(name) or not (is_signed or scope.find(call.callee) is not None)
@@ -107,8 +109,8 @@ def _is_library_function(name: str) -> bool:
     return find_function(name) is not None
 
 
-def _is_number(expression: Expression, scope: Scope) -> bool:
-    return isinstance(compile_series(expression, scope), Constant)
+def _is_computed(expression: Expression, scope: Scope) -> bool:
+    return not isinstance(compile_series(expression, scope), Constant)
 
 
 def whole_number(expression: Expression, scope: Scope) -> int:

@@ -21,8 +21,8 @@ from simeq_cli.script.expressions import is_function
 from simeq_cli.script.scope import ANY_NAME, NotYetKnown, is_built_in
 from simeq_cli.script.session import Session
 from simeq_cli.syntax import tree
-from simeq_cli.syntax.tree import keyword_of
 from simeq_cli.syntax.templates import filled
+from simeq_cli.syntax.tree import keyword_of
 
 _RESERVED = ("null", "end", "diag", "dataset")
 _LOOP_OPTIONS = ("progressive", "verbose")
