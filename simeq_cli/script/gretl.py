@@ -31,7 +31,7 @@ REFUSED = [
 
 _SWITCHES = ("iterate", "own-samples", "vcv", "first-stage")  # each sets the field of `Options` of its name
 _FLAGS = (*_SWITCHES, "df-corr", "no-df-corr", "geomean", "robust")
-_OF_DISPLAY = ("verbose", "simple-print", "anova", "no-tests", "silent")
+_OF_DISPLAY = ("verbose", "simple-print", "anova", "no-tests", "silent", "print-final")
 # The options that take a value, each with an example of one.
 _VALUED = {
     "cluster": "region",

@@ -62,7 +62,7 @@ class Scope:
     """The data, the sample and the names in force. With no `source`, any name may be a column."""
 
     def __init__(self, source: DataSource | None, notes: Notes) -> None:
-        self.source = source
+        self.source: DataSource | None = source
         self.notes = notes
         names = source.names if source else ()
         self.series: dict[str, Series] = {name: Column(name) for name in names}
@@ -70,7 +70,7 @@ class Scope:
         self.lists: dict[str, tuple[Reference, ...]] = {}
         self.values: dict[str, Value] = {}  # matrices, strings, arrays and bundles
         self.pending: set[str] = set()  # the names whose values are not known while checking
-        self.numbered = [CONST, *(source.numbered_names if source else ())]
+        self.numbered: list[str] = [CONST, *(source.numbered_names if source else ())]
         self.numbers_known: int | None = None  # how many, once gretl may have numbered series of its own
         self.transformed: set[str] = set()  # the names that `logs`, `lags` and the like have made
         self.lag_bases: dict[str, Series] = {}  # what each name meant when a lag of it was last written

@@ -45,7 +45,7 @@ def string_named(session: Session, name: str) -> str | None:
     if isinstance(text := session.scope.values.get(name), str):
         return text
     if name == "gretldir":
-        from simeq_cli.data.source import _GRETL_HOMES
+        from simeq_cli.data.files import _GRETL_HOMES
 
         homes = [os.path.expanduser(home) for home in (os.environ.get("GRETL_HOME"), *_GRETL_HOMES) if home]
         return next((home for home in homes if os.path.isdir(home)), homes[0])

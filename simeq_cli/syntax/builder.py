@@ -116,7 +116,10 @@ class TreeBuilder(ExpressionBuilder):
     def transform(self, children: Children) -> tree.Transform:
         keyword, before, first, second, after = children
         order = first if second else ()
-        return tree.Transform(str(keyword), order, second or first, before | after, self.line)
+        options = before | after
+        if keyword == "square" and "vcv" in options:  # written -o
+            options["cross"] = options.pop("vcv")
+        return tree.Transform(str(keyword), order, second or first, options, self.line)
 
     def sample_condition(self, children: Children) -> tree.SampleCondition:
         before, condition, after = children
@@ -133,7 +136,9 @@ class TreeBuilder(ExpressionBuilder):
 
     def with_terms(self, children: Children) -> tree.Command:
         saved_as, keyword, before, terms, after, braces, last = children
-        options = before | after
+        options = before | (after or {})
+        if keyword == "print" and "vcv" in options:  # written -o
+            options["byobs"] = options.pop("vcv")
         if braces is not None:
             options |= {"literal": Word(braces[1:-1], self._span(braces))} | last
         return tree.Command(

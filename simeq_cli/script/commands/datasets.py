@@ -176,6 +176,9 @@ def _list(session: Session, command: tree.Command) -> None:
     """`list L`, `list L print` and `list L delete`."""
     scope, words = session.scope, [word.text for word in command.words]
     names = [word for word in command.words if word.text not in ("print", "delete")]
+    if not words:
+        session.print("".join(f"{number:>4}) {name}\n" for number, name in enumerate(scope.numbered)))
+        return
     if len(names) != 1:
         message = Message("list-form", "list takes a name, then '=' and its members")
         raise SimeqError(message, hint=_("write it as: {form}", form="list name = x1 x2 x3"))

@@ -39,7 +39,7 @@ def _print(session: Session, command: tree.Command) -> None:
         session.progressive.add_print(session.line, others)
         return
     if series:
-        session.print(shown_series(session, series, "byobs" in command.options or "vcv" in command.options))
+        session.print(shown_series(session, series, "byobs" in command.options))
     for name, value in others.items():
         session.print(shown(session, name, value))
 
@@ -81,8 +81,7 @@ def show_variable(session: Session, name: tree.Word) -> None:
 
 
 COMMANDS = {
-    # The short option -o, which the grammar reads as --vcv, means --byobs here.
-    "print": Entry(_print, ("byobs", "vcv", "no-dates"), only_reports=True),
+    "print": Entry(_print, ("byobs", "no-dates"), only_reports=True),
     "printf": Entry(_printf, only_reports=True),
     "eval": Entry(_eval),
 }
