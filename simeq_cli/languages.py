@@ -1,6 +1,6 @@
 """The language that messages are worded in, and the gettext catalogues that hold its translations.
 
-The catalogues are locale/CODE/LC_MESSAGES/*.mo, which tools/translations.py compiles from the .po files
+The catalogues are locale/CODE/LC_MESSAGES/*.mo, which tests/translations compiles from the .po files
 beside them. English needs none, and so reads no file.
 """
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from simeq_cli import progress
+from simeq_cli.api.keywords import takes_printout
 from simeq_cli.api.system import System
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
 from simeq_cli.inference.results import Estimate
@@ -13,11 +14,17 @@ from simeq_cli.messages import Message, Words, _, joined, listing
 from simeq_cli.options import method_named
 from simeq_cli.report.views.specifications import Specifications
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+    from simeq_cli.api.keywords import PrintoutKeywords
+
+
+@takes_printout
 def compare(
     specifications: Sequence[System | Estimate] | Mapping[str, System | Estimate],
     methods: Sequence[str] | str = (),
-    **options: Any,
+    **options: Unpack[PrintoutKeywords],
 ) -> Specifications:
     """One table with a column for each specification, as a paper prints it. `render` writes it out.
 
@@ -25,7 +32,6 @@ def compare(
         specifications: Systems to estimate, or estimates that are already made. The keys of a mapping
             are the titles of the columns.
         methods: Each system gets a column for each of these. By default it gets one, by its own method.
-        **options: As for `System.estimate`, for every system.
 
     Returns:
         The estimates, in `results`. A system that cannot be estimated is left out, with a warning and

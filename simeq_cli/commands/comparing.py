@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from simeq_cli.commands import data_flags, estimation_flags, flags
+from simeq_cli.commands import classroom_flags, data_flags, estimation_flags, flags
 from simeq_cli.commands.declaring import command, option
 from simeq_cli.commands.decorators import INPUT, together
+from simeq_cli.commands.estimating import derive
 from simeq_cli.commands.job import Job
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _, listing
@@ -51,8 +52,8 @@ if TYPE_CHECKING:
     help=_("A system to show, by name or number; repeatable. By default, all that the scripts have."),
 )
 @option("--paper", is_flag=True, help=_("Print the table of specifications even for one system."))
-@together(estimation_flags.equation, estimation_flags.estimation, data_flags.data)
-@together(flags.printing, flags.plot, flags.strict)
+@together(derive, estimation_flags.equation, estimation_flags.estimation, classroom_flags.bootstrap)
+@together(data_flags.data, flags.printing, flags.plot, flags.strict)
 def compare(scripts: tuple[str, ...], systems: tuple[str, ...], paper: bool, **given: Any) -> None:
     from simeq_cli.api import comparing
 

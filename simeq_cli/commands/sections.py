@@ -20,7 +20,7 @@ from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _, alternatives, did_you_mean, listing
 from simeq_cli.textbook.checking import Outcome
 
-_COMPUTING_COMMANDS = [name for name in COMMANDS if name != "examples"]
+_COMPUTING_COMMANDS = [name for name in COMMANDS if name not in ("examples", "data")]
 _PRINTING_OPTIONS = ("format", "digits", "decimals", "labels", "lang", "strict")
 
 

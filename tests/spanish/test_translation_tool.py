@@ -2,12 +2,12 @@
 
 import pytest
 from click.testing import CliRunner
+from translations import catalogues, extraction
+from translations.__main__ import main
+from translations.extraction import Template
 
 from simeq_cli import languages
 from simeq_cli.messages import _, ngettext, pgettext
-from tools.translations import catalogues, extraction
-from tools.translations.__main__ import main
-from tools.translations.extraction import Template
 
 SOURCE = """
 a = Message("kind", "unknown variable '{name}'", name=name)

@@ -7,8 +7,8 @@ from typing import TextIO
 
 import click
 
-from tools.translations import catalogues
-from tools.translations.extraction import untranslatable
+from . import catalogues
+from .extraction import untranslatable
 
 _BETWEEN_FORMS = " || "
 _NAME = click.Choice(list(catalogues.CATALOGUES))

@@ -11,7 +11,7 @@ from string import Formatter
 
 import polib
 
-from tools.translations.extraction import PACKAGE, Place, Template, templates
+from .extraction import PACKAGE, Place, Template, templates
 
 # Each catalogue holds the messages of the files whose paths start so. The longest start that fits decides.
 CATALOGUES = {

@@ -29,6 +29,9 @@ _NOT_FOR_USERS = {
     "ValueError",
     "filterwarnings",
 }
+# Strings that only look like sentences: a style sheet, the names of months, a kind of date.
+_FILES_WITHOUT_PROSE = ("report/writers/html.py", "readers/spellings.py")
+_FIXED_VALUES = ("part or month",)
 _PROSE = re.compile(r"(?<![\w{-])[A-Za-z][a-z]+,? [a-z]+,? [a-z]{2,}\b")
 
 
@@ -75,7 +78,7 @@ def untranslatable() -> Iterator[tuple[str, Place]]:
             if _literal_parts(call) is None:
                 yield ast.unparse(call), Place(file, call.lineno)
         for text, line in _bare_strings(tree):
-            if _PROSE.search(text):
+            if _PROSE.search(text) and text not in _FIXED_VALUES and file not in _FILES_WITHOUT_PROSE:
                 yield text, Place(file, line)
 
 
@@ -92,9 +95,9 @@ def _called_name(node: ast.AST) -> str | None:
 
 
 def _template_calls(tree: ast.Module) -> list[ast.Call]:
-    return [
-        node for node in ast.walk(tree) if isinstance(node, ast.Call) and _called_name(node) in _SIGNATURES
-    ]
+    """A method of the same name, such as a catalogue's own `ngettext`, is none of them."""
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return [call for call in calls if isinstance(call.func, ast.Name) and call.func.id in _SIGNATURES]
 
 
 def _literal_parts(call: ast.Call) -> dict[str, str] | None:

@@ -1,0 +1,1 @@
+"""The maintainer's tool for the gettext catalogues. `python -m tests.translations --help` describes it."""
