@@ -56,6 +56,7 @@ if TYPE_CHECKING:
 @together(data_flags.data, flags.printing, flags.plot, flags.strict)
 def compare(scripts: tuple[str, ...], systems: tuple[str, ...], paper: bool, **given: Any) -> None:
     from simeq_cli.api import comparing
+    from simeq_cli.api.loading import load_all
 
     job = Job(given, scripts)
     loaded = {script: load_all(job.script_source(script), job.data(), **job.reading) for script in scripts}
@@ -66,14 +67,6 @@ def compare(scripts: tuple[str, ...], systems: tuple[str, ...], paper: bool, **g
     titles = _titles([(script, name) for script, name, _system in chosen])
     in_order = [system for _script, _name, system in chosen]
     job.deliver(comparing.compare(dict(zip(titles, in_order, strict=True)) if titles else in_order, **given))
-
-
-def load_all(script: Any, data: Any, **reading: Any) -> dict[str, System]:
-    from simeq_cli.api.loading import plan_of
-    from simeq_cli.api.system import System
-
-    plan = plan_of(script, data, **reading)
-    return {s.model.specification.name or str(n): System(s, plan) for n, s in enumerate(plan.systems, 1)}
 
 
 def _chosen(
