@@ -12,7 +12,7 @@ from simeq_cli.arrays import Floats
 
 _CLUSTERS, _ROWS_IN_EACH = 50, 10
 _SLOPE = 1.0
-_SAMPLES, _QUICK_SAMPLES = 1000, 50
+_SAMPLES, _QUICK_SAMPLES = 1000, 20
 _SETS = {"anderson_rubin": "Anderson-Rubin", "clr": "CLR"}
 _SCRIPT = "equation y const x w ; const w z1 z2 z3"
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 from itertools import count
 
 _SETTLED = 1e-15
+_TINY = 1e-300
 
 
 def two_sided_p(ratio: float, df: int | None) -> float:
@@ -60,18 +61,26 @@ def quantile(distribution: str, df: tuple[int, ...], size: float) -> float:
 
 
 def critical_value(tail: Callable[[float], float], size: float) -> float:
-    """Where an upper tail falls to `size`, by bisection to the last bit."""
-    low, high = 0.0, 1.0
-    while tail(high) > size:
-        low, high = high, 2 * high
-    while True:
-        middle = (low + high) / 2
-        if not low < middle < high:
-            return high
-        if tail(middle) > size:
-            low = middle
+    """Where an upper tail falls to `size`, by the Illinois form of false position on the tail's log."""
+
+    def excess(value: float) -> float:
+        return math.log(max(tail(value), _TINY) / size)
+
+    # The root stays between `older` and `newer`, whose excesses have opposite signs.
+    older, at_older, newer, at_newer = 0.0, -math.log(size), 1.0, excess(1.0)
+    while at_newer > 0:
+        older, at_older, newer, at_newer = newer, at_newer, 2 * newer, excess(2 * newer)
+    while at_newer and abs(newer - older) > _SETTLED * newer:
+        step = at_newer * (newer - older) / (at_newer - at_older)
+        if not abs(step) > _SETTLED * newer:
+            break
+        at_next = excess(newer - step)
+        if (at_next > 0) == (at_newer > 0):
+            at_older /= 2
         else:
-            high = middle
+            older, at_older = newer, at_newer
+        newer, at_newer = newer - step, at_next
+    return newer
 
 
 def _at_the_edge(value: float, df: float) -> float:

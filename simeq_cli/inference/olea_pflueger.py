@@ -9,7 +9,7 @@ first stage and the L of the reduced form.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -21,62 +21,58 @@ from simeq_cli.inference.statistic import SIZE
 
 # 1/τ for each tolerated bias τ. The last is rounded, as it is in Stata's weakivtest.
 _RECIPROCALS = {0.05: 20, 0.1: 10, 0.2: 5, 0.3: 3.33}
-_FIRST_ANGLES, _FURTHER_ANGLES, _ZOOMS = 48, 9, 7
+_GRID_POINTS, _REFINEMENTS = 24, 10
 
 
-def critical_values(form: PartialledEquation) -> dict[str, dict[float, float]]:
-    """For 2SLS and for LIML, the critical value at each tolerated bias."""
-    size = form.excluded_count
-    # The bounds do not change if y is rescaled, or has a multiple of Y added. So the two errors are made
-    # orthonormal, which spreads the values of β evenly over the angles.
-    errors = np.linalg.qr(form.unexplained)[0]
-    is_singular = bool(linalg.first_dependence(form.unexplained, linalg.norms(form.partialled)))
-    if is_singular:  # an identity makes the structural error a multiple of the first stage's
-        errors[:, 1] = errors[:, 0]
-    root = form.robust_root(form.excluded_basis, errors, form.instruments.rank)
-    first, reduced = root[:size], root[size:]
-    variance = first @ first.T
-    if is_singular:
-        bounds = {"tsls_nagar_bias": _bias_bound(first, first, 0.0)}
-    else:
-        bounds = {
-            "tsls_nagar_bias": _highest(lambda angle: _bound_at(angle, first, reduced, is_liml=False)),
-            "liml_nagar_bias": _highest(lambda angle: _bound_at(angle, first, reduced, is_liml=True)),
-        }
-    eigenvalues = np.linalg.eigvalsh(variance)
-    shares = eigenvalues / eigenvalues.sum()
-    return {
-        name: {bias: _patnaik_quantile(shares, bound * factor) for bias, factor in _RECIPROCALS.items()}
-        for name, bound in bounds.items()
-    }
+class EffectiveFThresholds:
+    """The critical values of an equation that has one endogenous regressor."""
 
+    def __init__(self, form: PartialledEquation) -> None:
+        # The bounds do not change if y is rescaled, or has a multiple of Y added. So the two errors are made
+        # orthonormal, which spreads the values of β evenly over the angles whose tangents they are.
+        errors = np.linalg.qr(form.unexplained)[0]
+        root = form.robust_root(form.excluded_basis, errors, form.instruments.rank)
+        first, reduced = root[: form.excluded_count], root[form.excluded_count :]
+        self._first, self._reduced = first @ first.T, reduced @ reduced.T
+        self._cross = (reduced @ first.T + first @ reduced.T) / 2  # only its symmetric part matters
+        self._shares = np.linalg.eigvalsh(self._first) / np.trace(self._first)
+        # An identity can make the structural error a multiple of the first stage's. LIML then has no bound.
+        self._is_singular = bool(linalg.first_dependence(form.unexplained, linalg.norms(form.partialled)))
 
-def _bound_at(angle: float, first: Floats, reduced: Floats, is_liml: bool) -> float:
-    """The bound on the bias at β = tan(`angle`). `first` and `reduced` are the halves of a root of W."""
-    structural = math.cos(angle) * reduced - math.sin(angle) * first
-    regression = -math.sin(angle) if is_liml else 0.0  # σ₁₂/σ₁², as the two errors are orthonormal
-    return _bias_bound(structural, first, regression)
+    def tables(self) -> dict[str, dict[float, float]]:
+        """For 2SLS and for LIML, the critical value at each tolerated bias."""
+        tables = {"tsls_nagar_bias": self.values(_RECIPROCALS, is_liml=False)}
+        if not self._is_singular:
+            tables["liml_nagar_bias"] = self.values(_RECIPROCALS, is_liml=True)
+        return tables
 
+    def values(self, biases: Iterable[float], is_liml: bool) -> dict[float, float]:
+        """The critical values of one estimator, at some of the tolerated biases."""
+        if self._is_singular:
+            bound = self._bias_bound(math.pi / 2, is_liml=False)
+        else:
+            bound = _highest(lambda angle: self._bias_bound(angle, is_liml))
+        return {bias: _patnaik_quantile(self._shares, bound * _RECIPROCALS[bias]) for bias in biases}
 
-def _bias_bound(structural: Floats, first: Floats, regression: float) -> float:
-    """The largest Nagar bias over the directions of the first stage, relative to the benchmark (theorem 1).
-
-    `structural` and `first` are roots of S₁ and S₂. `regression` is zero for 2SLS.
-    """
-    own, cross = structural @ structural.T, structural @ first.T
-    extremes = np.linalg.eigvalsh(cross + cross.T - regression * own)[[0, -1]]
-    bias = np.abs(np.trace(cross) - regression * np.trace(own) - extremes).max()
-    return float(bias / math.sqrt(np.trace(own) * linalg.sum_of_squares(first)))
+    def _bias_bound(self, angle: float, is_liml: bool) -> float:
+        """At β = tan(`angle`), the largest Nagar bias over the first stage's directions (theorem 1)."""
+        cos, sin = math.cos(angle), math.sin(angle)
+        own = cos**2 * self._reduced - 2 * cos * sin * self._cross + sin**2 * self._first  # S₁
+        cross = cos * self._cross - sin * self._first  # S₁₂
+        slope = -sin if is_liml else 0.0  # σ₁₂/σ₁², as the two errors are orthonormal
+        extremes = np.linalg.eigvalsh(2 * cross - slope * own)[[0, -1]]
+        bias = np.abs(np.trace(cross) - slope * np.trace(own) - extremes).max()
+        return float(bias / math.sqrt(np.trace(own) * np.trace(self._first)))
 
 
 def _highest(function: Callable[[float], float]) -> float:
-    """The maximum of a function of period π, by ever finer grids about the best point so far."""
-    angles = np.linspace(-math.pi / 2, math.pi / 2, _FIRST_ANGLES + 1)
-    for _ in range(_ZOOMS):
-        values = [function(angle) for angle in angles.tolist()]
-        best, step = angles[np.argmax(values)], angles[1] - angles[0]
-        angles = np.linspace(best - step, best + step, _FURTHER_ANGLES)
-    return max(values)
+    """The maximum of a function of period π: the best of a grid, then steps from it that halve each time."""
+    step = math.pi / _GRID_POINTS
+    value, best = max((function(point * step), point * step) for point in range(_GRID_POINTS))
+    for _ in range(_REFINEMENTS):
+        step /= 2
+        value, best = max((value, best), *((function(angle), angle) for angle in (best - step, best + step)))
+    return value
 
 
 def _patnaik_quantile(eigenvalues: Floats, strength: float) -> float:

@@ -24,7 +24,7 @@ from simeq_cli.messages import Message
 
 _GRID_POINTS = 61  # at each of two scales; odd, so that the two grids share no point
 _ZOOM_POINTS, _ZOOMS = 9, 5  # in the search for the β that fits best
-_BISECTIONS = 36
+_BISECTIONS = 30
 _BATCH_CELLS = 1_000_000  # of the stack of covariance matrices that is held at once
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.inference import stock_yogo
+from simeq_cli.inference.olea_pflueger import EffectiveFThresholds
 from simeq_cli.inference.partialled import PartialledEquation
 from simeq_cli.inference.statistic import NotApplicable, Statistic, fisher, ratio_of_squares
 
@@ -88,10 +89,8 @@ def kleibergen_paap(form: PartialledEquation) -> Statistic:
 
 def effective_f(form: PartialledEquation) -> Statistic:
     """Montiel Olea and Pflueger's (2013) effective F, with its critical values for 2SLS and LIML."""
-    from simeq_cli.inference import olea_pflueger
-
     value = _effective_f_value(form)
-    return _measure(value, form)._replace(details={"critical_values": olea_pflueger.critical_values(form)})
+    return _measure(value, form)._replace(details={"critical_values": EffectiveFThresholds(form).tables()})
 
 
 def strength(form: PartialledEquation, method: str) -> Strength:
@@ -107,11 +106,8 @@ def strength(form: PartialledEquation, method: str) -> Strength:
     value = _effective_f_value(form)
     if value >= _HIGHEST_THRESHOLD:  # the exact one would take another pass over the rows
         return Strength("effective_f", value, _HIGHEST_THRESHOLD)
-    tables = effective_f(form).details["critical_values"]
-    table = tables["tsls_nagar_bias"]
-    if method in ("liml", "fuller", "fiml"):
-        table = tables.get("liml_nagar_bias", table)
-    return Strength("effective_f", value, float(table[TOLERATED_BIAS]))
+    table = EffectiveFThresholds(form).values([TOLERATED_BIAS], is_liml=method in ("liml", "fuller", "fiml"))
+    return Strength("effective_f", value, table[TOLERATED_BIAS])
 
 
 def _relevance(form: PartialledEquation, explained: Floats, unexplained: Floats, df: int) -> Statistic:
