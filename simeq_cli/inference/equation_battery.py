@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
 from simeq_cli.inference import (
@@ -19,6 +19,7 @@ from simeq_cli.inference.confidence_sets import Intervals
 from simeq_cli.inference.partialled import PartialledEquation
 from simeq_cli.inference.statistic import Outcome, Statistic
 from simeq_cli.inference.weak_instruments import Strength
+from simeq_cli.messages import Words
 
 if TYPE_CHECKING:
     from simeq_cli.inference.robust_sets import RobustSets
@@ -47,18 +48,22 @@ _OF_RESIDUALS: dict[str, Callable[[residual_tests.Residuals], Statistic]] = {
     "normality": residual_tests.normality,
 }
 _ONLY_ROBUST = ("hansen_j", "kleibergen_paap", "effective_f")
-SETS = ("anderson_rubin", "clr")
+_SETS = ("anderson_rubin", "clr")
+
+
+class ConfidenceSets(NamedTuple):
+    found: Mapping[str, Mapping[str, Intervals]] = {}  # by key, then by regressor
+    reasons: Mapping[str, Words] = {}  # why each other one does not apply
 
 
 class EquationBattery(Battery):
-    """The tests of one equation, which is estimated by `method`. `sets` has its confidence sets."""
+    """The tests of one equation, which is estimated by `method`."""
 
     def __init__(self, problem: EstimationProblem, design: EquationDesign, method: str) -> None:
         super().__init__(problem)
         self._problem, self._design, self._method = problem, design, method
         self._is_robust = problem.robustness is not None
         self._is_instrumented = bool(problem.model.instrumented(design.number))
-        self.sets: dict[str, Mapping[str, Intervals]] = {}
 
     @cached_property
     def form(self) -> PartialledEquation:
@@ -77,15 +82,20 @@ class EquationBattery(Battery):
         self.reasons.clear()
 
     def run_every(self) -> None:
-        """Every test that applies, and the confidence sets."""
+        """Every test that applies."""
         for key in _OF_INSTRUMENTS:
             if self._is_robust or key not in _ONLY_ROBUST:
                 self.run_named(key)
         for key in _OF_RESIDUALS:
             self.run_named(key)
-        for key in SETS:
-            if found := self.attempt(key, partial(self._confidence_set, key)):
-                self.sets[key] = found
+
+    @cached_property
+    def sets(self) -> ConfidenceSets:
+        attempts, found = Battery(self._problem), {}
+        for key in _SETS:
+            if intervals := attempts.attempt(key, partial(self._confidence_set, key)):
+                found[key] = intervals
+        return ConfidenceSets(found, attempts.reasons)
 
     def run_named(self, key: str) -> None:
         if key in _OF_RESIDUALS:

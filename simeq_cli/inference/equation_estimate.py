@@ -16,7 +16,7 @@ from simeq_cli.inference import goodness_of_fit, hypotheses
 from simeq_cli.inference.battery import Battery
 from simeq_cli.inference.coefficients import Coefficient, coefficient_table, with_intervals
 from simeq_cli.inference.confidence_sets import Intervals
-from simeq_cli.inference.equation_battery import EquationBattery
+from simeq_cli.inference.equation_battery import ConfidenceSets, EquationBattery
 from simeq_cli.inference.first_stage import FirstStage, first_stages
 from simeq_cli.inference.goodness_of_fit import Likelihood, Persistence, Variation
 from simeq_cli.inference.partialled import denominator_df
@@ -284,11 +284,15 @@ class FittedEquation(EquationEstimate):
 
     @property
     def reasons(self) -> Mapping[str, Words]:
-        return self._tested.reasons
+        return {**self._tested.reasons, **self._sets.reasons}
 
     @property
     def confidence_sets(self) -> Mapping[str, Mapping[str, Intervals]]:
-        return self._tested.sets
+        return self._sets.found
+
+    @property
+    def _sets(self) -> ConfidenceSets:
+        return self.battery.sets if self._figures.requests.every_test else ConfidenceSets()
 
     @cached_property
     def first_stage(self) -> tuple[FirstStage, ...]:
