@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from simeq_cli.api.keywords import takes_bootstrap, takes_estimation, takes_printout
 from simeq_cli.inference.results import Comparison, Estimate
@@ -14,7 +14,7 @@ from simeq_cli.script.plan import Plan, ScriptedSystem
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from simeq_cli.api.keywords import EstimationKeywords, PrintoutKeywords
+    from simeq_cli.api.keywords import BootstrapKeywords, EstimationKeywords, PrintoutKeywords
     from simeq_cli.classroom.monte_carlo import MonteCarlo
     from simeq_cli.classroom.symbolic import SymbolicForm
     from simeq_cli.dynamics.forecast import Forecast
@@ -88,16 +88,93 @@ class System:
         return reduced_form(self.analysis, method, **options)
 
     @takes_bootstrap
-    def multipliers(self, method: str | None = None, **options: Any) -> Multipliers:
-        from simeq_cli.script.analysis.solving import multipliers
+    def multipliers(
+        self,
+        method: str | None = None,
+        *,
+        horizon: int = 10,
+        exogenous: Sequence[str] | str = (),
+        endogenous: Sequence[str] | str = (),
+        first: int | str | None = None,
+        scenarios: Sequence[str] | str = (),
+        track: bool = False,
+        percent: bool = False,
+        **options: Unpack[BootstrapKeywords],
+    ) -> Multipliers:
+        """The effects over time of one more unit of each exogenous variable, with their standard errors.
 
-        return multipliers(self.analysis, method, **options)
+        Args:
+            horizon: The last period.
+            exogenous: The variables to change; all of them by default.
+            endogenous: The variables to show; all of them by default.
+            first: Take derivatives along the baseline from this date, as a non-linear model needs.
+            scenarios: Changes to that baseline, as for `forecast`.
+            track: Give every relation the add-factors with which that baseline equals the data.
+            percent: Give the effects as percentages of that baseline.
+        """
+        from simeq_cli.script.analysis.multipliers import multipliers
+
+        return multipliers(
+            self.analysis,
+            method,
+            horizon=horizon,
+            exogenous=exogenous,
+            endogenous=endogenous,
+            first=first,
+            scenarios=scenarios,
+            track=track,
+            percent=percent,
+            **options,
+        )
 
     @takes_estimation
-    def forecast(self, method: str | None = None, **options: Any) -> Forecast:
+    def forecast(
+        self,
+        method: str | None = None,
+        *,
+        first: int | str | None = None,
+        last: int | str | None = None,
+        dynamic: bool = True,
+        scenarios: Sequence[str] | str = (),
+        endogenous: Sequence[str] | str = (),
+        track: bool = False,
+        percent: bool = False,
+        draws: int | None = None,
+        seed: int | None = None,
+        disturbances: str | None = None,
+        **options: Unpack[EstimationKeywords],
+    ) -> Forecast:
+        """Solve the model over a range of dates: by default those after the sample, or else the sample.
+
+        Args:
+            first: The first date.
+            last: The last date, which may lie past the data.
+            dynamic: Take the lags of endogenous variables from the solution, rather than from the data.
+            scenarios: Lines such as "G = G + 1 from 1933" or "hold r", or names of `scenario` blocks.
+            endogenous: The variables to show; all of them by default.
+            track: Give every relation the add-factors with which the baseline equals the data.
+            percent: Show a scenario's effects as percentages of the baseline.
+            draws: Take errors and intervals from this many draws of the disturbances and the coefficients.
+            seed: The seed of the random draws. The same seed gives the same result.
+            disturbances: "resampled", the default, draws them from the residuals; "normal" does not.
+        """
         from simeq_cli.script.analysis.forecasting import forecast
 
-        return forecast(self.analysis, method, **options)
+        return forecast(
+            self.analysis,
+            method,
+            first=first,
+            last=last,
+            dynamic=dynamic,
+            scenarios=scenarios,
+            endogenous=endogenous,
+            track=track,
+            percent=percent,
+            draws=draws,
+            seed=seed,
+            disturbances=disturbances,
+            **options,
+        )
 
     @takes_estimation
     def montecarlo(

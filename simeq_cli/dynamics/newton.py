@@ -170,9 +170,11 @@ class _Search:
             now = self.move(points, now, step)
         return solved, self.failures[min(self.failures)] if self.failures else None
 
-    def evaluate(self, arguments: Floats, points: Ints) -> Evaluation:
+    def evaluate(self, arguments: Floats, points: Ints, values: Floats | None = None) -> Evaluation:
+        """`values` are those of the tape's steps, if they are known."""
         tape = self.stage.tape
-        results, derivatives = tape.differentiate(arguments)
+        values = tape.forward(arguments) if values is None else values
+        results, derivatives = tape.results_in(values), tape.backward(values)
         magnitudes = np.abs(arguments)
         magnitudes[self.rows] = np.maximum(magnitudes[self.rows], self.least_sizes[:, points])
         parts = np.abs(derivatives) * magnitudes[tape.entry_arguments]
@@ -187,7 +189,13 @@ class _Search:
         trial = self.arguments[:, points]
         start = trial[self.rows]
         trial[self.rows] = start + step
-        then = self.evaluate(trial, points)
+        values = self.stage.tape.forward(trial)
+        residuals = self.stage.tape.results_in(values) - self.add_factors[:, points]
+        # After a short step the sizes have hardly changed, so a solution needs no new derivatives.
+        if (np.abs(residuals) <= TOLERANCE * now.sizes).all() and (np.abs(step) <= np.abs(start)).all():
+            self.arguments[:, points] = trial
+            return now._replace(residuals=residuals)
+        then = self.evaluate(trial, points, values)
         worse = np.flatnonzero(~_is_better(then, now))
         for _ in range(_HALVINGS):
             if not len(worse):

@@ -97,6 +97,13 @@ class Simulator:
         positions × equations × draws. `start`, positions × variables, is where the search starts.
         """
         draws = max(coefficients.shape[1], 1 if disturbances is None else disturbances.shape[2])
+        if (
+            draws == 1
+            and disturbances is None
+            and start is not None
+            and self._is_solved_by(start, coefficients)
+        ):
+            return start[:, :, None].copy()
         path = np.zeros((*self.conditions.fixed.shape, draws))
         has_one_matrix = self.is_plainly_linear and coefficients.shape[1] == 1
         if has_one_matrix and self._solve_linear(path, coefficients, disturbances):
@@ -152,6 +159,16 @@ class Simulator:
         for group in range(groups.max() + 1):
             alike = positions[groups == group]
             yield self._regime(int(alike[0])), alike
+
+    def _is_solved_by(self, values: Floats, coefficients: Floats) -> bool:
+        """Whether these values satisfy every relation exactly, as the data do under their own add-factors."""
+        conditions = self.conditions
+        if conditions.is_fixed[:, : self.system.unknown_count].any() or np.isnan(values).any():
+            return False
+        is_as_given = (values == conditions.fixed)[conditions.is_fixed].all()
+        return bool(
+            is_as_given and (self.residuals(values[:, :, None], coefficients) == conditions.add_factors).all()
+        )
 
     def _regime(self, position: int) -> Regime:
         is_dropped, is_fixed = self.conditions.is_dropped[position], self.conditions.is_fixed[position]

@@ -15,7 +15,7 @@ import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
 from simeq_cli.expressions.derivatives import STEPWISE, slopes
-from simeq_cli.expressions.functions import function_of, product
+from simeq_cli.expressions.functions import Function, function_of, product
 from simeq_cli.expressions.programs import ARGUMENT, SUM, Program, Step
 
 
@@ -40,15 +40,14 @@ class _Operations(NamedTuple):
     operands: list[_Operands]
 
     def forward(self, values: Floats) -> None:
-        values[self.results] = function_of(self.operator)(*[values[o.steps] for o in self.operands])
+        values[self.results] = function_of(self.operator)(*[values.take(o.steps, 0) for o in self.operands])
 
-    def backward(self, values: Floats, adjoints: Floats) -> None:
+    def backward(self, values: Floats, adjoints: Floats, multiply: Function) -> None:
         if self.operator in STEPWISE:
             return
-        found = slopes(self.operator, values[self.results], [values[o.steps] for o in self.operands])
+        found = slopes(self.operator, values[self.results], [values.take(o.steps, 0) for o in self.operands])
         for operands, slope in zip(self.operands, found, strict=True):
-            # A branch that is not taken has a zero adjoint, which must hide its undefined slopes.
-            operands.add(adjoints, product(adjoints[self.results], np.asarray(slope)))
+            operands.add(adjoints, multiply(adjoints[self.results], slope))
 
 
 class _Sums(NamedTuple):
@@ -59,10 +58,10 @@ class _Sums(NamedTuple):
     owners: Ints  # the step that each term goes into
 
     def forward(self, values: Floats) -> None:
-        values[self.results] = np.add.reduceat(values[self.terms.steps] * self.weights, self.starts)
+        values[self.results] = np.add.reduceat(values.take(self.terms.steps, 0) * self.weights, self.starts)
 
-    def backward(self, values: Floats, adjoints: Floats) -> None:
-        self.terms.add(adjoints, adjoints[self.owners] * self.weights)
+    def backward(self, values: Floats, adjoints: Floats, multiply: Function) -> None:
+        self.terms.add(adjoints, adjoints.take(self.owners, 0) * self.weights)
 
 
 class Tape:
@@ -95,18 +94,38 @@ class Tape:
 
     def results(self, arguments: Floats) -> Floats:
         """Programs × points, from arguments × points."""
-        results: Floats = self._values(arguments)[self._results]
-        return results
+        return self.results_in(self.forward(arguments))
 
     def differentiate(self, arguments: Floats) -> tuple[Floats, Floats]:
         """The results, programs × points, and their derivatives, entries × points."""
-        values = self._values(arguments)
-        adjoints = np.zeros(values.shape)
-        adjoints[self._results] = 1
+        values = self.forward(arguments)
+        return self.results_in(values), self.backward(values)
+
+    def forward(self, arguments: Floats) -> Floats:
+        """The value of every step at every point."""
+        values = np.empty((self.size, arguments.shape[1]))
+        values[: len(self.entry_arguments)] = arguments.take(self.entry_arguments, 0)
         with np.errstate(all="ignore"):
-            for group in reversed(self._groups):
-                group.backward(values, adjoints)
-        return values[self._results], adjoints[: len(self.entry_arguments)]
+            for group in self._groups:
+                group.forward(values)
+        return values
+
+    def results_in(self, values: Floats) -> Floats:
+        return values.take(self._results, 0)
+
+    def backward(self, values: Floats) -> Floats:
+        """The derivatives, entries × points, at the values that `forward` gave."""
+        # A branch that is not taken has a zero adjoint. Only the slower product lets it hide a NaN.
+        for multiply in (np.multiply, product):
+            adjoints = np.zeros(values.shape)
+            adjoints[self._results] = 1
+            with np.errstate(all="ignore"):
+                for group in reversed(self._groups):
+                    group.backward(values, adjoints, multiply)
+            derivatives = adjoints[: len(self.entry_arguments)]
+            if not np.isnan(derivatives).any():
+                break
+        return derivatives
 
     def sum_by_program(self, entries: Floats) -> Floats:
         """Programs × points, from entries × points."""
@@ -115,7 +134,7 @@ class Tape:
     def first_undefined(self, arguments: Floats, program: int) -> tuple[Step, list[float]]:
         """The step that leaves a program without a finite result at one point, and its operands' values."""
         steps = self._programs[program]
-        values = self._values(arguments[:, None])[self._rows[program], 0]
+        values = self.forward(arguments[:, None])[self._rows[program], 0]
         step = steps[-1]
         while step.operator != ARGUMENT:
             operands = step.operands
@@ -126,14 +145,6 @@ class Tape:
                 return step, [float(values[operand]) for operand in step.operands]
             step = steps[undefined[0]]
         return step, []
-
-    def _values(self, arguments: Floats) -> Floats:
-        values = np.empty((self.size, arguments.shape[1]))
-        values[: len(self.entry_arguments)] = arguments[self.entry_arguments]
-        with np.errstate(all="ignore"):
-            for group in self._groups:
-                group.forward(values)
-        return values
 
     def _group(self, operator: str, members: list[tuple[int, Step]], results: slice) -> _Sums | _Operations:
         operands = [[self._rows[number][operand] for operand in step.operands] for number, step in members]

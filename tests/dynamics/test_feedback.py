@@ -277,7 +277,7 @@ def test_future_exogenous_values_come_from_rows_without_outcomes():
     [
         ({"T": [12, np.nan]}, {}, "the forecast for 1943 needs T in 1943"),
         ({}, {"dynamic": False}, "the forecast for 1943 needs [PXK] in 1942"),
-        ({}, {"last": 1945}, "the forecast for 1944 needs G in 1944"),
+        ({}, {"last": 1945}, "the forecast for 1944 needs T in 1944"),
         ({}, {"first": 1920}, "the forecast for 1920 needs [PX] in 1919"),
         ({}, {"first": 1935, "last": 1930}, "ends before it starts"),
     ],

@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from simeq_cli.dynamics import reduced_form as forms
-from simeq_cli.dynamics.multipliers import Multipliers
 from simeq_cli.dynamics.solution import Solution, check_solvable
 from simeq_cli.errors import Diagnostic, Faults, SimeqError
-from simeq_cli.inference.summary import sample_range
+from simeq_cli.inference.results import sample_range
 from simeq_cli.messages import Message, _
 from simeq_cli.model.structure import structural_matrix
 from simeq_cli.script.analysis.estimation import SystemAnalysis, distinct
@@ -51,9 +50,3 @@ def reduced_form(analysis: SystemAnalysis, method: str | None, **given: Any) -> 
         warnings += error.diagnostics
     parts = structural, substituted, derived, unrestricted
     return forms.ReducedForm(estimate, sample.nobs, sample_range(sample), *parts, distinct(warnings))
-
-
-def multipliers(analysis: SystemAnalysis, method: str | None, **options: Any) -> Multipliers:
-    from simeq_cli.script.analysis.multipliers import multipliers
-
-    return multipliers(analysis, method, **options)
