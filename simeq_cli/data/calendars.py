@@ -64,7 +64,7 @@ class Calendar(NamedTuple):
             if self.daily:
                 return self.tick_of_day(number)
             return None if 12 % self.frequency else (year * 12 + part - 1) * self.frequency // 12
-        form = "month" if form == "part or month" else form
+        form = "month" if form == "padded" else form
         suits = form == "part" or PARTS_OF_YEAR.get(form) == self.frequency
         if suits and not self.daily and self.frequency > 1 and 1 <= part <= self.frequency:
             return year * self.frequency + part - 1

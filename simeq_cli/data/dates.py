@@ -55,11 +55,11 @@ def read_dates(cells: Sequence[str], date_order: str | None) -> Dates:
     if 2 * (forms["day"] + forms["either"]) > len(dates):
         return _read_days(dates, date_order)
     stated = [form for form, _count in forms.most_common() if form in PARTS_OF_YEAR]
-    is_padded = "part or month" in forms or any(re.search(r"(^|\D)0\d($|\D)", cell) for cell in cells)
+    is_padded = "padded" in forms or any(re.search(r"(^|\D)0\d($|\D)", cell) for cell in cells)
     pairs = [(one.year, one.part) for one in dates]
     frequency = PARTS_OF_YEAR[stated[0]] if stated else _parts_in_year(pairs, is_padded)
     for index, one in enumerate(dates):
-        if one.form not in ("part", "part or month", *stated[:1]) or not 1 <= one.part <= frequency:
+        if one.form not in ("part", "padded", *stated[:1]) or not 1 <= one.part <= frequency:
             raise UnreadableDate(index)
     return _of_parts(pairs, frequency)
 

@@ -15,8 +15,8 @@ from simeq_cli.readers.gdt import Document, GretlTable, numbered_date
 from simeq_cli.readers.table import ReadOptions, Table
 from simeq_cli.readers.xlsx_archive import checked_zip
 
-_KINDS = ("cross-section", "time-series", "time-series", "stacked-time-series", "stacked-cross-section")
-_SPECIAL_TIME_SERIES = 2
+_SPECIAL_TIME_SERIES = 5
+_KINDS = {0: "cross-section", 1: "time-series", 2: "stacked-time-series", _SPECIAL_TIME_SERIES: "time-series"}
 _DESCRIPTOR_BYTES = 112  # for each variable; nothing in them bears on its values
 
 

@@ -47,7 +47,7 @@ def read(content: Content, options: ReadOptions, wanted: frozenset[str]) -> Tabl
 def _objects(content: Content) -> dict[str, Any]:
     rdata = optional_library("rdata", content.source)
     is_workspace = content.head.startswith(b"RD")
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates, "POSIXct": _times}
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates, "POSIXct": _times, "ts": _series}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about classes that it leaves as plain vectors
@@ -67,3 +67,15 @@ def _dates(days: Any, attributes: Any) -> Any:
 def _times(seconds: Any, attributes: Any) -> Any:
     """The nearest midnight, since the time zone of the machine that wrote them is not known."""
     return _dates(np.round(seconds / _SECONDS_IN_DAY), attributes)
+
+
+def _series(values: Any, attributes: Any) -> Any:
+    """A time series, or a matrix of them, as a data frame whose dates are years with fractions."""
+    import pandas as pd
+
+    start, _end, frequency = attributes["tsp"]
+    names = attributes["dimnames"][1] if "dimnames" in attributes else ["value"]
+    columns = np.ma.filled(np.ma.asarray(getattr(values, "values", values), float), np.nan)
+    frame = pd.DataFrame(columns, columns=list(map(str, names)))
+    frame.insert(0, "date", np.round(start + np.arange(len(frame)) / frequency, 6), allow_duplicates=True)
+    return frame

@@ -27,7 +27,7 @@ _SPELLINGS = (
     ("quarter", r"Y_(?:q|t|qtr|trim)_P"),
     ("part", r"(?P<y>\d{1,4}):(?P<p>\d{1,3})"),
     ("month", r"Y_mP"),
-    ("part or month", r"Y[-/](?=\d\d)P"),
+    ("padded", r"Y[-/](?=\d\d)P"),
     ("part", r"Y[-/ ]P"),
     ("either", r"D[-/.]P[-/.]ZC"),
     ("year", r"Y[-/](?P<p>\d{4})"),
@@ -80,7 +80,7 @@ class Spelling(NamedTuple):
     """A date as it is written.
 
     `form` is a key of PARTS_OF_YEAR, or "day", or "part" (1950:2, of a year cut into any number of parts),
-    or "part or month" (1950-02), or "either" (1/2/1950, taken as day first).
+    or "padded" (1950-02), or "either" (1/2/1950, taken as day first).
     """
 
     form: str

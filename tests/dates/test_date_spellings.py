@@ -196,3 +196,20 @@ def test_any_cells_end_in_a_timeline_or_an_error():
             timeline.period_label(timeline.period_of(cells[-1]))
         except SimeqError:
             pass
+
+
+@pytest.mark.parametrize("form", ["{}:0{}", "{}/0{}", "{}-0{}", "{}.0{}", "{}0{}"])
+def test_quarters_with_two_digits_are_no_months(form):
+    cells = [form.format(year, part) for year in (1957, 1958) for part in (1, 2, 3, 4)]
+    assert_successive(dated(cells), 4, "1957:1")
+    assert_successive(dated(cells[:4]), 12, "1957:01")
+
+
+@pytest.mark.parametrize("start", [date(1980, 1, 2), date(1999, 12, 20), date(2020, 1, 2)])
+def test_days_with_years_of_two_digits(start):
+    days = [start + timedelta(n) for n in range(40)]
+    assert_successive(dated([f"{day:%y%m%d}" for day in days if day.weekday() < 5]), 5, str(start))
+
+
+def test_a_count_of_six_digits_is_no_date():
+    assert_successive(dated(range(800101, 800230), "t"), 1, "800101")

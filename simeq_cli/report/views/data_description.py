@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from simeq_cli.data.calendars import Calendar
+from simeq_cli.data.dates import YEARS
 from simeq_cli.data.description import ColumnSummary, DataDescription
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.messages import Words, _, joined, pgettext
@@ -58,7 +60,7 @@ def document(description: DataDescription) -> Document:
     header = [_("Column"), _("Type"), _("Missing"), _("Distinct")]
     header += [_("Mean"), _("S.D."), _("Minimum"), _("Median"), _("Maximum")]
     columns = description.columns
-    blocks.append(Grid(header, [[one.name, _TYPES[one.type], *_figures(one)] for one in columns]))
+    blocks.append(Grid(header, [[one.name, _TYPES[one.type], *_shown(one)] for one in columns]))
     tidy = Grid(ColumnSummary._fields, [[one.name, one.type, *_figures(one)] for one in columns])
     return Document(title, blocks, tidy)
 
@@ -102,7 +104,8 @@ def _reading_rows(description: DataDescription) -> list[list[Words]]:
         rows.append([_("Dated by"), joined(timeline.date_columns), "--date-column"])
     if timeline.kind != "undated":
         first, last = map(timeline.period_label, (timeline.first_period, timeline.last_period))
-        rows.append([_("Frequency"), timeline.calendar.name, "setobs"])
+        is_annual = timeline.calendar == Calendar() and timeline.first_period in YEARS
+        rows.append([_("Frequency"), _("annual") if is_annual else timeline.calendar.name, "setobs"])
         rows.append([_("Dates"), _("{first} to {last}", first=first, last=last), ""])
     if (units := _count_units(timeline)) is not None:
         rows.append([_("Units"), str(units), ""])
@@ -116,3 +119,7 @@ def _count_units(timeline: Timeline) -> int | None:
 def _figures(column: ColumnSummary) -> list[Number]:
     statistics = column.mean, column.sd, column.min, column.median, column.max
     return [Number(column.missing, "plain"), Number(column.distinct, "plain"), *map(Number, statistics)]
+
+
+def _shown(column: ColumnSummary) -> list[Cell]:
+    return ["" if figure.value is None else figure for figure in _figures(column)]
