@@ -45,12 +45,8 @@ class DateColumn:
         except UnreadableDate as error:
             raise self._bad_date(int(np.argmax(codes == error.index)), only_start) from None
         except AmbiguousDates:
-            message = Message(
-                "ambiguous-dates",
-                "{source}, column '{name}': the dates make sense with the day first and with the month first",
-                source=self._table.source,
-                name=self._name,
-            )
+            place = self._table.column_place(self._name)
+            message = Message("ambiguous-dates", "{place}: either day or month may come first", place=place)
             raise SimeqError(message, hint=_("say which with --date-order=dmy or --date-order=mdy")) from None
         dates = Timeline(np.array(periods, np.int64)[codes], calendar)
         dates.is_fiscal = is_fiscal(self._name)
@@ -68,10 +64,8 @@ class DateColumn:
             return dates
         message = Message(
             "repeated-dates",
-            "{source}, column '{name}': the date {date} is in both {first} and {second}, "
-            "so the rows have no order in time",
-            source=self._table.source,
-            name=self._name,
+            "{place}: the date {date} is in both {first} and {second}, so the rows have no order in time",
+            place=self._table.column_place(self._name),
             date=dates.label(rows[0]),
             first=self._table.place(rows[0]),
             second=self._table.place(rows[1]),

@@ -10,7 +10,6 @@ import numpy as np
 from simeq_cli.arrays import Flags, Floats
 from simeq_cli.data.date_names import (
     CYCLES,
-    DATE_NAMES,
     TIME_WORDS,
     YEAR_NAMES,
     is_all_of_time,
@@ -107,7 +106,7 @@ def _looks_like_dates(table: Table, name: str, is_declared: bool) -> bool:
     cells = [cell for cell in labels.cells() if cell]
     if len(labels.levels) < 2:
         return False
-    if name.casefold() in {*YEAR_NAMES, *DATE_NAMES}:
+    if name.casefold() in {*YEAR_NAMES, "date", "fecha"}:
         return True
     if table.is_text(name):
         has_year = 2 * sum(bool(_YEAR.search(cell)) for cell in cells) > len(cells)

@@ -1,4 +1,4 @@
-"""The rows that are sums of other rows, whatever their labels."""
+"""The rows that are sums or means of other rows, whatever their labels."""
 
 from __future__ import annotations
 
@@ -23,13 +23,26 @@ def agree(values: Floats, sums: Floats) -> Flags:
     return np.asarray(is_telling(values) & (np.abs(values - sums) <= _ROUNDING * np.abs(values)))
 
 
+def is_mean(pairs: Sequence[tuple[float, Floats]], margin: float) -> bool:
+    """Whether most values are within `margin` standard deviations of the mean of their terms."""
+    verdicts = []
+    for value, all_terms in pairs:
+        terms = all_terms[~np.isnan(all_terms)]
+        if len(terms) > 1 and not np.isnan(value):
+            verdicts.append(abs(value - terms.mean()) <= margin * terms.std())
+    return 2 * sum(verdicts) > len(verdicts)
+
+
 def sum_rows(columns: Sequence[Floats]) -> list[int]:
-    """The rows that are the sum of all the others, or of those just above or below, in several columns."""
+    """The rows that are the sum of all the others, or of those just above or below; and a last mean."""
     last = len(columns[0]) - 1
     largest = np.array([max(np.fmax.reduce(values), -np.fmin.reduce(values)) for values in columns])
     above = _subtotals(columns, largest)
     below = [last - row for row in _subtotals([values[::-1] for values in columns], largest)]
-    return sorted({*above, *below, *_grand_totals(columns, largest)})
+    # With few rows, or few columns, a row may be the mean by chance.
+    ends = [(values[-1], values[:-1]) for values in columns if is_telling(values[-1])]
+    mean = [last] if last > 8 and len(ends) > 1 and all(is_mean([end], _ROUNDING * 3) for end in ends) else []
+    return sorted({*above, *below, *mean, *_grand_totals(columns, largest)})
 
 
 def _window(columns: Sequence[Floats], largest: Floats, start: int) -> Floats:

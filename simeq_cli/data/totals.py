@@ -15,33 +15,23 @@ import numpy as np
 
 from simeq_cli.arrays import Flags, Floats, Ints
 from simeq_cli.data.date_columns import as_written
-from simeq_cli.data.sums import agree, is_telling, sum_rows
+from simeq_cli.data.sums import agree, is_mean, is_telling, sum_rows
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, _
 from simeq_cli.readers.body import rows_place
-from simeq_cli.readers.cells import is_word
 from simeq_cli.readers.memory import SelectedRows
 from simeq_cli.readers.spellings import may_be_date
 from simeq_cli.readers.table import LABEL_COLUMNS, Labels, SetAside, Table
 
 _TOTAL = r"(?:grand |gran |sub[- ]?)?total(?:s|es)?|sumas?|sum"
 _AVERAGE = r"mean|average|avg\.?|promedios?"
-_STATISTICS = {
-    "total": _TOTAL,
-    "mean": rf"{_AVERAGE}|medias?",
-    "median": r"mediana?",
-    "variance": r"variance|varianza",
-    "count": r"count|recuento|n",
-    "max": r"m[aá]x(?:imum|imo|\.)?",
-    "min": r"m[ií]n(?:imum|imo|\.)?",
-    "sd": r"s\.?d\.?|std\.?|(?:std?\.?|standard) ?dev(?:iation|\.)?|desv\S* ?(?:t[ií]p|est)\S*",
-}
-_ANY_STATISTIC = "|".join(f"(?P<{name}>{words})" for name, words in _STATISTICS.items())
-# A label that is a statistic's name and nothing else, unless a span of years.
-_STATISTIC = rf"(?i)(?:{_ANY_STATISTIC})(?: general| \(?\d{{4}}(?: ?(?:[-–/]|a|to) ?\d{{2,4}})?\)?)?:?"
+_OTHER = r"medias?|mediana?|varian(?:ce|za)|count|recuento|n|m[aá]x(?:imum|imo|\.)?|m[ií]n(?:imum|imo|\.)?"
+_SPREAD = r"s\.?d\.?|std\.?|(?:std?\.?|standard) ?dev\S*|desv\S* ?(?:t[ií]p|est)\S*"
+# A statistic's name and nothing else, unless a span of years.
+_STATISTIC = rf"(?i)(?:{_TOTAL}|{_AVERAGE}|{_OTHER}|{_SPREAD})(?: general| [-–/\d() ato]{{4,}})?:?"
 _TOTAL_WORD, _AVERAGE_WORD = (rf"(?i)(?<!\w)(?:{words})(?!\w)" for words in (_TOTAL, _AVERAGE))
 _JUDGED_COLUMNS = 24
-_CLOSING_ROWS = 8
+_GLANCE = 8
 _MOST_LABELS = 200
 _NEAR = 0.25  # in standard deviations: a published average may be weighted
 
@@ -78,7 +68,7 @@ def kept_summaries(table: Table, columns: Mapping[str, Floats]) -> list[tuple[li
     """Groups of rows that may be summaries of the `columns`, each with the column that labels it, if any."""
     values = list(columns.values())[:_JUDGED_COLUMNS]
     with np.errstate(all="ignore"):
-        return [*_labelled_units(table, values), (sum_rows(values), None), (_keyless_end(table), None)]
+        return [*_labelled_units(table, values), (sum_rows(values), None)]
 
 
 def summary_warning(
@@ -107,7 +97,7 @@ def _label_columns(table: Table) -> Iterator[tuple[str, Labels]]:
     """The leading columns that hold words, or whole numbers with a word or a gap among them."""
     for position, name in enumerate(table.names[:LABEL_COLUMNS]):
         if not table.is_text(name):
-            if position > 0 or not _is_key(table.preview(name, _CLOSING_ROWS)):
+            if position > 0 or not _is_key(table.preview(name, _GLANCE)):
                 continue
             with suppress(SimeqError):
                 if not np.isnan(table.unchecked_numbers(name)).any():
@@ -136,46 +126,22 @@ def _measurements(table: Table, labelled_by: str) -> list[Floats]:
 
 
 def _closing_statistics(table: Table) -> list[int]:
-    """The last rows, if each is labelled just Total, Mean or the like, and holds that statistic."""
+    """The last rows, if each has a label such as Total, Mean or SD, and one is the sum or the mean."""
     for name, (levels, codes) in _label_columns(table):
-        block: dict[int, str] = {}
-        for row in reversed(range(table.size)[2:][-_CLOSING_ROWS:]):
-            match = re.fullmatch(_STATISTIC, levels[codes[row]]) if codes[row] >= 0 else None
-            if not match or np.count_nonzero(codes == codes[row]) > 1:
+        start = table.size
+        while start > 2 and codes[start - 1] >= 0 and re.fullmatch(_STATISTIC, levels[codes[start - 1]]):
+            if np.count_nonzero(codes == codes[start - 1]) > 1:  # a category
                 break
-            block[row] = str(match.lastgroup)
-        if not block:
-            continue
-        if _is_key(table.preview(name, _CLOSING_ROWS)):  # it cannot be a name, where the others have numbers
-            return list(block)
-        columns = _measurements(table, name)
-        for first in sorted(block):  # the row above the statistics may be a person called Max
-            rows = [row for row in block if row >= first]
-            if all(_holds(block[row], [(its[row], its[:first]) for its in columns]) for row in rows):
-                return rows
+            start -= 1
+        columns = _measurements(table, name) if start < table.size else []
+        for row in range(start, table.size):
+            pairs = [(values[row], values[:start]) for values in columns]
+            label = levels[codes[row]]
+            is_sum = any(agree(values[row], np.nansum(values[:start], keepdims=True)) for values in columns)
+            # The total of a column of rates is their mean.
+            if re.match(rf"(?i){_TOTAL}|{_AVERAGE}|media", label) and (is_sum or is_mean(pairs, _NEAR)):
+                return list(range(start, table.size))
     return []
-
-
-def _holds(statistic: str, columns: list[tuple[float, Floats]]) -> bool:
-    """Whether a row's value is the statistic of the terms, in most columns. A total of rates is a mean."""
-    verdicts = []
-    for value, all_terms in columns:
-        terms = all_terms[~np.isnan(all_terms)]
-        if np.isnan(value) or len(terms) < 2:
-            continue
-        spread = float(terms.std(ddof=1))
-        if statistic == "total" and agree(np.array(value), np.array(terms.sum())):
-            return True
-        expected, margin = {
-            "median": (np.median(terms), 0.05 * spread),
-            "variance": (spread**2, (0.05 + 1 / len(terms)) * spread**2),
-            "sd": (spread, (0.05 + 1 / len(terms)) * spread),
-            "count": (len(terms), 0),
-            "max": (terms.max(), 0),
-            "min": (terms.min(), 0),
-        }.get(statistic, (terms.mean(), _NEAR * spread))
-        verdicts.append(abs(value - expected) <= margin)
-    return 2 * sum(verdicts) > len(verdicts)
 
 
 def _with_word(labels: Labels, pattern: str) -> list[int]:
@@ -227,23 +193,7 @@ def _labelled_units(table: Table, columns: list[Floats]) -> Iterator[tuple[list[
                 sums = np.array([[np.nansum(its[rows]), np.nansum(its[is_plain])] for its in columns])
                 is_summary = bool(agree(sums[:, 0], sums[:, 1]).any())
             else:
-                is_summary = len(rows) == 1 and _holds(
-                    "mean", [(its[rows[0]], its[is_plain]) for its in columns]
-                )
+                pairs = [(its[rows[0]], its[is_plain]) for its in columns]
+                is_summary = len(rows) == 1 and is_mean(pairs, _NEAR)
             if is_summary:
                 yield rows.tolist(), name
-
-
-def _keyless_end(table: Table) -> list[int]:
-    """The last rows, if they alone lack the name, number or date that the first column gives each row."""
-    for name, (levels, codes) in _label_columns(table):
-        if name != table.names[0] or len(levels) < table.size - LABEL_COLUMNS:
-            break
-        is_keyed = _is_key(table.preview(name, _CLOSING_ROWS))
-        rows: list[int] = []
-        for row in reversed(range(table.size)[-LABEL_COLUMNS - 1 :]):
-            label = levels[codes[row]] if codes[row] >= 0 else ""
-            if label and not (is_keyed and is_word(label) and not any(map(str.isdigit, label))):
-                return rows[::-1]
-            rows.append(row)
-    return []

@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, PluralMessage, Text, _
 from simeq_cli.readers.cells import is_number, is_word
-from simeq_cli.readers.layout import Layout, Record, is_metadata, next_header
+from simeq_cli.readers.layout import Layout, Record, next_header
 from simeq_cli.readers.spellings import dates_across, may_be_date
 from simeq_cli.readers.table import SetAside
 
 _NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?)(\s*:|\.?\s)|[*©†]+\s", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d]+\b")
 _SPREADSHEET_ERROR = re.compile(r"#(#+|[A-Z¡¿/0]+[!?]|N/[AD])", re.IGNORECASE)
 
 
@@ -74,7 +75,9 @@ class Body:
         if not any(map(is_number, rest)):
             is_prose = all(" " in cell for cell in (first, *rest))
             return follows_data and is_full and not is_prose and (bool(rest) or self._named_width == 1)
-        if self.layout.is_dated and is_metadata(cells, self.layout.key):
+        if (
+            self.layout.is_dated and cells.index(first) == self.layout.key and _WORD.match(first)
+        ):  # such as Total, under years
             return False
         return is_full or (" " not in first and 2 * sum(map(is_number, rest)) > len(rest))
 
@@ -93,45 +96,34 @@ class Body:
 
     def warnings(self) -> Iterator[Diagnostic]:
         """What the pass has left out or filled in that could have been data."""
-        layout = self.layout
+        layout, start, last = self.layout, self.layout.start, self.last_line
         if layout.lacks_name:
-            message = Message(
-                "unnamed-column",
-                "{place}: one name too few, so the first column is taken for row labels",
-                place=self._where([layout.header]),
-            )
-            yield Diagnostic(message, hint=_("name every column"))
-        if lines := [line for line, cells in layout.metadata if any(cells[layout.key + 1 :])]:
-            place = self._where(lines)
-            message = Message("metadata-rows", "{place}: taken for units or codes and left out", place=place)
-            yield self._with_choice(message, f"{layout.start}-", f"{lines[0]}-")
+            place = self._where([layout.header])
+            message = Message("unnamed-column", "{place}: one name too few, so `obs` is added", place=place)
+            yield Diagnostic(message, hint=_("the first column is taken for row labels; name every column"))
+        if self._short:
+            place = self._where(self._short)
+            message = Message("short-rows", "{place}: shorter than the header", place=place)
+            yield Diagnostic(message, hint=_("the last cells are taken as missing; write every cell"))
         if self._commented_data:
             place = self._where(self._commented_data)
             message = Message("commented-rows", "{place}: left out for starting with #", place=place)
             yield Diagnostic(message, hint=_("remove the # to use it, or delete it"))
-        if self._short:
-            message = Message(
-                "short-rows",
-                "{place}: shorter than the header, and filled with missing values",
-                place=self._where(self._short),
-            )
-            yield Diagnostic(message, hint=_("write every cell"))
-        data_rows = f"{layout.start}-{self.last_line}"
+        if lines := [line for line, cells in layout.metadata if any(cells[layout.key + 1 :])]:
+            place = self._where(lines)
+            message = Message("metadata-rows", "{place}: taken for units or codes and left out", place=place)
+            yield _with_choice(message, f"{start}-", f"--data-rows={lines[0]}-")
         if lines := [line for line, cells in self._notes() if _may_be_data(cells)]:
             place = self._where(lines)
             message = Message("note-rows", "{place}: taken for a total or a note and left out", place=place)
-            yield self._with_choice(message, data_rows, f"{layout.start}-{lines[-1]}")
+            yield _with_choice(message, f"{start}-{last}", f"--data-rows={start}-{lines[-1]}")
         # A later table under other names is not the one that the script means, nor more of it.
         if self._next_table and set(filter(None, layout.names[layout.key + 1 :])) & set(self._next_table[1]):
             line = self._next_table[0]
-            place = self._where([line])
-            message = Message("second-table", "{place}: a second table is not read", place=place)
-            hint = _(
-                "--data-rows={rows} confirms the first table, and --header-row={line} reads the second",
-                rows=data_rows,
-                line=line,
+            message = Message(
+                "second-table", "{place}: a second table is left out", place=self._where([line])
             )
-            yield Diagnostic(message, hint=hint)
+            yield _with_choice(message, f"{start}-{last}", f"--header-row={line}")
 
     def _note_comment(self, line: int, cells: list[str]) -> None:
         self._comments.append(line)
@@ -140,14 +132,6 @@ class Body:
 
     def _notes(self) -> list[Record]:
         return [row for row in self.held if self._next_table is None or row[0] < self._next_table[0]]
-
-    def _with_choice(self, message: Message, without: str, including: str) -> Diagnostic:
-        hint = _(
-            "--data-rows={without} confirms this, and --data-rows={including} reads it as data",
-            without=without,
-            including=including,
-        )
-        return Diagnostic(message, hint=hint)
 
     def _where(self, lines: Sequence[int]) -> Text:
         return rows_place(self._source, self._place(lines[0]), len(lines))
@@ -181,6 +165,11 @@ def rows_place(source: str, first: Text, rows: int) -> Text:
     if rows == 1:
         return _("{source}, {row}", source=source, row=first)
     return _("{source}, {row} and {count} more", source=source, row=first, count=rows - 1)
+
+
+def _with_choice(message: Message, rows: str, option: str) -> Diagnostic:
+    hint = _("--data-rows={rows} confirms this, and {option} reads it", rows=rows, option=option)
+    return Diagnostic(message, hint=hint)
 
 
 def _may_be_data(note: list[str]) -> bool:

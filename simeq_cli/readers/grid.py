@@ -79,7 +79,8 @@ class GridTable(Table):
         self._notation = notation.find_notation(options, self._head, self._later(), grid.delimiter, codes)
         self.reading.facts = grid.facts | {"header_row": layout.header, "decimal": self._notation.mark}
         folded = {name.casefold() for name in wanted}
-        self._expected = [*self.names[:LABEL_COLUMNS], *(n for n in self.names if n.casefold() in folded)]
+        matching = (name for name in self.names if name.casefold() in folded)
+        self._expected = [*self.names[:LABEL_COLUMNS], *matching]
         self._parsed: dict[int, Floats] = {}  # by the grid, and not yet checked
         self._cells: dict[int, list[Any]] = {}  # batch by batch
         self._numbers: dict[str, Floats] = {}
@@ -213,9 +214,7 @@ class GridTable(Table):
         if (values := self._parsed.get(position)) is not None:
             labels, start = labels_of_numbers(values), self.preview(name)
             # Zero-padded codes, and decimals, are not written as their numbers are.
-            is_whole = np.nanmax(np.abs(values), initial=0) < 2**53 and not any(
-                "." in n for n in labels.levels
-            )
+            is_whole = not (np.abs(values) >= 2**53).any() and "." not in "".join(labels.levels)
             if is_whole and labels.of_rows(np.arange(len(start))).cells() == start:
                 return labels
         if self._grid.is_large:
@@ -242,13 +241,8 @@ class GridTable(Table):
     def _check_units(self, name: str, cells: list[str], values: Floats) -> None:
         units = _units_in(cells)
         if len(units) > 1 or 0 < sum(units.values()) < np.count_nonzero(values[~np.isnan(values)]):
-            message = Message(
-                "mixed-units",
-                "{source}, column '{name}': only some cells have {sign}",
-                source=self.source,
-                name=name,
-                sign=next(iter(units)),
-            )
+            place, sign = self.column_place(name), next(iter(units))
+            message = Message("mixed-units", "{place}: only some cells have {sign}", place=place, sign=sign)
             hint = _("the sign is dropped, so that 5% is read as 5; see that all cells are in one unit")
             self.warn(message, hint)
 
@@ -262,9 +256,8 @@ class GridTable(Table):
         if is_weak or notation.looks_like_thousands(values, lambda: self.labels(name).levels):
             message = Message(
                 "possible-thousands",
-                "{source}, column '{name}': '{cell}' is read with three decimals, but looks like thousands",
-                source=self.source,
-                name=name,
+                "{place}: '{cell}' is read with three decimals, but looks like thousands",
+                place=self.column_place(name),
                 cell=marked or next(filter(is_either_way, self.labels(name).levels), ""),
             )
             self.warn(message, DECIMAL_HINT)

@@ -82,7 +82,7 @@ def next_header(between: Sequence[Record], last_line: int, below: list[str]) -> 
     return full[-1] if full and full[-1][0] > last_line + len(full) else None
 
 
-def is_metadata(cells: list[str], key: int) -> bool:
+def _is_metadata(cells: list[str], key: int) -> bool:
     """Whether a row of a dated table has words for a date and only codes beside them, as `Transform:,5,5`."""
     label = cells[key] if key < len(cells) else ""
     if may_be_date(label):
@@ -121,7 +121,7 @@ def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) ->
     key = next((position for position, cells in enumerate(columns) if any(cells)), 0)
     is_dated = bool(columns) and _are_dates(columns[key])
     (header, titles), below = rows[at], rows[at + 1 :]
-    metadata = list(takewhile(lambda row: is_metadata(row[1], key), below)) if is_dated else []
+    metadata = list(takewhile(lambda row: _is_metadata(row[1], key), below)) if is_dated else []
     if below and not metadata and _are_units([cells for _line, cells in below[:4]], numeric, is_dated):
         metadata = below[:1]
     below = below[len(metadata) :]

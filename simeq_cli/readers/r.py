@@ -75,7 +75,7 @@ def _series(values: Any, attributes: Any) -> Any:
 
     start, _end, frequency = attributes["tsp"]
     names = attributes["dimnames"][1] if "dimnames" in attributes else ["value"]
-    columns = np.ma.filled(np.ma.asarray(getattr(values, "values", values), float), np.nan)
+    columns: Any = np.ma.filled(np.ma.asarray(getattr(values, "values", values), float), np.nan)
     frame = pd.DataFrame(columns, columns=list(map(str, names)))
     frame.insert(0, "date", np.round(start + np.arange(len(frame)) / frequency, 6), allow_duplicates=True)
     return frame

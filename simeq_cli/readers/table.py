@@ -153,6 +153,9 @@ class Table(ABC):
         """Where the user finds a row (counted from 0) in the file, such as `line 12`."""
         return _("row {number}", number=row + 1)
 
+    def column_place(self, name: str) -> Text:
+        return _("{source}, column '{name}'", source=self.source, name=name)
+
     def cell_place(self, name: str, row: int) -> Text:
         return _("{source}, {row}, column '{name}'", source=self.source, row=self.place(row), name=name)
 

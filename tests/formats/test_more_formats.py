@@ -89,10 +89,11 @@ def test_old_and_open_workbooks():
     number = '<table:table-cell office:value-type="float" office:value="{}"/>'
     text = '<table:table-cell office:value-type="string"><text:p>x</text:p></table:table-cell>'
     rows = "".join(f"<table:table-row>{cell}</table:table-row>" for cell in (text, *map(number.format, "12")))
+    table = f'<table:table table:name="d">{rows}</table:table>'
     members = {
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest/>",
-        "content.xml": f'<office:spreadsheet><table:table table:name="d">{rows}</table:table></office:spreadsheet>',
+        "content.xml": f"<office:spreadsheet>{table}</office:spreadsheet>",
     }
     assert column(opened(zipped(**members)), "x") == [1, 2]
 

@@ -48,6 +48,7 @@ def saved(tmp_path, rows, first="place"):
 SURE = {
     "span of years": [*YEARS, total("Total 2000-2009")],
     "mean of years": [*YEARS, ("Media 2000-2009", 48.8, 94.9)],
+    "a word under years": [*YEARS, ("Variación", 3.5, 2.5)],
     "no label": [*YEARS, total("")],
     "last": [*ROWS, total("Total España")],
     "first": [total("Total Nacional"), *ROWS],
@@ -83,7 +84,7 @@ def test_lags_and_means_do_not_see_a_total_that_is_left_out(tmp_path):
         ([*ROWS[:4], total("Norte", ROWS[:4]), *ROWS[4:]], "place", "line 6: .* looks like a total"),
         ([*ROWS, ("", 48.8, 94.9)], "place", "line 12: .* looks like a total"),
         ([*YEARS, ("", 48.8, 94.9)], "year", "line 12: .* looks like a total"),
-        ([*YEARS, ("Variación", 48.8, 94.9)], "year", "line 12: .* looks like a total"),
+        ([*ROWS, ("España", 48.8, 94.9)], "place", "line 12: .* looks like a total"),
     ],
 )
 def test_a_likely_summary_is_kept_and_the_hint_drops_it(tmp_path, rows, first, cause):

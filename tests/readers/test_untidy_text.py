@@ -96,7 +96,7 @@ def test_truth_values():
 @pytest.mark.parametrize("word", ["abc", "1_0", "inf", "1e999", "#DIV/0!", "-", "1.2.3", "(4)", "12a", "٣"])
 @pytest.mark.parametrize(
     ("cell", "place"),
-    [("1920", "2, column 'año'"), ("1239.8", "2, column 'C'"), ("1922", "4, column 'año'")],
+    [("1920", "2, column 'año'"), ("1239.8", "2, column 'C'"), ("1921", "3, column 'año'")],
 )
 def test_a_stray_word_is_an_error_where_it_is_used(word, cell, place):
     table = read(CLEAN.replace(cell, word))
