@@ -24,7 +24,6 @@ METHOD_TITLES = {
     "gmm": _("Generalized Method of Moments"),
     "auto": _("ILS, 2SLS or OLS, as each equation's identification allows"),
 }
-METHODS = {name: str(title) for name, title in METHOD_TITLES.items()}
 _LABELS = {
     "ols": pgettext("short name of a method", "OLS"),
     "ils": pgettext("short name of a method", "ILS"),
@@ -64,24 +63,20 @@ _LEAST_SQUARES_METHODS = ("ols", "ils", "2sls", "auto")
 
 
 def method_named(word: str) -> str:
-    """The key of `METHODS` that a name or an alias stands for."""
+    """The key of `METHOD_TITLES` that a name or an alias stands for."""
     name = word.strip().lower()
     method = _ALIASES.get(name, name)
-    if method in METHODS:
+    if method in METHOD_TITLES:
         return method
-    hint = _("the methods are {methods}", methods=listing(METHODS))
-    if nearest := did_you_mean(word, METHODS):
-        hint = _("{question} The methods are {methods}", question=nearest, methods=listing(METHODS))
+    hint = _("the methods are {methods}", methods=listing(METHOD_TITLES))
+    if nearest := did_you_mean(word, METHOD_TITLES):
+        hint = _("{question} The methods are {methods}", question=nearest, methods=listing(METHOD_TITLES))
     raise SimeqError(Message("unknown-method", "unknown method '{name}'", name=word), hint=hint)
 
 
 def method_label(method: str) -> Text:
     """A method's name in a column's heading or in a sentence, such as 2SLS."""
     return _LABELS[method]
-
-
-def short_name(method: str) -> str:
-    return str(method_label(method))
 
 
 class Options(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,18 +41,11 @@ def classical_root(system: SystemArrays, scores: Scores) -> Floats:
     return linalg.root(covariance) if system.present is None else linalg.mended_root(covariance)[0]
 
 
-def gaussian_log_likelihood(residuals: Floats, nobs: int, correlated: Flags | bool) -> float:
+def gaussian_log_likelihood(residuals: Floats, nobs: int, correlated: Flags) -> float:
     """−(T/2)(m + m ln 2π + ln det Σ) for `residuals`, n × m, with Σ concentrated out and no Jacobian.
 
     Σ is zero outside the cells that are `correlated`, m × m.
     """
     count = residuals.shape[1]
-    if isinstance(correlated, bool):
-        correlated = np.eye(count, dtype=bool) | (not correlated)
     log_determinant = sum(linalg.log_determinant(residuals[:, block]) for block in blocks_of(correlated))
     return float(-nobs / 2 * (count * (1 + np.log(2 * np.pi / nobs)) + log_determinant))
-
-
-def for_every_coefficient(problem: Any, root: Floats) -> Floats:
-    every: Floats = problem.for_every_coefficient(root)
-    return every

@@ -35,10 +35,6 @@ class SampledModel(NamedTuple):
     identify: Identify
     warnings: tuple[Diagnostic, ...] = ()  # about the data
 
-    @property
-    def clusters(self) -> None:
-        return None
-
     def fit(self, options: Options) -> FittedSystem:
         """`options` must have their conventions filled in, by `Options.for_method`."""
         if any(equation.ar_order for equation in self.model.equations):

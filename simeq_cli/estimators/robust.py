@@ -17,8 +17,6 @@ from simeq_cli.estimators.system import Scores
 from simeq_cli.messages import Message, _
 from simeq_cli.options import Options
 
-__all__ = ["Robustness", "Scores"]
-
 _MOST_QS_ROWS = 20_000  # the quadratic spectral kernel weights every pair of rows
 
 
@@ -35,7 +33,7 @@ class Robustness:
         self.groups = min(self.cluster_counts.values(), default=None)  # which sets the degrees of freedom
 
     @classmethod
-    def of(cls, sample: Sample, options: Options, _unused: object = None) -> Robustness | None:
+    def of(cls, sample: Sample, options: Options) -> Robustness | None:
         """None for the classical covariance."""
         if options.cov == "classical":
             return None

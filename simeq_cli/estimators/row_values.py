@@ -10,6 +10,7 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.data.sample import Rows
 from simeq_cli.estimators.fitting import FittedSystem
 from simeq_cli.messages import _
+from simeq_cli.model.specification import Weights
 
 
 class RowValues(NamedTuple):
@@ -38,11 +39,15 @@ def past_sample(fitted: FittedSystem) -> RowValues:
     positions = rows.positions[:0] if sample.effects else _later_rows(rows)
     columns = {name: column[positions] for name, column in zip(sample.names, rows.columns, strict=True)}
     actual = np.column_stack([columns[design.equation.dependent] for design in problem.designs])
+
+    def total(weights: Weights) -> Floats | float:
+        return sum(float(weight) * columns[name] for name, weight in weights.items())
+
     residuals, coefficients = actual.copy(), iter(fitted.coefficients)
     for design, residual in zip(problem.designs, residuals.T, strict=True):
+        residual -= total(design.equation.offset)
         for term in design.equation.terms:
-            value = sum(float(weight) * columns[name] for name, weight in term.weights.items())
-            residual -= next(coefficients) * value
+            residual -= next(coefficients) * total(term.weights)
     kept = ~np.isnan(residuals).all(axis=1)
     return RowValues(positions[kept], actual[kept], residuals[kept])
 

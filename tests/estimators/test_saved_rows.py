@@ -24,3 +24,11 @@ def test_later_dates_follow_and_are_marked():
 def test_undated_rows_have_no_later_ones():
     _, columns = saved("smpl 1 20")
     assert len(columns["obs"]) == 20 and "in_sample" not in columns
+
+
+def test_under_ar_errors_the_later_residuals_are_innovations():
+    text = "setobs 1 1971 --time-series\nsmpl ; 1995\nequation y1 const x1 --ar=1"
+    result = simeq_cli.loads(text, data=DATA).estimate("ols")
+    constant, slope, rho = estimates(result)
+    errors = DATA["y1"] - constant - slope * DATA["x1"]
+    assert_allclose(simeq_cli.fitted_values(result)["y1_residual"], errors[1:] - rho * errors[:-1], atol=1e-8)

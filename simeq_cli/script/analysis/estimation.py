@@ -118,10 +118,6 @@ class SystemAnalysis:
             self._sampled[key] = SampledModel(model, sample, self.identification, tuple(warnings))
         return self._sampled[key]
 
-    def study(self, cluster: str | None) -> tuple[SampledModel, list[Diagnostic]]:
-        sampled = self.sampled(Options(cluster=cluster))
-        return sampled, list(sampled.warnings)
-
     @property
     def _data_faults(self) -> list[Diagnostic]:
         """What is wrong with the data, their absence aside."""
