@@ -169,7 +169,7 @@ def real_eigenvalues(matrix: Floats, vectors: Pointer | None = None) -> Floats:
         message = Message(
             "complex-roots", "this matrix has complex eigenvalues, and simeq has no complex matrices"
         )
-        raise SimeqError(message, hint=_("eigengen gives their real and imaginary parts as two columns"))
+        raise SimeqError(message, hint=_("eigengen gives their real and imaginary parts, and sqrt(sumr(eigengen(A).^2)) their moduli"))
     return roots
 
 
@@ -183,14 +183,6 @@ def generalised_eigenvalues(matrix: Floats, metric: Floats, vectors: Pointer | N
     roots, columns = np.linalg.eigh(whitener @ matrix @ whitener.T)
     _give(vectors, whitener.T @ columns)
     return roots
-
-
-@function("polroots")
-def polynomial_roots(coefficients: Vector) -> Floats:
-    """The coefficients start with the constant."""
-    check_complete("polroots", coefficients)
-    check_shape(len(coefficients), len(coefficients))
-    return _real_and_imaginary(np.roots(coefficients[::-1]))
 
 
 @function("svd")
