@@ -59,7 +59,9 @@ def record():
             shutil.copy(data, scratch)
         found = {title: run_in_gretl(script, Path(scratch)) for title, script in SCRIPTS.items()}
     version = subprocess.run(["gretlcli", "--version"], capture_output=True, text=True).stdout.splitlines()[0]
-    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in {"made by": version, **found}.items()]
+    lines = [
+        f"{json.dumps(key)}: {json.dumps(value)}" for key, value in {"made by": version, **found}.items()
+    ]
     RECORDED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 

@@ -169,7 +169,12 @@ def real_eigenvalues(matrix: Floats, vectors: Pointer | None = None) -> Floats:
         message = Message(
             "complex-roots", "this matrix has complex eigenvalues, and simeq has no complex matrices"
         )
-        raise SimeqError(message, hint=_("eigengen gives their real and imaginary parts, and sqrt(sumr(eigengen(A).^2)) their moduli"))
+        raise SimeqError(
+            message,
+            hint=_(
+                "eigengen gives their real and imaginary parts, and sqrt(sumr(eigengen(A).^2)) their moduli"
+            ),
+        )
     return roots
 
 

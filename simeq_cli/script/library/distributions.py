@@ -27,7 +27,7 @@ class _Family(NamedTuple):
     arguments: Callable[..., tuple[float, ...]] = lambda *given: given
 
 
-_FAMILIES = {
+FAMILIES = {
     "normal": _Family("norm", 0),
     "logistic": _Family("logistic", 0),
     "t": _Family("t", 1),
@@ -77,8 +77,8 @@ def _everyday(family: str, method: str) -> Callable[..., Any] | None:
 
 def _evaluate(context: Context, name: str, method: str, code: str, arguments: Sequence[Value]) -> Value:
     """`method` is that of scipy.stats. `arguments` are the parameters and then the point or probability."""
-    family_name = family_named(code, _FAMILIES)
-    family = _FAMILIES[family_name]
+    family_name = family_named(code, FAMILIES)
+    family = FAMILIES[family_name]
     check_parameter_count(name, code, family.parameters, len(arguments) - 1)
     parameters = [_parameter(name, position, given) for position, given in enumerate(arguments[:-1], 2)]
     if any(map(math.isnan, parameters)):

@@ -122,7 +122,7 @@ def _converted(context: Context, conversion: _Conversion, value: Value) -> str:
     labels = [context.timeline.label(row) for row in context.rows]
     width = max(map(len, labels), default=0)
     cells = zip(labels, in_sample(context, value).tolist(), strict=True)
-    return "".join(f"{label:>{width}} {_number(conversion, cell, 'NA')}\n" for label, cell in cells)
+    return "".join(f"{label:>{width}} {_number(conversion, cell, '')}\n" for label, cell in cells)
 
 
 def _specification(conversion: _Conversion) -> str:

@@ -136,15 +136,21 @@ def squares(context: Context, series: SeriesList, cross: bool = False) -> Series
 
 @function("dummify")
 def dummies(context: Context, series: SeriesList, omitted: float | None = None) -> SeriesList:
-    """A dummy for each value in the sample but the least, or but `omitted`. If that is NA, for all."""
+    """A dummy for each value in the sample but the least, or but `omitted`. If that is NA, for all.
+
+    A dummy's name ends in its value if the values are counts, and otherwise in its value's rank.
+    """
     members: list[Series] = []
     for member in series.members:
         levels = distinct_values(in_sample(context, member)).tolist()
         check_members(len(members) + len(levels))
-        for number, level in enumerate(levels, 1):
-            if level != (levels[0] if omitted is None else omitted):
-                dummy = Applied("==", member, Constant(level))
-                members.append(context.define(f"D{context.name_of(member)}_{number}", dummy))
+        left_out = levels[:1] if omitted is None else [omitted]
+        kept = {number: level for number, level in enumerate(levels, 1) if level not in left_out}
+        if all(level >= 0 and level.is_integer() for level in kept.values()):
+            kept = {int(level): level for level in kept.values()}
+        for number, level in kept.items():
+            dummy = Applied("==", member, Constant(level))
+            members.append(context.define(f"D{context.name_of(member)}_{number}", dummy))
     return SeriesList(members)
 
 

@@ -55,7 +55,12 @@ def column_count(matrix: Floats) -> int:
 
 
 @function("transp")
-def transposed(matrix: Matrix) -> Matrix:
+def transposed(matrix: Floats) -> Floats:
+    return matrix.T.copy()
+
+
+def _turned(matrix: Matrix) -> Matrix:
+    """The transpose, with the names of its rows and columns."""
     return Matrix(matrix.values.T.copy(), matrix.row_names, matrix.column_names)
 
 
@@ -130,7 +135,7 @@ def _with_rows(matrix: Matrix, rows: Any) -> Matrix:
 @function("mreverse")
 def reversed_rows(matrix: Matrix, by_column: bool = False) -> Matrix:
     if by_column:
-        return transposed(reversed_rows(transposed(matrix)))
+        return _turned(reversed_rows(_turned(matrix)))
     return _with_rows(matrix, slice(None, None, -1))
 
 
@@ -165,19 +170,21 @@ def selected_rows(matrix: Matrix, kept: Vector) -> Matrix:
 def selected_columns(matrix: Matrix, kept: Vector) -> Matrix:
     if len(kept) != matrix.values.shape[1]:
         raise not_conformable("selifc", matrix.values, kept[None, :])
-    return transposed(_with_rows(transposed(matrix), kept != 0))
+    return _turned(_with_rows(_turned(matrix), kept != 0))
 
 
 def _declare_reduction(name: str, reduce: Callable[..., Any]) -> None:
     """Enter `sumc`, which gives a row with a figure for each column, and `sumr`, for each row."""
 
     @function(name + "c")
-    def of_columns(matrix: Floats) -> Floats:
-        return np.asarray(reduce(matrix, axis=0))[None, :] if matrix.size else np.empty((0, 0))
+    def of_columns(matrix: Matrix) -> Matrix:
+        if not matrix.values.size:
+            return Matrix(np.empty((0, 0)))
+        return Matrix(np.asarray(reduce(matrix.values, axis=0), dtype=float)[None, :], matrix.column_names)
 
     @function(name + "r")
-    def of_rows(matrix: Floats) -> Floats:
-        return of_columns(matrix.T).T
+    def of_rows(matrix: Matrix) -> Matrix:
+        return _turned(of_columns(_turned(matrix)))
 
 
 _REDUCTIONS: dict[str, Callable[..., Any]] = {

@@ -231,9 +231,14 @@ def _joined(symbol: str, left: Matrix, right: Matrix) -> Matrix:
         raise not_conformable(symbol, left.values, right.values)
     check_shape(len(a), a.shape[1] + b.shape[1])
     if symbol == "~":
-        return Matrix(np.hstack([a, b]), _both_names(left.column_names, right.column_names))
-    return Matrix(np.vstack([a.T, b.T]), row_names=_both_names(left.row_names, right.row_names))
+        column_names = _fitting(
+            [*(left.column_names or ()), *(right.column_names or ())], a.shape[1] + b.shape[1]
+        )
+        return Matrix(np.hstack([a, b]), column_names, _fitting(left.row_names, len(a)))
+    row_names = _fitting([*(left.row_names or ()), *(right.row_names or ())], a.shape[1] + b.shape[1])
+    return Matrix(np.vstack([a.T, b.T]), _fitting(left.column_names, len(a)), row_names)
 
 
-def _both_names(first: Sequence[str] | None, second: Sequence[str] | None) -> list[str] | None:
-    return [*first, *second] if first and second else None
+def _fitting(names: Sequence[str] | None, count: int) -> Sequence[str] | None:
+    """The names, if there is one for each of `count` rows or columns."""
+    return names if names and len(names) == count else None

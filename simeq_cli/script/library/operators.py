@@ -200,8 +200,7 @@ def _denied(_context: Context, value: Value) -> Value:
 def _transposed(context: Context, value: Value) -> Value:
     if not isinstance(value, Series | float | Matrix):
         raise _wrong_operand("'", value)
-    matrix = _as_matrix(context, value)
-    return Matrix(matrix.values.T.copy(), matrix.row_names, matrix.column_names)
+    return Matrix(_as_matrix(context, value).values.T.copy())
 
 
 def _wrong_operand(symbol: str, value: Value) -> SimeqError:

@@ -58,7 +58,7 @@ def _declare_summary(name: str, summary: Callable[[Floats], Any]) -> None:
     @function(name)
     def summarise(context: Context, x: Value, partial: bool = False) -> Value:
         if isinstance(x, SeriesList) and name != "nobs":
-            return _across_members(context, name, x, partial)
+            return _across_members(context, name, x, partial or name in ("min", "max"))
         if partial:
             raise wrong_argument(name, 1, pgettext("kind of value", "list"), x)
         if isinstance(x, Matrix) and name in ("sum", "min", "max"):
@@ -217,11 +217,14 @@ def sorted_by(context: Context, key: Series, x: Series) -> Series:
 
 @function("ranking")
 def ranking(context: Context, x: Value) -> Value:
-    """Tied values share the mean of their ranks."""
-    values = _as_vector(context, "ranking", x)
+    return _shaped_like(context, x, ranks_of(_as_vector(context, "ranking", x)))
+
+
+def ranks_of(values: Vector) -> Vector:
+    """From 1. Tied values share the mean of their ranks."""
     ordered = np.sort(present(values))
     ranks = (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1) / 2
-    return _shaped_like(context, x, np.where(np.isnan(values), np.nan, ranks))
+    return np.where(np.isnan(values), np.nan, ranks)
 
 
 @function("stdize")

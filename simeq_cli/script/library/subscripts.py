@@ -46,7 +46,10 @@ def subscript(context: Context, value: Value, indices: Sequence[Index]) -> Value
     if isinstance(value, float):
         value = Matrix(np.array([[value]]))
     if isinstance(value, Matrix):
-        return _part_of_matrix(value, indices)
+        if (cell := _one_cell(value.values, indices)) is None:
+            return _part_of_matrix(value, indices)
+        number = float(value.values[cell])
+        return number if math.isfinite(number) else math.nan
     index = _only(value, indices)
     if isinstance(value, Bundle):
         return _member(value, index)
@@ -66,7 +69,10 @@ def subscript(context: Context, value: Value, indices: Sequence[Index]) -> Value
 def with_part(context: Context, value: Value, indices: Sequence[Index], new: Value) -> Value:
     """The value after `value[indices] = new`. A matrix, an array or a bundle is changed in place."""
     if isinstance(value, Matrix):
-        _set_cells(value, indices, _cells(context, new))
+        if type(new) is float and (cell := _one_cell(value.values, indices)) is not None:
+            value.values[cell] = new
+        else:
+            _set_cells(value, indices, _cells(context, new))
         return value
     index = _only(value, indices)
     if isinstance(value, Bundle):
@@ -198,6 +204,20 @@ def _positions(index: Index, length: int, names: Sequence[str] | None = None) ->
     return [_position(number, length) for number in numbers]
 
 
+def _one_cell(values: Floats, indices: Sequence[Index]) -> tuple[int, int] | None:
+    """The row and column, from 0, if the indices are plain positive numbers. Loops mostly use such."""
+    rows, columns = values.shape
+    if len(indices) == 2:
+        row, column = indices
+    elif len(indices) == 1 and 1 in values.shape:
+        row, column = (indices[0], 1.0) if columns == 1 else (1.0, indices[0])
+    else:
+        return None
+    if type(row) is float and type(column) is float and row > 0 and column > 0:
+        return _position(row, rows), _position(column, columns)
+    return None
+
+
 def _rows_and_columns(matrix: Matrix, indices: Sequence[Index]) -> tuple[Index, Index]:
     if len(indices) == 2:
         return indices[0], indices[1]
@@ -223,16 +243,8 @@ def _part_of_matrix(matrix: Matrix, indices: Sequence[Index]) -> Value:
     down, across = _rows_and_columns(matrix, indices)
     rows = _positions(down, values.shape[0], matrix.row_names)
     columns = _positions(across, values.shape[1], matrix.column_names)
-    if len(rows) == len(columns) == 1 and isinstance(down, float | str) and isinstance(across, float | str):
-        cell = float(values[rows[0], columns[0]])
-        return cell if math.isfinite(cell) else math.nan
-    return Matrix(
-        values[np.ix_(rows, columns)], _picked(matrix.column_names, columns), _picked(matrix.row_names, rows)
-    )
-
-
-def _picked(names: Sequence[str] | None, positions: Sequence[int]) -> list[str] | None:
-    return [names[position] for position in positions] if names else None
+    keeps_columns = list(columns) == list(range(values.shape[1]))
+    return Matrix(values[np.ix_(rows, columns)], matrix.column_names if keeps_columns else None)
 
 
 def _cells(context: Context, new: Value) -> Floats:
@@ -253,10 +265,7 @@ def _set_cells(matrix: Matrix, indices: Sequence[Index], new: Floats) -> None:
     columns = _positions(across, values.shape[1], matrix.column_names)
     if new.size != 1 and new.shape != (len(rows), len(columns)):
         raise _does_not_fit(new, len(rows), len(columns))
-    if len(rows) == len(columns) == 1:
-        values[rows[0], columns[0]] = new[0, 0]
-    else:
-        values[np.ix_(rows, columns)] = new
+    values[np.ix_(rows, columns)] = new
 
 
 def _does_not_fit(new: Floats, rows: int, columns: int) -> SimeqError:

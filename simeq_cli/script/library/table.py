@@ -184,6 +184,8 @@ def wrong_argument(name: str, position: int, wanted: Text, given: Argument) -> S
 
 def as_value(result: Any) -> Value:
     """What a function's body returned, as a value. A one-dimensional array becomes a column."""
+    if isinstance(result, Series):
+        return result
     if result is None:
         return 0.0
     if isinstance(result, np.ndarray) and result.ndim:

@@ -152,10 +152,9 @@ def _exponential_average(
         places = np.flatnonzero(~np.isnan(run))
         if not len(places):
             continue
-        first = places[0]
-        run[first] = run[places[:averaged] if averaged > 0 else places].mean() if start is None else start
-        for row in range(first + 1, len(run)):
-            run[row] = weight * run[row] + (1 - weight) * run[row - 1]
+        level = run[places[:averaged] if averaged > 0 else places].mean() if start is None else start
+        for row in range(places[0], len(run)):
+            run[row] = level = weight * run[row] + (1 - weight) * level
     return from_sample(context, np.concatenate(runs), (x,))
 
 
@@ -343,7 +342,6 @@ def seasonal_dummies(context: Context, baseline: int = 0, centred: bool = False)
             continue
         dummy = Applied("==", season, Constant(number - 1.0))
         if centred:
-            members.append(context.define(f"S{number}c", Applied("+", dummy, Constant(-1 / frequency))))
-        else:
-            members.append(context.define(f"S{number}", dummy))
+            dummy = Applied("+", dummy, Constant(-1 / frequency))
+        members.append(context.define(f"S{number}", dummy))
     return SeriesList(members)

@@ -224,8 +224,9 @@ def columns_of(context: Context, members: Sequence[Series]) -> Floats:
 
 def from_sample(context: Context, values: Floats, made_from: tuple[Series, ...] = ()) -> Series:
     """A series with these values in the current sample, and missing outside it."""
-    spread = np.full(context.timeline.size, np.nan)
-    spread[context.rows] = values
+    rows, size = context.rows, context.timeline.size
+    spread = np.empty(size) if len(rows) == size else np.full(size, np.nan)
+    spread[rows] = values
     spread[np.isinf(spread)] = np.nan
     return context.series(spread, made_from)
 

@@ -1,0 +1,43 @@
+"""What the commands that describe and test print. The figures are gretl's, on Kmenta's data."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("pvalue X 2 3.5", "χ²(2): the area to the right of 3.5 is 0.173774, and to the left 0.826226"),
+        ("scalar df = 10\npvalue t df 2.1", "The two-sided p-value is 0.0620772"),
+        ("corr Q P", "t(18) = 0.418202, two-sided p-value 0.6807"),
+        ("corr Q P D", "critical value is 0.4438, for 20 rows"),
+        ("corr Q P --spearman", "P 0.0391 1.0000"),
+        ("summary Q --simple", "Q 100.898 100.927 3.75650 92.4240 106.232"),
+        ("ols Q const P D F A --quiet\nomit F A --quiet", "the coefficients of F and A are zero"),
+        ("ols Q const P D --quiet\nadd F A --lm", "11.4266 χ²(2)"),
+        ("series w = cos(t)\nols Q const P D w --quiet\nomit --auto", "Dropping w"),
+        ("loop i = 1..4 --progressive\nscalar j = i\nprint j\nendloop", "j 2.50000 1.11803"),
+        ("loop 3 --progressive\nols Q const P D\nendloop", "P -0.316299"),
+        ("ols Q const P D --quiet\nmodeltab add\nadd F --silent\nmodeltab add\nmodeltab show", "(1) (2)"),
+    ],
+)
+def test_a_command_prints(run, lines, expected):
+    assert expected in " ".join(run("open kmenta.csv\n" + lines).out.split())
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        ("omit P", "needs an estimate"),
+        ("ols Q const P\nomit D", "D is not a regressor"),
+        ("ols Q const P\nadd P", "P is already a regressor"),
+        ("series z = t > 3 ? D : NA\nols Q const P\nadd z", "z is missing in some rows"),
+        ("tsls Q const P ; const F\nadd D --lm", "by OLS"),
+        ("ols Q const P\nmodtest --white --normality", "modtest takes one of"),
+        ("ols Q const P\nmodtest --autocorr", "time series"),
+        ("modeltab show", "is empty"),
+        ("loop 2 --progressive\nstore kept.csv Q\nendloop", "only scalars"),
+    ],
+)
+def test_a_command_that_cannot_apply_says_why(run, lines, cause):
+    outcome = run("open kmenta.csv\n" + lines)
+    assert outcome.status == 1 and cause in " ".join(outcome.err.split())
