@@ -18,7 +18,7 @@ from simeq_cli.model.identification import Identification, identify
 from simeq_cli.model.resolver import Model
 from simeq_cli.options import SIGMA_METHODS, Options, method_label, method_named
 from simeq_cli.script.analysis.preparation import gretl_robust, prepare
-from simeq_cli.script.plan import NO_DATA, Plan, ScriptedSystem
+from simeq_cli.script.plan import Plan, ScriptedSystem
 
 COMPARED_METHODS = ("ols", "2sls", "liml", "3sls", "fiml")
 # The script's options that describe the data or the printout, and so hold under any method.
@@ -121,7 +121,7 @@ class SystemAnalysis:
     @property
     def _data_faults(self) -> list[Diagnostic]:
         """What is wrong with the data, their absence aside."""
-        return [fault for fault in self.plan.data_faults if fault.message != NO_DATA]
+        return [fault for fault in self.plan.data_faults if fault.kind != "no-data"]
 
     def _estimate(
         self,
