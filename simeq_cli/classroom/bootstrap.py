@@ -8,19 +8,21 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from simeq_cli.arrays import Ints
+from simeq_cli.classroom.bootstrap_doubts import doubts
 from simeq_cli.classroom.replications import Reestimator, RowBatch, check_draws, random_generator
-from simeq_cli.classroom.true_model import LinearModel, TrueModel
+from simeq_cli.classroom.true_model import LinearModel, TrueModel, estimated_part
 from simeq_cli.data.sample import Sample
-from simeq_cli.errors import Diagnostic, OptionError, SimeqError
+from simeq_cli.errors import Diagnostic, OptionError
 from simeq_cli.estimators.bootstrap_draws import BootstrapDraws, Scheme
 from simeq_cli.estimators.fitting import FittedSystem, SampledModel
+from simeq_cli.expressions.series import Lag, sources
 from simeq_cli.inference.distributions import two_sided_critical
-from simeq_cli.messages import Message, PluralMessage, _, listing
+from simeq_cli.messages import Message, _
+from simeq_cli.model.resolver import Model
 from simeq_cli.options import Options
 
 FEW_CLUSTERS = 30  # with fewer, the bootstrap is wild
 _MOST_EFFECTS = 0.05  # fixed effects for each row, past which drawing rows overstates the errors
-_OFF_CENTRE = 0.75  # standard errors between an estimate and the median of its draws that earn a warning
 # Webb (2023), Canadian Journal of Economics 56: six weights give far more samples than two signs would.
 _WEBB_WEIGHTS = np.array([-np.sqrt(1.5), -1, -np.sqrt(0.5), np.sqrt(0.5), 1, np.sqrt(1.5)])
 
@@ -32,8 +34,9 @@ class Bootstrap(NamedTuple):
     warnings: list[Diagnostic]
 
 
-def choose_scheme(sample: Sample, options: Options, has_lags: bool) -> Scheme:
+def choose_scheme(sampled: SampledModel, options: Options) -> Scheme:
     """The scheme that keeps what the options say of the errors. Where there is none, they are refused."""
+    sample, has_lags = sampled.sample, _has_lags(sampled.model)
     sample.need_rows("--bootstrap")
     if options.cov == "hac":
         hint = _("it draws periods one by one, which hides autocorrelation; give the equations --ar instead")
@@ -44,7 +47,12 @@ def choose_scheme(sample: Sample, options: Options, has_lags: bool) -> Scheme:
         hint = _("it draws whole clusters, so choose one variable for --cluster")
         raise OptionError(_conflict(f"--cluster {options.cluster}"), hint=hint)
     if sample.clusters:
-        return "wild" if sample.clusters[0].levels < FEW_CLUSTERS else "clusters"
+        if sample.clusters[0].levels >= FEW_CLUSTERS:
+            return "clusters"
+        if any(equation.ar_order for equation in sampled.model.equations):
+            hint = _("with AR errors it needs at least {least} clusters, or none", least=FEW_CLUSTERS)
+            raise OptionError(_conflict(f"--cluster {options.cluster}"), hint=hint)
+        return "wild"
     if sample.effects and (has_lags or sample.absorbed > _MOST_EFFECTS * sample.nobs):
         message = Message(
             "bootstrap-absorb", "with --absorb on these data, --bootstrap must draw whole groups of rows"
@@ -71,7 +79,7 @@ def bootstrap(
     if world is not None:
         sampler = _residual_sampler(world, is_wild=scheme == "wild residuals")
     elif scheme == "wild":
-        sampler = _wild_sampler(fitted, reestimator)
+        sampler = _wild_sampler(sampled, fitted, reestimator)
         coverage = fitted.problem.options.coverage
         widening = two_sided_critical(coverage, sample.clusters[0].levels - 1) / two_sided_critical(
             coverage, None
@@ -89,8 +97,13 @@ def bootstrap(
     is_fixed = ~fitted.root.any(axis=1)
     coefficients[:, is_fixed] = fitted.coefficients[is_fixed]
     found = BootstrapDraws(scheme, seed, coefficients, draws - len(coefficients), widening)
-    warnings = [*_failures(found), *_too_few(found, fitted.problem.options.coverage)]
-    return Bootstrap(found, warnings + _off_centre(found, fitted))
+    return Bootstrap(found, doubts(found, fitted))
+
+
+def _has_lags(model: Model) -> bool:
+    """Whether any variable is made from another period's value, so that the order of the rows matters."""
+    series = model.specification.series
+    return any(isinstance(node, Lag) for name in model.variables for node in sources(series[name]))
 
 
 def _conflict(other: str) -> Message:
@@ -131,14 +144,14 @@ def _residual_sampler(world: TrueModel, is_wild: bool) -> Sampler:
     return draw
 
 
-def _wild_sampler(fitted: FittedSystem, reestimator: Reestimator) -> Sampler:
+def _wild_sampler(sampled: SampledModel, fitted: FittedSystem, reestimator: Reestimator) -> Sampler:
     """Multiplies all the residuals of a cluster by one random weight. Lagged variables keep their data.
 
     With few clusters the residuals are much too small, so each cluster's are those of the fit without it:
     the WCU-S bootstrap of MacKinnon, Nielsen and Webb (2023), Journal of Applied Econometrics 38.
     """
-    problem, world = fitted.problem, LinearModel(fitted)
-    sample, (clusters,) = problem.sample, problem.sample.clusters
+    world = LinearModel(estimated_part(sampled.model, fitted), fitted)
+    sample, (clusters,) = sampled.sample, sampled.sample.clusters
     values, count = sample.raw_values().T, clusters.levels
     residuals = world.residuals.copy()
     for cluster in range(count):
@@ -157,57 +170,3 @@ def _wild_sampler(fitted: FittedSystem, reestimator: Reestimator) -> Sampler:
         return RowBatch(world.draw(residuals * weights[:, :, clusters.codes]))
 
     return draw
-
-
-def _failures(found: BootstrapDraws) -> list[Diagnostic]:
-    kept, draws = len(found.coefficients), len(found.coefficients) + found.failed
-    hint = _(
-        "a sample fails if a regressor does not vary in it, as a rare dummy may not, or if it has no solution"
-    )
-    if kept < max(2, found.failed):
-        message = Message(
-            "bootstrap-failed",
-            "the bootstrap has no estimate in {failed} of its {draws} samples",
-            failed=found.failed,
-            draws=draws,
-        )
-        raise SimeqError(message, hint=hint)
-    if not found.failed:
-        return []
-    warning = PluralMessage(
-        "failed-draws",
-        "the bootstrap has no estimate in {count} of its {draws} samples, which is left out",
-        "the bootstrap has no estimate in {count} of its {draws} samples, which are left out",
-        found.failed,
-        draws=draws,
-    )
-    return [Diagnostic(warning, hint=hint)]
-
-
-def _too_few(found: BootstrapDraws, coverage: float) -> list[Diagnostic]:
-    """An interval's ends should each have a few draws beyond them."""
-    least = round(2 * 2.5 / (1 - coverage)) - 1
-    if len(found.coefficients) >= least:
-        return []
-    message = Message(
-        "few-draws", "{draws} draws are too few for the bootstrap's intervals", draws=len(found.coefficients)
-    )
-    return [Diagnostic(message, hint=_("ask for at least {least}, and better ten times that", least=least))]
-
-
-def _off_centre(found: BootstrapDraws, fitted: FittedSystem) -> list[Diagnostic]:
-    """Percentile intervals move with an estimator's bias, and not against it."""
-    draws = found.coefficients
-    shifts = np.abs(np.median(draws, axis=0) - fitted.coefficients)
-    noise = 3 * 1.25 / np.sqrt(len(draws))  # three standard errors of a median
-    is_off = shifts > max(_OFF_CENTRE, noise) * draws.std(axis=0) + 1e-9 * np.abs(fitted.coefficients)
-    if not is_off.any():
-        return []
-    equations = [design.equation for design in fitted.problem.designs]
-    names = [f"b[{equation.name},{term.name}]" for equation in equations for term in equation.terms]
-    message = Message(
-        "off-centre-draws",
-        "the bootstrap's draws lie well to one side of the estimate, for {names}",
-        names=listing((name for name, off in zip(names, is_off, strict=True) if off), most=6),
-    )
-    return [Diagnostic(message, hint=_("the method is biased here, and so are its percentile intervals"))]

@@ -21,7 +21,7 @@ from simeq_cli.messages import Message, _
 DEFAULT_SEED = 0
 MOST_DRAWS = 10_000_000
 _MOST_KEPT = 25_000_000  # estimates, all told: 200 MB. A median or a percentile needs every one of them.
-_BATCH_CELLS = 500_000  # of the data in one batch: 4 MB
+_BATCH_CELLS = 2_000_000  # of the data in one batch: 16 MB
 _QUICK_BATCH = 2000  # draws; more would not stay in the processor's cache
 _SLOW_BATCH = 20  # draws, where each is estimated alone, so that the progress bar moves
 _LARGEST = 1e70  # as for real data; an explosive model can draw values whose squares would overflow
@@ -58,9 +58,10 @@ class Reestimator:
                 options if options.method == "gmm" else options._replace(cov="classical", cluster=None)
                 for options in self._options
             ]
-        pairs = zip(fits, self._options, strict=True)
+        has_ar_errors = any(equation.ar_order for equation in sampled.model.equations)
         self._stacked = [
-            _stacked(fitted) if options.cov == "classical" else None for fitted, options in pairs
+            _stacked(fitted) if options.cov == "classical" and not has_ar_errors else None
+            for fitted, options in zip(fits, self._options, strict=True)
         ]
 
     @property
@@ -72,7 +73,7 @@ class Reestimator:
         """For samples of `height` rows or coordinates. Progress is reported as the sizes are taken."""
         coefficients = max(len(fitted.coefficients) for fitted in self._fits)
         cells = max(height * len(self._sampled.sample.names), coefficients**2)
-        is_slow = any(method is None for method in self._stacked)
+        is_slow = bool(self._sampled.sample.effects) or any(method is None for method in self._stacked)
         size = max(1, min(_BATCH_CELLS // cells, _SLOW_BATCH if is_slow else _QUICK_BATCH))
         for done in range(0, draws, size):
             progress.advance(_("drawing samples"), done, draws)
@@ -82,10 +83,11 @@ class Reestimator:
         """For each method. A draw in which it fails has NaN."""
         values = batch.factors if isinstance(batch, FactorBatch) else batch.values
         is_usable = np.abs(values).max(axis=(1, 2)) < _LARGEST
+        needs_sweeping = isinstance(batch, RowBatch) and bool(self._sampled.sample.effects)
         factors = None
         results = []
         for fitted, options, method in zip(self._fits, self._options, self._stacked, strict=True):
-            if method is None:
+            if method is None or needs_sweeping:
                 found = Estimates(*np.full((2, len(values), len(fitted.coefficients)), np.nan))
             else:
                 factors = factors or self._factors(batch, is_usable)
@@ -144,7 +146,7 @@ def _stacked(fitted: FittedSystem) -> StackedMethod | None:
     problem = fitted.problem
     options, sample, model = problem.options, problem.sample, problem.model
     is_system = options.method in ("sur", "3sls")
-    if options.method in ("fiml", "gmm") or options.iterate or problem.ties is not None or sample.absorbed:
+    if options.method in ("fiml", "gmm") or options.iterate or problem.ties is not None:
         return None
     if options.method == "3sls" and not problem.shares_instruments:
         return None
@@ -160,7 +162,9 @@ def _stacked(fitted: FittedSystem) -> StackedMethod | None:
         kappa = {"liml": None, "fuller": None, "kclass": options.k}.get(method or "", 1.0)
         weights = equation_weights(model, design.number, sample.names)
         equations.append(StackedEquation(weights, instruments, kappa, options.alpha or 0.0))
-    return StackedMethod(equations, bool(options.df_corr), problem.correlated if is_system else None)
+    return StackedMethod(
+        equations, bool(options.df_corr), sample.absorbed, problem.correlated if is_system else None
+    )
 
 
 @contextmanager

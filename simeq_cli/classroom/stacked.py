@@ -30,6 +30,7 @@ class StackedEquation(NamedTuple):
 class StackedMethod(NamedTuple):
     equations: Sequence[StackedEquation]
     df_corr: bool
+    absorbed: int  # the parameters that were swept out of the data, such as the mean
     correlated: Flags | None = None  # for SUR and 3SLS, the cells of Σ that need not be zero
 
 
@@ -59,15 +60,19 @@ class _Fit(NamedTuple):
 
 def estimate(method: StackedMethod, factors: Floats, nobs: Floats) -> Estimates:
     """`factors` is samples × coordinates × variables, and `nobs` is each sample's number of rows."""
+    spare_rows = nobs - method.absorbed
     spans = {
         columns: _orthonormalised(factors[:, :, list(columns)])
         for columns in {equation.instruments for equation in method.equations}
         if columns
     }
     fits = [
-        _k_class(equation, factors, spans.get(equation.instruments), nobs) for equation in method.equations
+        _k_class(equation, factors, spans.get(equation.instruments), spare_rows)
+        for equation in method.equations
     ]
-    divisors = [nobs - fit.solution.shape[1] if method.df_corr else nobs for fit in fits]
+    # Without the correction, the divisor is still net of any fixed effects beyond a constant.
+    uncorrected = spare_rows + min(method.absorbed, 1)
+    divisors = [spare_rows - fit.solution.shape[1] if method.df_corr else uncorrected for fit in fits]
     if method.correlated is None:
         variances = [(fit.residuals**2).sum(axis=1) / n for fit, n in zip(fits, divisors, strict=True)]
         covariances = [fit.inverse * v[:, None, None] for fit, v in zip(fits, variances, strict=True)]
@@ -95,7 +100,9 @@ def _orthonormalised(vectors: Floats) -> _Span:
     return _Span(basis, upper, pivots <= _DOUBTFUL * np.sqrt(np.einsum("sij,sij->sj", upper, upper)))
 
 
-def _k_class(equation: StackedEquation, factors: Floats, instruments: _Span | None, nobs: Floats) -> _Fit:
+def _k_class(
+    equation: StackedEquation, factors: Floats, instruments: _Span | None, spare_rows: Floats
+) -> _Fit:
     """b = (Z'(I − κM)Z)⁻¹ Z'(I − κM)y, where M takes out the instruments."""
     weights = equation.weights
     size = weights.regressors.shape[1]
@@ -113,7 +120,7 @@ def _k_class(equation: StackedEquation, factors: Floats, instruments: _Span | No
     if equation.kappa is None:
         unexplained = np.maximum(1 - np.linalg.eigvalsh(overlap)[:, 0], _DOUBTFUL)
         is_doubtful |= unexplained == _DOUBTFUL
-        kappa = 1 / unexplained - equation.alpha / (nobs - len(equation.instruments))
+        kappa = 1 / unexplained - equation.alpha / (spare_rows - len(equation.instruments))
     else:
         kappa = np.full(len(factors), equation.kappa)
     normal = kappa[:, None, None] * overlap + (1 - kappa[:, None, None]) * np.eye(size + 1)

@@ -43,6 +43,7 @@ class SymbolicForm(NamedTuple):
 def symbolic_form(identification: Identification) -> SymbolicForm:
     """Solve a complete system for its endogenous variables. Its equations need not be identified."""
     model = identification.model
+    model.check_linear(_("the reduced form"))
     if identification.flaw:
         raise SimeqError(*identification.flaw)
     try:

@@ -32,24 +32,23 @@ class TrueModel(ABC):
 
     is_dynamic = False  # lagged endogenous variables are drawn too
 
-    def __init__(self, fitted: FittedSystem, determined: Sequence[str] = ()) -> None:
-        """The `determined` variables need no equation, as they are made from other endogenous ones."""
+    def __init__(self, model: Model, fitted: FittedSystem, supplied: Sequence[str]) -> None:
+        """`model` has only the equations that were fitted, as `estimated_part` gives it."""
         self._problem = problem = fitted.problem
         self._sample = sample = problem.sample
-        estimated = _with_equations(problem.model, [design.equation for design in problem.designs])
-        self.supplied = tuple(name for name in _undetermined(estimated) if name not in determined)
-        equations, coefficients = list(estimated.equations), [fitted.coefficients]
+        self.supplied = tuple(supplied)
+        equations, coefficients = list(model.equations), [fitted.coefficients]
         vectors = [problem.residuals(fitted.fit.free)]
         degrees = [problem.residual_df(design) for design in problem.designs]
         if self.supplied:
             names = self._reduced_form_regressors()
             regressors, targets = sample.vectors(names), sample.vectors(self.supplied)
             reduced = linalg.least_squares(regressors, targets)
-            equations += [_reduced_equation(estimated, variable, names) for variable in self.supplied]
+            equations += [_reduced_equation(model, variable, names) for variable in self.supplied]
             coefficients += list(reduced.T)
             vectors.append(targets - regressors @ reduced)
             degrees += [sample.nobs - sample.absorbed - len(names) for _variable in self.supplied]
-        self.model = _with_equations(estimated, equations)
+        self.model = _with_equations(model, equations)
         self.coefficients = np.concatenate(coefficients)
         self._residual_vectors = np.hstack(vectors)
         self.residual_df = np.array(degrees)
@@ -103,8 +102,8 @@ class TrueModel(ABC):
 class LinearModel(TrueModel):
     """B y + Γ x = u, with x held at its data. Any fixed effects keep their estimates."""
 
-    def __init__(self, fitted: FittedSystem) -> None:
-        super().__init__(fitted)
+    def __init__(self, model: Model, fitted: FittedSystem) -> None:
+        super().__init__(model, fitted, undetermined(model))
         model, sample = self.model, self._sample
         b = structural_matrix(model, self.coefficients)[:, : len(model.endogenous)]
         sizes = linalg.norms(sample.vectors(model.endogenous))
@@ -151,6 +150,11 @@ class LinearModel(TrueModel):
         return values
 
 
+def estimated_part(model: Model, fitted: FittedSystem) -> Model:
+    """The model without the equations that were not chosen, or are not identified."""
+    return _with_equations(model, [model.equations[design.number] for design in fitted.problem.designs])
+
+
 def _with_equations(model: Model, equations: Sequence[Equation]) -> Model:
     """The model with these equations, and no restrictions. Every variable keeps its role."""
     return model._replace(
@@ -160,7 +164,8 @@ def _with_equations(model: Model, equations: Sequence[Equation]) -> Model:
     )
 
 
-def _undetermined(model: Model) -> list[str]:
+def undetermined(model: Model) -> list[str]:
+    """The endogenous variables that no relation of the linear view determines."""
     system = GenericSystem(model)
     if system.flaw and len(system.kept) < len(model.equations) + len(model.identities):
         raise SimeqError(*system.flaw)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from simeq_cli.classroom.formulas import coefficient_symbols
-from simeq_cli.messages import Text, Words, _, ngettext, pgettext
+from simeq_cli.dynamics.blocks import block_order
+from simeq_cli.messages import Text, Words, _, listing, ngettext, pgettext
 from simeq_cli.model.identification import Identification, Verdict
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.structure import relation_names, symbolic_rows
@@ -42,9 +43,15 @@ def document(result: Identification) -> Document:
     model = result.model
     name = model.specification.name
     title = _("Identification, {system}", system=name) if name else _("Identification")
-    blocks: list[Block] = [Heading(title, 1), Lines([*_roles(model), *_nature(result)]), *_tables(model)]
-    if result.equations:
-        blocks.append(_conditions(result))
+    order = block_order(model)
+    blocks: list[Block] = [Heading(title, 1), Lines([*_roles(model), *_nature(result, order)])]
+    if order is not None and len(model.endogenous) > 1:
+        blocks.append(Lines(_order_of_solution(order)))
+    tidy = Grid(["equation", *_FIELDS[1:]], list(map(_tidy_row, result.equations)))
+    if not result.equations:
+        blocks.append(Lines([_("It has no coefficients to estimate, so there is nothing to identify.")]))
+        return Document(title, blocks, tidy)
+    blocks += [*_tables(model), _conditions(result)]
     steps = _rank_steps(result)
     if steps:
         blocks += steps.introduction()
@@ -55,9 +62,8 @@ def document(result: Identification) -> Document:
         blocks += [Heading(_headline(number + 1, verdict)), Lines(lines)]
         if steps:
             blocks += steps.blocks(number)
-    if result.equations:
-        blocks.append(Heading(_SYSTEM_VERDICTS[result.status]))
-    return Document(title, blocks, Grid(["equation", *_FIELDS[1:]], list(map(_tidy_row, result.equations))))
+    blocks.append(Heading(_SYSTEM_VERDICTS[result.status]))
+    return Document(title, blocks, tidy)
 
 
 def record(result: Identification) -> dict[str, Any]:
@@ -67,9 +73,12 @@ def record(result: Identification) -> dict[str, Any]:
     if steps := _rank_steps(result):
         for number, equation in enumerate(equations):
             equation["steps"] = steps.record(number, names)
+    order = block_order(model)
     return {
         "status": result.status,
-        "complete": result.complete,
+        "complete": _is_complete(result, order),
+        "blocks": order,
+        "nonlinear": model.nonlinear,
         "triangular": result.triangular,
         "endogenous": model.endogenous,
         "predetermined": model.predetermined,
@@ -120,12 +129,32 @@ def _roles(model: Model) -> list[Text]:
     return [*dict.fromkeys(lines), *restrictions]
 
 
-def _nature(result: Identification) -> list[Text]:
+def _is_complete(result: Identification, order: list[list[str]] | None) -> bool:
+    """A non-linear term has no relation in the linear view, but the solver needs none for it."""
+    return result.complete or (bool(result.model.nonlinear) and order is not None)
+
+
+def _order_of_solution(order: list[list[str]]) -> list[Text]:
+    steps = " ".join(block[0] if len(block) == 1 else f"[{' '.join(block)}]" for block in order)
+    lines = [_("Order of solution: {names}", names=steps)]
+    sizes = [len(block) for block in order if len(block) > 1]
+    if not sizes:
+        return [*lines, _("Each variable follows from those before it.")]
+    summary = ngettext(
+        "The brackets hold {count} simultaneous block, of {largest} variables.",
+        "The brackets hold {count} simultaneous blocks; the largest has {largest} variables.",
+        len(sizes),
+        largest=max(sizes),
+    )
+    return [*lines, summary]
+
+
+def _nature(result: Identification, order: list[list[str]] | None) -> list[Text]:
     """Whether the system is complete, and whether it is recursive."""
     model, lines = result.model, []
     equations = ngettext("{count} equation", "{count} equations", len(model.equations))
     identities = ngettext("{count} identity", "{count} identities", len(model.identities))
-    if result.flaw:
+    if result.flaw and not _is_complete(result, order):
         lines.append(_("Note: {cause}.", cause=result.flaw.cause))
     elif model.identities:
         lines.append(
@@ -137,6 +166,14 @@ def _nature(result: Identification) -> list[Text]:
         )
     else:
         lines.append(_("The system is complete, with {equations}.", equations=equations))
+    if model.nonlinear and model.equations:
+        lines.append(
+            _(
+                "For identification, each non-linear term counts as an endogenous variable of its own:"
+                " {names}",
+                names=listing(model.nonlinear),
+            )
+        )
     if result.triangular and any(map(model.instrumented, range(len(model.equations)))):
         lines.append(
             _("It is triangular: if its errors are uncorrelated it is recursive, and OLS is consistent.")

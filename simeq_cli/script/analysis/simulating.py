@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 from simeq_cli.classroom.bootstrap import bootstrap, choose_scheme
 from simeq_cli.classroom.monte_carlo import MonteCarlo, monte_carlo
 from simeq_cli.classroom.replications import DEFAULT_SEED
-from simeq_cli.classroom.true_model import LinearModel, TrueModel
+from simeq_cli.classroom.solved_model import SolvedModel, has_feedback
+from simeq_cli.classroom.true_model import LinearModel, TrueModel, estimated_part
+from simeq_cli.dynamics.blocks import block_order
 from simeq_cli.errors import OptionError
-from simeq_cli.estimators.fitting import FittedSystem
-from simeq_cli.expressions.series import Lag, sources
+from simeq_cli.estimators.fitting import FittedSystem, SampledModel
 from simeq_cli.inference.results import Estimate
 from simeq_cli.messages import Message
-from simeq_cli.model.resolver import Model
 
 if TYPE_CHECKING:
     from simeq_cli.script.analysis.estimation import SystemAnalysis
@@ -49,7 +49,7 @@ def montecarlo(
     result = monte_carlo(
         sampled,
         true_estimate,
-        _true_model(system, true_estimate.fitted),
+        _true_model(system, sampled, true_estimate.fitted),
         dict(zip(worked, comparison.results, strict=True)),
         _DEFAULT_DRAWS if draws is None else draws,
         DEFAULT_SEED if seed is None else seed,
@@ -64,17 +64,17 @@ def with_bootstrap(system: SystemAnalysis, estimate: Estimate) -> Estimate:
     """The same estimate, with the standard errors and intervals of the bootstrap that its options ask for."""
     options, fitted = estimate.options, estimate.fitted
     sampled = system.sampled(options)
-    scheme = choose_scheme(sampled.sample, options, _has_lags(sampled.model))
-    world = _true_model(system, fitted) if scheme in ("residuals", "wild residuals") else None
+    scheme = choose_scheme(sampled, options)
+    world = _true_model(system, sampled, fitted) if scheme in ("residuals", "wild residuals") else None
     seed = DEFAULT_SEED if options.seed is None else options.seed
     return estimate.with_resampling(*bootstrap(sampled, fitted, scheme, world, options.bootstrap or 0, seed))
 
 
-def _has_lags(model: Model) -> bool:
-    """Whether any variable is made from another period's value, so that the order of the rows matters."""
-    series = model.specification.series
-    return any(isinstance(node, Lag) for name in model.variables for node in sources(series[name]))
-
-
-def _true_model(system: SystemAnalysis, fitted: FittedSystem) -> TrueModel:
-    return LinearModel(fitted)
+def _true_model(system: SystemAnalysis, sampled: SampledModel, fitted: FittedSystem) -> TrueModel:
+    """The linear view if that tells the whole story, and otherwise the model's own solution."""
+    model = estimated_part(sampled.model, fitted)
+    is_solvable = bool(model.nonlinear) and block_order(model) is not None
+    if not has_feedback(model) and not is_solvable:
+        return LinearModel(model, fitted)
+    data = system.source().rows("montecarlo")
+    return SolvedModel(model, fitted, data, system.case.scope.dating)

@@ -8,7 +8,6 @@ from simeq_cli.errors import Diagnostic, OptionError
 from simeq_cli.messages import Message, listing
 from simeq_cli.model.selection import find_equation
 from simeq_cli.options import Options
-from simeq_cli.script.plan import NO_DATA
 
 if TYPE_CHECKING:
     from simeq_cli.classroom.symbolic import SymbolicForm
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 
 def has_no_data(system: SystemAnalysis) -> bool:
     """Whether the script opens none. A file that cannot be read is another matter."""
-    return any(fault.cause == NO_DATA for fault in system.plan.data_faults)
+    return any(fault.kind == "no-data" for fault in system.plan.data_faults)
 
 
 def symbolic_reduced_form(system: SystemAnalysis, method: str | None = None, **options: Any) -> SymbolicForm:
@@ -47,6 +46,8 @@ def working(system: SystemAnalysis, options: Options) -> Working:
     sampled = system.sampled(options)
     equations = sampled.model.equations
     chosen = sorted({find_equation(key, equations) for key in options.equations} or range(len(equations)))
+    if any(equations[number].ar_order for number in chosen):
+        raise OptionError(_conflict("--ar"))
     return work_out(sampled.model, sampled.sample, options.method or "", chosen)
 
 
