@@ -17,9 +17,9 @@ from simeq_cli.inference import (
 from simeq_cli.inference.battery import Battery
 from simeq_cli.inference.confidence_sets import Intervals
 from simeq_cli.inference.partialled import PartialledEquation
-from simeq_cli.inference.statistic import Outcome, Statistic
+from simeq_cli.inference.statistic import NotApplicable, Outcome, Statistic
 from simeq_cli.inference.weak_instruments import Strength
-from simeq_cli.messages import Words
+from simeq_cli.messages import Message, Words
 
 if TYPE_CHECKING:
     from simeq_cli.inference.robust_sets import RobustSets
@@ -113,6 +113,8 @@ class EquationBattery(Battery):
         return unreported.attempt("strength", lambda: weak_instruments.strength(self.form, self._method))
 
     def _confidence_set(self, key: str) -> dict[str, Intervals]:
+        if self._design.equation.offset:  # the linear expansion holds only near the estimate
+            raise NotApplicable(Message("set-ar-errors", "it is not defined with --ar"))
         form = self.form
         form.need_one_endogenous(len(form.instrumented))
         form.least_ratio(form.partialled)  # refuses a reduced form that fits exactly

@@ -232,6 +232,8 @@ class FittedEquation(EquationEstimate):
             return Likelihood()
         if self.method == "ols" or not self.instrumented:
             return goodness_of_fit.least_squares_likelihood(self.problem, self.design, self.residual)
+        if self.design.equation.offset:  # AR errors
+            return Likelihood()
         is_exactly_identified = self.problem.instruments(self.design).rank == self.design.size
         if self.method == "liml" or (self.method in ("2sls", "ils") and is_exactly_identified):
             found = Battery(self.problem).attempt(
@@ -250,7 +252,8 @@ class FittedEquation(EquationEstimate):
         is_alone = len(fitted.problem.designs) == 1 or hypotheses.is_equation_by_equation(fitted.problem)
         is_restricted = self.design.size < len(terms)
         start = self._figures.slices[self._position].start
-        slopes = [start + index for index, term in enumerate(terms) if term.name != CONST]
+        structural = self._figures.sampled.model.equations[self.design.number].structural_terms  # not AR's
+        slopes = [start + index for index, term in enumerate(structural) if term.name != CONST]
         if self.fits_exactly or is_restricted or not is_alone or not slopes:
             return None
         df = self.df if self.problem.options.dist == "t" else None

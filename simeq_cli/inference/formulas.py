@@ -9,13 +9,8 @@ import numpy as np
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.expressions.functions import apply
-from simeq_cli.expressions.series import Applied, Constant, Series, walk
+from simeq_cli.expressions.series import Applied, Coefficient, Constant, Series, walk
 from simeq_cli.messages import Message, _
-
-
-class Coefficient(Series):
-    def __init__(self, number: int) -> None:
-        self.number = number
 
 
 class Formula(NamedTuple):
@@ -63,19 +58,9 @@ class Formula(NamedTuple):
         return values
 
 
-def slopes(operator: str, result: Floats, operands: list[Floats]) -> list[Floats]:
-    a, b = operands[0], operands[-1]
-    if operator == "*":
-        return [b, a]
-    if operator == "/":
-        return [1 / b, -result / b]
-    if operator == "^":
-        return [b * a ** (b - 1), result * np.log(np.abs(a))]
-    step = 6e-6 * (np.abs(a) or 1.0)
-    return [(apply(operator, a + step) - apply(operator, a - step)) / (2 * step)]
-
-
 def _chain_rule(node: Applied, values: dict[Series, Floats], gradients: dict[Series, Floats]) -> Floats:
+    from simeq_cli.expressions.derivatives import slopes
+
     with np.errstate(all="ignore"):
         if node.operator in ("+", "neg"):
             partials = [-1.0 if node.operator == "neg" else 1.0] * len(node.inputs)

@@ -80,6 +80,11 @@ class RobustSets:
 
     def _clr_accepts(self, angles: Floats) -> Flags:
         total, score, strength = np.hstack([self._statistics(batch) for batch in self._batches(angles)])
+        # In N units S cannot exceed N, so it and K have beta laws. Bartlett's transform makes them χ² again.
+        units = self._independent_units
+        unexplained = np.maximum(units - total, linalg.RANK)
+        factor = units - (self._count + 2) / 2
+        total, score = factor * np.log(units / unexplained), factor * np.log1p(score / unexplained)
         gap = total - strength
         ratios = (gap + np.sqrt(gap**2 + 4 * score * strength)) / 2
         # The conditional critical value lies between those of χ²(1) and χ²(L), which settle most points.

@@ -178,5 +178,8 @@ class SystemBattery(Battery):
 
     def _fit(self, options: Options, method: str) -> FittedSystem:
         system_tests.need_one_sample(self._problem)
-        sampled = self._sampled._replace(model=self._problem.model, sample=self._problem.sample)
+        # With AR errors, the problem's model is only the last of their linear expansions.
+        has_ar_errors = any(equation.ar_order for equation in self._sampled.model.equations)
+        model = self._sampled.model if has_ar_errors else self._problem.model
+        sampled = self._sampled._replace(model=model, sample=self._problem.sample)
         return sampled.fit(options.for_method(method))

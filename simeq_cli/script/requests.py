@@ -11,8 +11,8 @@ from simeq_cli.arrays import Floats
 from simeq_cli.errors import Faults, SimeqError, Source, Span, located
 from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.expressions.functions import FUNCTIONS, SUMMARIES
-from simeq_cli.expressions.series import Applied, Constant, Series, is_scalar, walk
-from simeq_cli.inference.formulas import Coefficient, Formula
+from simeq_cli.expressions.series import Applied, Coefficient, Constant, Series, is_scalar, walk
+from simeq_cli.inference.formulas import Formula
 from simeq_cli.inference.hypotheses import estimated_coefficients
 from simeq_cli.inference.requests import Requests
 from simeq_cli.messages import Message, _

@@ -50,9 +50,11 @@ def p_values(data, slope, kernel, units):
     d = slopes.sum(axis=0) - cross @ precision @ g
     s, k = g @ precision @ g, (g @ precision @ d) ** 2 / (d @ precision @ d)
     r = d @ inv(slopes.T @ kernel @ slopes - cross @ precision @ cross.T) @ d
+    anderson_rubin = stats.beta.sf(s / units, 3 / 2, (units - 3) / 2)
+    s, k = (-(units - 2.5) * math.log(1 - share) for share in (s / units, k / (units - s + k)))
     ratio = (s - r + math.sqrt((s + r) ** 2 - 4 * (s - k) * r)) / 2
     return {
-        "anderson_rubin": stats.beta.sf(s / units, 3 / 2, (units - 3) / 2),
+        "anderson_rubin": anderson_rubin,
         "clr": clr_p_value(ratio, r, 3),
     }
 

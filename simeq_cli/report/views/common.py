@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from simeq_cli.arrays import Floats
 from simeq_cli.inference.results import Estimate, SampleRange
@@ -102,7 +101,7 @@ def _covariance(estimate: Estimate) -> Text:
     return _("robust (HC{version}) covariance", version=version)
 
 
-def provenance(estimate: Estimate) -> list[Any]:
+def provenance(estimate: Estimate) -> list[Text]:
     """What a result that rests on an estimate says about it."""
     used = observations(estimate.sample, estimate.nobs)
     return [
