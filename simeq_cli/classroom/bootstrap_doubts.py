@@ -51,11 +51,10 @@ def _failures(found: BootstrapDraws) -> list[Diagnostic]:
 
 def _too_few(found: BootstrapDraws, coverage: float) -> list[Diagnostic]:
     least = round(2 * _DRAWS_IN_A_TAIL / (1 - coverage)) - 1
-    if len(found.coefficients) >= least:
+    draws = len(found.coefficients) + found.failed
+    if draws >= least:
         return []
-    message = Message(
-        "few-draws", "{draws} draws are too few for the bootstrap's intervals", draws=len(found.coefficients)
-    )
+    message = Message("few-draws", "{draws} draws are too few for the bootstrap's intervals", draws=draws)
     return [Diagnostic(message, hint=_("ask for at least {least}, and better ten times that", least=least))]
 
 

@@ -169,3 +169,18 @@ def test_the_formulas_compile_in_latex_whatever_the_names(simeq, tmp_path):
         ["pdflatex", "-halt-on-error", "page.tex"], cwd=tmp_path, capture_output=True, check=False
     )
     assert run.returncode == 0
+
+
+def test_identify_shows_the_order_of_solution(simeq):
+    """In Klein's model only the capital stock feeds nothing back within the year."""
+    first, last = simeq("identify", EXAMPLES / "klein.sys", "--format", "json").json["blocks"]
+    assert (set(first), last) == ({"C", "I", "Wp", "P", "W", "X"}, ["K"])
+    assert "] K\n" in simeq("identify", EXAMPLES / "klein.sys").out
+
+
+def test_identify_names_the_non_linear_terms_and_finds_the_system_complete(simeq):
+    script = "equation log(C) const log(Y)\nidentity Y = C + G"
+    printed = " ".join(simeq("identify", "-", stdin=script).out.split())
+    assert "The system is complete" in printed and "variable of its own: log(" in printed
+    outcome = simeq("reduced-form", "-", stdin=script)
+    assert outcome.status == 1 and "needs a model that is linear" in outcome.err

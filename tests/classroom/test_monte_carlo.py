@@ -153,3 +153,25 @@ def test_the_picture_names_the_methods_and_the_truth(simeq, cross, tmp_path):
     assert simeq("montecarlo", cross[0], "--draws", 200, "--plot", tmp_path / "bias.svg").status == 0
     picture = (tmp_path / "bias.svg").read_text("utf-8")
     assert all(words in picture for words in ("OLS", "2SLS", "true value", "C: Y"))
+
+
+def test_a_non_linear_model_is_solved_in_each_draw(simeq, script):
+    """With log(C) = a + b log(Y) + u and Y = C + G, each row of a plain loop is found by iteration."""
+
+    def solved(a, b, shocks):
+        income = np.broadcast_to(spending, shocks.shape)
+        for _ in range(100):
+            income = np.exp(a + b * np.log(income) + shocks) + spending
+        return np.log(income - spending), np.log(income)
+
+    rng = np.random.default_rng(6)
+    spending = rng.uniform(5, 20, ROWS)
+    c, y = solved(1, 0.5, rng.normal(0, 0.2, ROWS))
+    path = script("equation log(C) const log(Y)\nidentity Y = C + G", C=np.exp(c), Y=np.exp(y), G=spending)
+    found = slopes(simeq, path, "-m", "ols", "--draws", 300)["ols"]
+    b = np.cov(c, spending)[0, 1] / np.cov(y, spending)[0, 1]
+    c, y = solved(np.mean(c - b * y), b, rng.normal(0, np.std(c - b * y), (2000, ROWS)))
+    y -= y.mean(axis=1, keepdims=True)
+    looped = (c * y).sum(axis=1) / (y * y).sum(axis=1)
+    assert found["truth"] == pytest.approx(b)
+    assert found["mean"] == pytest.approx(looped.mean(), abs=4 * looped.std() / np.sqrt(300))

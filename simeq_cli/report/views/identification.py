@@ -153,10 +153,11 @@ def _nature(result: Identification, order: list[list[str]] | None) -> list[Text]
     """Whether the system is complete, and whether it is recursive."""
     model, lines = result.model, []
     equations = ngettext("{count} equation", "{count} equations", len(model.equations))
-    identities = ngettext("{count} identity", "{count} identities", len(model.identities))
+    written = sum(not identity.is_definition for identity in model.identities)
+    identities = ngettext("{count} identity", "{count} identities", written)
     if result.flaw and not _is_complete(result, order):
         lines.append(_("Note: {cause}.", cause=result.flaw.cause))
-    elif model.identities:
+    elif written:
         lines.append(
             _(
                 "The system is complete, with {equations} and {identities}.",
