@@ -31,7 +31,8 @@ class Job:
 
     def __init__(self, given: dict[str, Any], scripts: Sequence[str] = ()) -> None:
         self.scripts = [given.pop("script")] if "script" in given else list(scripts)
-        self.reading = {name: given.pop(name) for name in READING if name in given} | {"guard": self.protect}
+        self.reading: dict[str, Any] = {name: given.pop(name) for name in READING if name in given}
+        self.reading["guard"] = self.protect
         self.system, self._data = given.pop("system", None), given.pop("data", None)
         self.strict = given.pop("strict", False)
         self._receiver: Callable[[Result], None] | None = given.pop("receiver", None)

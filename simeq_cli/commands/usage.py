@@ -39,9 +39,7 @@ class Command(click.Command):
         **settings: Any,
     ) -> None:
         super().__init__(*arguments, **settings)
-        self.summary = summary or self.short_help or ""
-        self.description = description or self.help or ""
-        self.examples = examples
+        self.summary, self.description, self.examples = summary, description, examples
         self.params.append(_language_option())
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -103,17 +101,10 @@ class Command(click.Command):
         """The heading, the spelling and the meaning of each option, in the order of `Topic`."""
         for topic in Topic:
             for option in self.params:
-                record = option.get_help_record(ctx)
-                if (
-                    record
-                    and isinstance(option, click.Option)
-                    and getattr(option, "topic", Topic.OWN) is topic
-                ):
-                    yield (
-                        topic.value,
-                        help_pages.with_placeholders(record[0]),
-                        getattr(option, "words", record[1]),
-                    )
+                if isinstance(option, Option) and option.topic is topic:
+                    record = option.get_help_record(ctx)
+                    if record is not None:  # a hidden option has none
+                        yield topic.value, help_pages.with_placeholders(record[0]), option.words
         yield Topic.GENERAL.value, "-h, --help", _("Show this help and exit.")
 
     def get_short_help_str(self, limit: int = 45) -> str:

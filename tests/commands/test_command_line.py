@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from places import EXAMPLES, KLEIN
 
-from simeq_cli.script.analysis import estimation
+from simeq_cli.commands.job import Job
 
 COMMANDS = ["estimate", "identify", "test", "compare", "reduced-form", "multipliers", "forecast", "run"]
 
@@ -25,7 +25,8 @@ def test_klein_is_printed_with_gretls_figures(simeq):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_shows_an_example(simeq, command):
-    assert f"simeq {command} " in simeq(command, "--help").out.partition("Example")[2]
+    heading, *examples = simeq(command, "--help").out.split("\n\n")[-1].splitlines()
+    assert heading.startswith("Example") and f"simeq {command} " in examples[0]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -155,7 +156,7 @@ def test_an_option_that_the_method_does_not_take_is_pointed_out(simeq):
 
 def test_a_bug_exits_with_70_and_no_traceback(simeq, monkeypatch):
     monkeypatch.delenv("SIMEQ_TRACEBACK")
-    monkeypatch.setattr(estimation, "summarise", None)
+    monkeypatch.setattr(Job, "load", None)
     outcome = simeq("estimate", KLEIN)
     assert outcome.status == 70
     assert outcome.err.startswith("error: a bug in simeq: TypeError")

@@ -10,6 +10,8 @@ import sys
 import pytest
 from places import KLEIN, ROOT
 
+from simeq_cli.commands.listing import COMMANDS, command_named
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -42,6 +44,16 @@ def test_a_page_shows_what_its_commands_print(page, tmp_path):
         )
         assert run.returncode == 0, f"{command}\n{run.stderr}"
         assert re.fullmatch(pattern(shown), run.stdout + run.stderr), f"{command}\n{run.stdout}{run.stderr}"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_page_of_commands_names_every_option(name):
+    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    spellings = {
+        word for option in command_named(name).params for word in option.opts if word.startswith("-")
+    }
+    assert f"| `{name}" in page
+    assert spellings - set(re.findall(r"`(-[\w-]+)", page)) == set()
 
 
 def test_the_python_page_runs(tmp_path, monkeypatch):

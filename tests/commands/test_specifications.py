@@ -64,6 +64,23 @@ def test_each_figure_stands_under_its_own_specification(simeq, wages):
     assert rows["Observations"] == ["428"] * 4
 
 
+def test_rows_say_which_columns_have_fixed_effects_and_weights(simeq, wages, folder):
+    (folder / "effects.sys").write_text(
+        "open mroz.csv\nsmpl inlf == 1 --restrict\nols lwage const educ --weights=hours\n"
+        "ols lwage const educ --absorb=kidslt6\n"
+    )
+    rows = by_label(simeq("compare", "effects.sys", "--decimals", 4, "--format", "markdown"))
+    assert (rows["Fixed effects: kidslt6"], rows["Weights"]) == (["No", "Yes"], ["hours", "No"])
+    design = np.column_stack([wages["educ"], *(wages["kidslt6"] == level for level in set(wages["kidslt6"]))])
+    assert rows["educ"][1] == f"{np.linalg.lstsq(design, wages['lwage'], rcond=None)[0][0]:.4f}***"
+
+
+def test_every_method_that_uses_instruments_shows_the_first_stage(simeq, wages):
+    arguments = "wages.sys", "--system", "iv", "--paper", "-m", "ols,2sls,liml,3sls", "--format", "markdown"
+    none, *statistics = by_label(simeq("compare", *arguments))["First-stage F"]
+    assert none == "" and statistics[0] and statistics == [statistics[0]] * 3
+
+
 def test_systems_are_chosen_by_name_or_number_in_the_order_given(simeq, wages):
     record = simeq("compare", "wages.sys", "--system", "iv", "--system", "1", "--format", "json").json
     assert [result["specification"] for result in record["results"]] == ["iv", "short"]

@@ -15,10 +15,10 @@ from .extraction import PACKAGE, Place, Template, templates
 
 # Each catalogue holds the messages of the files whose paths start so. The longest start that fits decides.
 CATALOGUES = {
-    "commands": ("", "commands/", "textbook/"),
-    "data": ("data/", "readers/", "decoding.py"),
-    "estimation": ("estimators/", "inference/", "options.py"),
-    "models": ("model/", "expressions/", "dynamics/", "classroom/"),
+    "commands": ("", "commands/", "textbook/", "classroom/"),
+    "data": ("data/", "readers/", "decoding.py", "script/analysis/", "script/opening.py"),
+    "models": ("model/", "expressions/", "estimators/", "inference/", "dynamics/"),
+    "reports": ("report/",),
     "scripts": ("script/", "syntax/"),
 }
 _PLURAL_RULES = {"es": "nplurals=2; plural=(n != 1);"}

@@ -30,9 +30,11 @@ _NOT_FOR_USERS = {
     "filterwarnings",
 }
 # Strings that only look like sentences: a style sheet, the names of months, a kind of date.
-_FILES_WITHOUT_PROSE = ("report/writers/html.py", "readers/spellings.py")
-_FIXED_VALUES = ("part or month",)
-_PROSE = re.compile(r"(?<![\w{-])[A-Za-z][a-z]+,? [a-z]+,? [a-z]{2,}\b")
+_FILES_WITHOUT_THREE_WORDS = re.compile(r"(?<![\w{-])[A-Za-z][a-z]+,? [a-z]+,? [a-z]{2,}\b")
+# A line of a script, or a list of its keywords, has none of these.
+_LITTLE_WORD = re.compile(
+    r"\b(an?|and|are|be|by|cannot|does|has|have|in|is|it|its|no|not|of|on|or|the|to|with)\b"
+)
 
 
 class Template(NamedTuple):
@@ -78,7 +80,8 @@ def untranslatable() -> Iterator[tuple[str, Place]]:
             if _literal_parts(call) is None:
                 yield ast.unparse(call), Place(file, call.lineno)
         for text, line in _bare_strings(tree):
-            if _PROSE.search(text) and text not in _FIXED_VALUES and file not in _FILES_WITHOUT_PROSE:
+            is_prose = _THREE_WORDS.search(text) and _LITTLE_WORD.search(text)
+            if is_prose and text not in _FIXED_VALUES and file not in _FILES_WITHOUT_PROSE:
                 yield text, Place(file, line)
 
 

@@ -11,6 +11,7 @@ from simeq_cli.options import method_label
 from simeq_cli.report.charts import Chart
 from simeq_cli.report.document import Block, Cell, Document, Grid, Heading, Lines, Number
 from simeq_cli.report.views import common, estimate
+from simeq_cli.report.views.pictures import interval_chart
 from simeq_cli.report.views.records import complete_record
 from simeq_cli.report.views.tests import cautions, distribution, each_test, title
 
@@ -41,8 +42,6 @@ def record(comparison: Comparison) -> dict[str, Any]:
 
 
 def chart(comparison: Comparison) -> Chart:
-    from simeq_cli.report.views.pictures import interval_chart
-
     results = comparison.results
     labels = [common.short_title(result) for result in results]
     return interval_chart(

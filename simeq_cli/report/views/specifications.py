@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from simeq_cli.errors import Diagnostic
+from simeq_cli.inference.equation_battery import EquationBattery
+from simeq_cli.inference.equation_estimate import FittedEquation
 from simeq_cli.inference.results import EquationEstimate, Estimate
 from simeq_cli.messages import Text, Words, _, joined, pgettext
 from simeq_cli.notebook import displayed
@@ -13,12 +15,14 @@ from simeq_cli.report.charts import Chart
 from simeq_cli.report.document import Cell, Document, Grid
 from simeq_cli.report.views import common, estimate
 from simeq_cli.report.views.comparison import coefficient_rows, derived_rows, figure_row
+from simeq_cli.report.views.pictures import interval_chart
 from simeq_cli.report.views.records import complete_record
 from simeq_cli.report.views.tests import each_test
 
 _Rows = list[list[Cell]]
 _Panel = Sequence[EquationEstimate | None]  # an equation in each column; None where it has no such one
 
+_UNINSTRUMENTED_METHODS = ("ols", "sur", "wls")
 _YES, _NO = pgettext("cell of a table", "Yes"), pgettext("cell of a table", "No")
 
 
@@ -68,8 +72,6 @@ def record(table: Specifications) -> dict[str, Any]:
 
 
 def chart(table: Specifications) -> Chart:
-    from simeq_cli.report.views.pictures import interval_chart
-
     labels = [
         joined([number, title], " ") for number, title in zip(table.numbers, table.titles, strict=False)
     ]
@@ -187,6 +189,8 @@ def _cluster_counts(result: Estimate) -> Mapping[str, int]:
 def _fit_rows(panel: _Panel) -> _Rows:
     """R², and the first-stage F of each instrumented regressor."""
     rows = figure_row(_("R-squared"), [equation.r_squared if equation else None for equation in panel])
+    within = [equation.within_r_squared if equation else None for equation in panel]
+    rows += figure_row(_("Within R-squared"), within)
     first_stages = [_first_stage(equation) for equation in panel]
     regressors = _in_order(first_stages)
     for regressor in regressors:
@@ -200,8 +204,12 @@ def _fit_rows(panel: _Panel) -> _Rows:
 
 
 def _first_stage(equation: EquationEstimate | None) -> dict[str, float]:
-    tests = each_test(equation.tests if equation else {})
-    return {regressor: test.statistic for key, regressor, test in tests if key == "first_stage_f"}
+    """By instrumented regressor. Only 2SLS has these among its own tests, so they are run afresh."""
+    if not isinstance(equation, FittedEquation) or equation.method in _UNINSTRUMENTED_METHODS:
+        return {}
+    battery = EquationBattery(equation.problem, equation.design, equation.method)
+    battery.run_named("first_stage_f")
+    return {regressor: test.statistic for _key, regressor, test in each_test(battery.found)}
 
 
 def _notes(table: Specifications) -> list[Words]:
