@@ -30,7 +30,9 @@ _NOT_FOR_USERS = {
     "filterwarnings",
 }
 # Strings that only look like sentences: a style sheet, the names of months, a kind of date.
-_FILES_WITHOUT_THREE_WORDS = re.compile(r"(?<![\w{-])[A-Za-z][a-z]+,? [a-z]+,? [a-z]{2,}\b")
+_FILES_WITHOUT_PROSE = ("report/writers/html.py", "readers/spellings.py")
+_FIXED_VALUES = ("part or month",)
+_THREE_WORDS = re.compile(r"(?<![\w{-])[A-Za-z][a-z]+,? [a-z]+,? [a-z]{2,}\b")
 # A line of a script, or a list of its keywords, has none of these.
 _LITTLE_WORD = re.compile(
     r"\b(an?|and|are|be|by|cannot|does|has|have|in|is|it|its|no|not|of|on|or|the|to|with)\b"
