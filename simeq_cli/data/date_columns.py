@@ -98,7 +98,7 @@ class DateColumn:
 
     def _with_parts(self, years: Labels, parts: Labels) -> Labels:
         """Each year with its quarter or month; missing where either is."""
-        letter = PART_NAMES[str(self._part).casefold()]
+        letter = PART_NAMES.get(str(self._part).casefold()) or parts.levels[0][0]
         numbers = parts.renamed([str(part_of_year(cell) or cell) for cell in parts.levels])
         years = years.renamed([unadorned(cell).removesuffix(".0") for cell in years.levels])
 

@@ -129,8 +129,10 @@ def _of_column(table: Table, name: str, options: ReadOptions) -> Timeline:
     timeline = DateColumn(table, name, options).timeline()
     if timeline.fault and name_words(name) & YEAR_NAMES:
         by_folded = {part.casefold(): part for part in reversed(table.names)}
-        for part in filter(None, map(by_folded.get, PART_NAMES)):
-            if all(map(part_of_year, table.preview(part, 3))):
+        for part in filter(None, map(by_folded.get, [*PART_NAMES, "period", "periodo"])):
+            cells = table.preview(part, 3)
+            says_which = part.casefold() in PART_NAMES or all(cell[:1] in ("M", "Q", "T") for cell in cells)
+            if says_which and all(map(part_of_year, cells)):
                 return DateColumn(table, name, options, part).timeline()
     return timeline
 

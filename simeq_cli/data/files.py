@@ -94,13 +94,18 @@ def find_data_file(name: str, script_folder: Path, data_dirs: Sequence[Path]) ->
     raise SimeqError(Message("missing-file", "cannot find the data file '{file}'", file=name), hint=hint)
 
 
+def gretl_homes() -> list[str]:
+    """Where gretl may be installed, and where it puts the data that it downloads."""
+    homes = [os.environ.get("GRETL_HOME", ""), *_GRETL_HOMES]
+    if "APPDATA" in os.environ:
+        homes.append(os.path.join(os.environ["APPDATA"], "gretl"))
+    return [os.path.expanduser(home) for home in homes if home]
+
+
 def _folders(script_folder: Path, data_dirs: Sequence[Path]) -> Iterator[Path]:
     yield from (script_folder, Path(), *data_dirs)
-    homes = [os.environ.get("GRETL_HOME"), *_GRETL_HOMES]
-    if "APPDATA" in os.environ:  # where gretl puts what it downloads, on Windows
-        homes.append(os.path.join(os.environ["APPDATA"], "gretl"))
-    for home in filter(None, homes):
-        data = Path(os.path.expanduser(home)) / "data"
+    for home in gretl_homes():
+        data = Path(home, "data")
         yield data
         yield from (data / name for name in _file_names(data) if os.path.isdir(data / name))
 

@@ -72,13 +72,11 @@ class Body:
             return follows_data or any(map(is_number, rest)) or not any(map(is_word, rest))
         if _NOTE.match(f"{first} " if self._is_spaced else first):
             return is_full and sum(map(is_number, rest)) >= max(2, self._named_width / 2)
+        if self.layout.is_dated and cells.index(first) == self.layout.key and _WORD.match(first):
+            return False  # such as Total, under years
         if not any(map(is_number, rest)):
             is_prose = all(" " in cell for cell in (first, *rest))
             return follows_data and is_full and not is_prose and (bool(rest) or self._named_width == 1)
-        if (
-            self.layout.is_dated and cells.index(first) == self.layout.key and _WORD.match(first)
-        ):  # such as Total, under years
-            return False
         return is_full or (" " not in first and 2 * sum(map(is_number, rest)) > len(rest))
 
     def set_aside(self) -> list[SetAside]:

@@ -219,7 +219,7 @@ def _with_unnamed(names: list[str], columns: list[tuple[str, ...]]) -> list[str]
         names[filled[0]] = "obs"
     first_date = min(dates_across(names), default=0)
     for position in filled:
-        if position < first_date and not names[position]:
+        if position < first_date and names[position] in ("", *names[:position]):
             names[position] = f"label{position + 1}"
     return names
 

@@ -61,7 +61,7 @@ _PIECES = {
     "Q": r"(?:trimestre|trim|tr|quarter|qtr|[qt])\.?",
     "H": r"(?:semestre|semester|sem|half|[hs])\.?",
     "D": r"(?P<d>\d\d?)",
-    "_": r"(?: de | del | of |[-/:._ ]| - )?",
+    "_": r"(?: de | del | of |[-/:._| ]| - )?",
     "C": r"(?:[t ]\d\d?:\d\d[-+:.\d apmz]*)?",
 }
 # A word before a year, or a mark after a date: FY2005, 1941 [YR1941], 2023 (p), 2023*, 2023/04 /p1.

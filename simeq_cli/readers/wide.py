@@ -8,7 +8,7 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, Text, _, alternatives
 from simeq_cli.readers.memory import MemoryTable, labels_of_numbers
-from simeq_cli.readers.spellings import dates_across, unadorned
+from simeq_cli.readers.spellings import dates_across, spelling, unadorned
 from simeq_cli.readers.table import Labels, ReadOptions, Table, count_named
 
 _UNIT = "unit_id"
@@ -25,7 +25,7 @@ def oriented(table: Table, options: ReadOptions, wanted: frozenset[str]) -> Tabl
         matches = {name: count_named(table.labels(name).levels, wanted) for name in labels}
         if not any(matches.values()):
             return table
-        return TurnedTable(table, max(matches, key=matches.__getitem__))
+        return TurnedTable(table, max(matches, key=matches.__getitem__), wanted)
     if options.transpose not in labels:
         message = Message(
             "cannot-transpose",
@@ -34,7 +34,7 @@ def oriented(table: Table, options: ReadOptions, wanted: frozenset[str]) -> Tabl
             name=options.transpose,
         )
         raise SimeqError(message, hint=transposing_hint(table))
-    return TurnedTable(table, options.transpose)
+    return TurnedTable(table, options.transpose, wanted)
 
 
 def split_names(table: Table) -> tuple[list[str], list[str]]:
@@ -60,7 +60,7 @@ def transposing_hint(table: Table) -> Text | None:
 class TurnedTable(Table):
     """Each label in the column `by` names a series. If those labels recur, the others tell units apart."""
 
-    def __init__(self, wide: Table, by: str) -> None:
+    def __init__(self, wide: Table, by: str, wanted: frozenset[str]) -> None:
         self._wide = wide
         self._dates, labelling = split_names(wide)
         self._series = wide.labels(by)
@@ -68,9 +68,12 @@ class TurnedTable(Table):
         others = {name: wide.labels(name) for name in labelling if name != by}
         unit, self._units = self._find_units(others)
         self._count = int(self._units.max(initial=0)) + 1
+        self._dates = self._of_used_frequencies(wanted)
         dates = list(map(unadorned, self._dates))
         time = "year" if all(len(date) == 4 for date in dates) else "date"
         self._keys = {time: Labels(dates, np.tile(np.arange(len(dates)), self._count))}
+        if len(set(frequencies := list(map(_frequency, dates)))) > 1:  # for smpl to choose by
+            self._keys["frequency"] = self._keys[time].renamed(frequencies)
         for name, labels in others.items():
             if (of_units := self._by_unit(labels)) is not None:
                 self._keys[name] = of_units.of_rows(np.repeat(np.arange(self._count), len(dates)))
@@ -98,6 +101,18 @@ class TurnedTable(Table):
 
     def place(self, row: int) -> Text:
         return _("column '{name}'", name=self._dates[row % len(self._dates)])
+
+    def _of_used_frequencies(self, wanted: frozenset[str]) -> list[str]:
+        """Of years mixed with quarters or months, those kinds in which the script's series have values."""
+        if len(set(map(_frequency, self._dates))) == 1:
+            return self._dates
+        self._wide.load(self._dates)
+        is_wanted = np.array([*(name in wanted for name in self._series.levels), False])[self._series.codes]
+        filled = (
+            date for date in self._dates if self._wide.labels(date).codes[is_wanted].max(initial=-1) >= 0
+        )
+        used = set(map(_frequency, filled))
+        return [date for date in self._dates if _frequency(date) in used] or self._dates
 
     def _find_units(self, others: dict[str, Labels]) -> tuple[str | None, Ints]:
         """The column that names the units, and the unit of each row. Several may have to be joined."""
@@ -145,6 +160,11 @@ class TurnedTable(Table):
         values = np.full((self._count, len(self._dates)), np.nan)
         values[units] = np.column_stack([self._wide.numbers_at(date, rows) for date in self._dates])
         return values.ravel()
+
+
+def _frequency(date: str) -> str:
+    written = spelling(unadorned(date))
+    return {"quarter": "Q", "half": "S", "year": "A"}.get(written.form, "M") if written else "A"
 
 
 def _count_pairs(first: Ints, second: Ints) -> int:

@@ -45,9 +45,6 @@ class Opener(NamedTuple):
         given = command.options if command else {}
         overriding = {name: value for name, value in self.options._asdict().items() if value is not None}
         options = _stated(given)._replace(**overriding)
-        if not names and command:  # TEMPORARY
-            code = re.sub(r'"[^"\n]*"|#.*', "", command.span.source.text)
-            names = [word.strip("`") for word in re.findall(r"`[^`]*`|[^\W\d]\w*", code)]
         if self.data is not None or command is None:
             return _read(self.data, given, options, names)
         first, last = command.words[0], command.words[-1]

@@ -198,6 +198,17 @@ OECD_LONG = lines(
         + [("DATAFLOW", "ESP", "A", year, "", z, 6) for year, z in down(YEARS, Z)]
     ),
 )
+IMF_DATES = [date for year in (2017, 2018, 2019) for date in (year, *(f"{year}Q{q}" for q in range(1, 5)))]
+IMF = lines(
+    ["Country Name", "Indicator Code", *IMF_DATES, "Base Year"],
+    ["Spain", "NGDP", "", *Y[:4], "", *Y[4:8], "", *Y[8:], ""],
+    ["Spain", "PCPI", 1.5, *Y[:4], 2.5, *Y[4:8], 3.5, *Y[8:], "2010=100"],
+)
+BLS = lines(
+    ["Series ID", "Year", "Period", "Value"],
+    *down(["LNS"] * 12, [2019] * 12, [f"M{m:02}" for m in range(1, 13)], Y),
+)
+CENTRAL_BANK = lines(["SERIE", "D_1"], ["NÚMERO", 12345], *down(YEARS, Y), ["FUENTE", "BCE"], ["NOTAS", ""])
 PENN = workbook(
     Info=[["Penn World Table, version 10.0"], ["Please cite", 2015]],
     Legend=[["Variable name", "Variable definition"], ["countrycode", "ISO code"], ["rgdpe", "Real GDP"]],
@@ -213,6 +224,10 @@ SERIES = {
     "world bank": (WORLD_BANK, '\nsmpl `Country Code` == "ESP" --restrict', "NY.GDP", []),
     "databank by country": (DATABANK, "", "ESP", []),
     "weo": (WEO, '\nsmpl Country == "Spain" --restrict', "NGDP_R", []),
+    "imf": (IMF, "", "NGDP", []),
+    "imf by frequency": (IMF, '\nsmpl frequency == "Q" --restrict', "PCPI", []),
+    "bls": (BLS, "", "Value", []),
+    "central bank": (CENTRAL_BANK, "", "D_1", ["metadata-rows"]),
     "bea": (BEA, "", "Gross domestic product", []),
     "eurostat tsv": (EUROSTAT_TSV, "", "ES", []),
     "eurostat workbook": (EUROSTAT_BOOK, "", "Spain", []),
