@@ -37,7 +37,8 @@ class Layout(NamedTuple):
     end: int | None  # stated by the user: every row from the start to here is data
     lacks_name: bool  # whether the header leaves out a first column of row names
     hash_labels: bool  # whether rows of data start with #, which elsewhere starts a comment
-    fit: tuple[int, bool, bool]  # of the tables of a file, the one with the greatest is read
+    # How well it has the script's names; whether it has more than dates; and more than one row.
+    fit: tuple[int, bool, bool]
 
 
 def first_records(records: Iterable[Record], cells: int = _JUDGED_CELLS) -> Iterator[Record]:
@@ -62,10 +63,9 @@ def find_layouts(rows: list[Record], wanted: frozenset[str], options: ReadOption
     layouts = [layout for layout in found if layout]
     if not options.data_rows:
         return layouts
-    first, _dash, last = options.data_rows.partition("-")
-    stated = {"start": int(first), "end": int(last or sys.maxsize)}
-    above = [layout for layout in layouts if layout.header < stated["start"]]
-    return [layout._replace(start=stated["start"], end=stated["end"], metadata=[]) for layout in above[-1:]]
+    first, last = options.data_rows.split("-")
+    above = [layout for layout in layouts if layout.header < int(first)]
+    return [above[-1]._replace(start=int(first), end=int(last or sys.maxsize), metadata=[])] if above else []
 
 
 def next_header(between: Sequence[Record], last_line: int, below: list[str]) -> Record | None:
@@ -125,19 +125,30 @@ def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) ->
     if below and not metadata and _are_units([cells for _line, cells in below[:4]], numeric, is_dated):
         metadata = below[:1]
     below = below[len(metadata) :]
-    start = below[0][0] if below else rows[-1][0] + 1 + "".join(rows[-1][1]).count("\n")
     names = [" ".join(cell.split()) for cell in _uncommented(titles, width)]
     lacks_name = len(names) == width - 1 and options.delimiter != "," and _have_row_names(columns)
     names = _with_unnamed(["", *names] if lacks_name else names, columns)
-    hashes = sum(cells[0][:1] == "#" and len(cells) == len(names) for _line, cells in below)
-    has_values = not all(_are_dates(columns[position]) for position in numeric)
-    named = count_named((names[position] for position in numeric if position < len(names)), wanted)
+    named_numeric = [position for position in numeric if position < len(names)]
+    matches = count_named((names[position] for position in named_numeric), wanted)
     if dates := dates_across(names):
-        named += count_named((cell for _line, cells in below for cell in cells[: dates[0]]), wanted)
-    fit = named, has_values, len(below) > 1
-    plain = frozenset(at for at in numeric if at < len(names) and all(map(_is_plain, columns[at])))
-    table = header, rows[:at], metadata, start, None
-    return Layout(names, numeric, plain, key, is_dated, *table, lacks_name, 2 * hashes > len(below), fit)
+        matches += count_named((cell for _line, cells in below for cell in cells[: dates[0]]), wanted)
+    has_values = not all(_are_dates(columns[position]) for position in numeric)
+    hashes = sum(cells[0][:1] == "#" and len(cells) == len(names) for _line, cells in below)
+    return Layout(
+        names=names,
+        numeric=numeric,
+        plain=frozenset(position for position in named_numeric if all(map(_is_plain, columns[position]))),
+        key=key,
+        is_dated=is_dated,
+        header=header,
+        above=rows[:at],
+        metadata=metadata,
+        start=below[0][0] if below else rows[-1][0] + 1 + "".join(rows[-1][1]).count("\n"),
+        end=None,
+        lacks_name=lacks_name,
+        hash_labels=2 * hashes > len(below),
+        fit=(matches, has_values, len(below) > 1),
+    )
 
 
 def _is_plain(cell: str) -> bool:

@@ -26,7 +26,9 @@ def find_table(grids: Sequence[Grid], options: ReadOptions, wanted: frozenset[st
             message = Message("no-rows", "{source} is empty", source=source)
             raise SimeqError(message, hint=_("it needs a row of column names, then rows of data"))
         message = Message("no-header", "{source} has no row of column names above its numbers", source=source)
-        hint = _("put a name above each column; if they are there, give --delimiter or --header-row")
+        hint = _(
+            "put a name above each column; if they are there, check --delimiter, --header-row and --data-rows"
+        )
         raise SimeqError(message, hint=hint)
     grid, layout = max(found, key=lambda pair: pair[1].fit)
     _refuse_cross_products(grid, layout)

@@ -23,7 +23,9 @@ def oriented(table: Table, options: ReadOptions, wanted: frozenset[str]) -> Tabl
         if not wanted or wanted.intersection(dates):
             return table
         matches = {name: count_named(table.labels(name).levels, wanted) for name in labels}
-        if not any(matches.values()):
+        # A table may have a few columns of dates beside the columns that the script means.
+        columns = count_named((name for name in labels if not table.is_text(name)), wanted)
+        if max(matches.values(), default=0) < max(columns, 1):
             return table
         return TurnedTable(table, max(matches, key=matches.__getitem__), wanted)
     if options.transpose not in labels:

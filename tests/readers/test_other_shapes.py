@@ -36,5 +36,7 @@ def test_raw_products_opened_as_centered(tmp_path, name):
 def test_dates_across_the_columns(tmp_path, form, corner):
     header = ",".join([corner, *map(form.format, range(1990, 1995))])
     (tmp_path / "wide.csv").write_text(f"{header}\ny,1,2,3,5,4\nx,2,7,1,8,2\n")
-    with pytest.raises(SimeqError, match=r"(?s)dates across the columns.*transpose"):
-        simeq_cli.loads("equation y const x", tmp_path / "wide.csv").estimate()
+    result = simeq_cli.loads("equation y const", tmp_path / "wide.csv").estimate()
+    assert result.equations[0].coefficients[0].estimate == pytest.approx(3)
+    with pytest.raises(SimeqError, match=r"(?s)dates across the columns.*--transpose"):
+        simeq_cli.loads("equation gdp const", tmp_path / "wide.csv").estimate()

@@ -292,6 +292,11 @@ def test_a_wide_file_stands_as_it_is_if_the_script_names_its_years():
     assert column(opened(WORLD_BANK, transpose="Indicator Name"), "Population, total")[-1] == 51
 
 
+def test_columns_of_dates_beside_the_scripts_own_turn_nothing():
+    table = opened("state,y,x,1990,2000\nX,1.5,2,3,4\nOR,2.5,3,4,5\n", ["y", "x", "const"])
+    assert column(table, "y") == [1.5, 2.5]
+
+
 def test_a_label_that_two_rows_have_is_refused():
     with pytest.raises(SimeqError, match="more than one row named 'Goods': line 7 and line 9"):
         opened(BEA, ["Goods"]).numbers("Goods")
