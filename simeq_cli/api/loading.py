@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO, TypeAlias
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
+from simeq_cli.api.keywords import takes_reading
 from simeq_cli.api.system import System
 from simeq_cli.decoding import composed, read_source, unix_lines
 from simeq_cli.errors import Diagnostic, SimeqError, Source
@@ -16,6 +17,11 @@ from simeq_cli.script.opening import Guard, Opener
 from simeq_cli.script.output import Item
 from simeq_cli.script.plan import Plan
 from simeq_cli.script.running import CheckedScript
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from simeq_cli.api.keywords import ReadingKeywords
 
 Location: TypeAlias = "str | os.PathLike[str]"
 
@@ -48,32 +54,54 @@ class Run(Iterator[Any]):
         return self._script.warnings
 
 
+@takes_reading
 def load(
-    script: Location | BinaryIO, data: Any = None, *, system: int | str | None = None, **reading: Any
+    script: Location | BinaryIO,
+    data: Any = None,
+    *,
+    system: int | str | None = None,
+    **reading: Unpack[ReadingKeywords],
 ) -> System:
-    """The system in a script file. `data` (a path, a DataFrame or a mapping of columns) overrides `open`."""
+    """The system in a script file.
+
+    Args:
+        script: A path, or a file that is open for reading bytes.
+        data: A path, a DataFrame or a mapping of columns, which overrides the script's `open`.
+        system: The name or number of the model to take, if the script has several.
+    """
     return _choose(checked(script, data, **reading).plan(), system)
 
 
-def loads(text: str, data: Any = None, *, system: int | str | None = None, **reading: Any) -> System:
+@takes_reading
+def loads(
+    text: str, data: Any = None, *, system: int | str | None = None, **reading: Unpack[ReadingKeywords]
+) -> System:
     """As `load`, from the script's text. Its files are sought from the working folder."""
     source = Source("<script>", composed(unix_lines(text)))
     return _choose(CheckedScript(source, _opener(Path(), data, **reading)).plan(), system)
 
 
-def load_all(script: Location | BinaryIO, data: Any = None, **reading: Any) -> dict[str, System]:
-    """Every model of a script, in order, under its name or, if it has none of its own, its number."""
+@takes_reading
+def load_all(
+    script: Location | BinaryIO, data: Any = None, **reading: Unpack[ReadingKeywords]
+) -> dict[str, System]:
+    """As `load`, but every model of the script, in order, under its name or else its number."""
     plan = checked(script, data, **reading).plan()
     return {key: System(case, plan) for key, case in zip(_keys(plan), plan.systems, strict=True)}
 
 
-def run(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Run:
-    """The results of the script's own estimate, ols, tsls and fcast commands, in order."""
+@takes_reading
+def run(script: Location | BinaryIO, data: Any = None, **reading: Unpack[ReadingKeywords]) -> Run:
+    """Run a script. Its faults are raised at once; its statements run as the results are asked for.
+
+    Args:
+        script: A path, or a file that is open for reading bytes.
+        data: A path, a DataFrame or a mapping of columns, which overrides the script's `open`.
+
+    Returns:
+        An iterator of its estimates and forecasts, whose `printed` holds the script's own text.
+    """
     return Run(checked(script, data, **reading))
-
-
-def plan_of(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Plan:
-    return checked(script, data, **reading).plan()
 
 
 def checked(script: Location | BinaryIO, data: Any = None, **reading: Any) -> CheckedScript:

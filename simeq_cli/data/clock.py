@@ -10,26 +10,30 @@ from simeq_cli.arrays import Flags, Floats, Ints
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.expressions.series import Clock, Window
+from simeq_cli.messages import Message, _
 
-_BY_CONDITION = "choose units or periods by a condition, such as: smpl year >= 1940 --restrict"
+_BY_CONDITION = _("choose units or periods by a condition, such as: smpl year >= 1940 --restrict")
 
 
 def read(clock: Clock) -> Floats:
+    """A counter's value in each row or, if it is of one date, a single number."""
     timeline = clock.dating.timeline
-    start = int(timeline.periods.min()) if timeline.size else 1
     if clock.reading == "date":
         return np.array(float(timeline.period_of(clock.date)))
     if clock.reading == "obsnum":
-        return np.array(timeline.period_of(clock.date) - start + 1.0)
+        return np.array(timeline.period_of(clock.date) - timeline.first_period + 1.0)
     if clock.reading == "period":
-        return timeline.periods.astype(float)
-    if clock.reading == "unit":
+        values = timeline.periods.astype(float)
+    elif clock.reading == "unit":
         if timeline.units is None:
-            raise SimeqError("the data are not a panel", hint="declare one: setobs UNIT YEAR --panel-vars")
-        return np.asarray(timeline.units - timeline.units.min() + 1, dtype=float)
-    if clock.reading == "index" and timeline.kind == "panel":
-        return _positions(timeline).astype(float)
-    return timeline.periods - start + 1.0
+            message = Message("not-a-panel", "the data are not a panel")
+            raise SimeqError(message, hint=_("declare one: setobs UNIT YEAR --panel-vars"))
+        values = np.asarray(timeline.units - timeline.units.min() + 1, dtype=float)
+    elif clock.reading == "index" and timeline.kind == "panel":
+        values = _positions(timeline).astype(float)
+    else:
+        values = timeline.periods - timeline.first_period + 1.0
+    return values if timeline.covered is None else np.where(timeline.covered, values, np.nan)
 
 
 def window(node: Window, among: Flags, current: Flags, warnings: list[Diagnostic]) -> Flags:
@@ -39,14 +43,17 @@ def window(node: Window, among: Flags, current: Flags, warnings: list[Diagnostic
         return current
     is_panel = timeline.kind == "panel"
     if is_panel and any(map(_is_move, node.ends)):
-        raise SimeqError("the ends of a panel's sample cannot be moved by a number", hint=_BY_CONDITION)
+        message = Message("panel-move", "the ends of a panel's sample cannot be moved by a number")
+        raise SimeqError(message, hint=_BY_CONDITION)
     dates = [end for end in node.ends if end != ";" and not _is_move(end)]
     numbered = _counts_rows(timeline, dates)
-    is_replaced = not is_panel and is_one_run(timeline, among)  # gretl keeps such a condition as a range
-    if numbered and not is_replaced:
-        places = np.cumsum(among[timeline.order], dtype=np.int64)[_positions(timeline) - 1]
-    else:
-        places = _positions(timeline) if numbered else timeline.periods
+    # gretl keeps a condition that leaves one run of rows as a range, which the next range replaces.
+    is_replaced = not is_panel and timeline.covered is None and is_one_run(timeline, among)
+    places = timeline.periods
+    if numbered:
+        counted = np.ones(timeline.size, bool) if is_replaced else among
+        places = np.empty(timeline.size, dtype=np.int64)
+        places[timeline.order] = np.cumsum(counted[timeline.order])
 
     def place(end: str, now: int) -> int:
         if end not in dates:
@@ -55,23 +62,40 @@ def window(node: Window, among: Flags, current: Flags, warnings: list[Diagnostic
 
     first = place(node.ends[0], int(places[current].min()))
     last = place(node.ends[1], int(places[current].max()))
-    if first > last:
-        raise SimeqError("the sample is empty: it ends before it starts")
-    low, high = int(places.min()), int(places.max())
-    if first < low or last > high:
-        label = str if numbered else timeline.period_label
-        extent = f"the data run from {label(max(low, 1) if numbered else low)} to {label(high)}"
-        if first > high or last < low:
-            hint = "the file has no dates: declare them with setobs" if timeline.kind == "undated" else None
-            raise SimeqError(f"the sample is empty: {extent}", hint=hint)
-        warnings.append(Diagnostic(f"this range is cut short: {extent}", node.span))
+    if cut_short := _check_range(timeline, first, last, places, numbered):
+        warnings.append(Diagnostic(cut_short, node.span))
     inside = (places >= first) & (places <= last)
     if is_panel and numbered and not has_whole_units(timeline, among & inside):
-        raise SimeqError(f"rows {first} to {last} cut through a unit of the panel", hint=_BY_CONDITION)
+        message = Message(
+            "cut-unit", "rows {first} to {last} cut through a unit of the panel", first=first, last=last
+        )
+        raise SimeqError(message, hint=_BY_CONDITION)
     if is_replaced and (inside & ~among).any():
-        message = "as in gretl, this range replaces the condition before it, which kept one run of rows"
-        warnings.append(Diagnostic(message, node.span, "to impose both, put the range first"))
+        message = Message(
+            "condition-replaced",
+            "as in gretl, this range replaces the condition before it, which kept one run of rows",
+        )
+        warnings.append(Diagnostic(message, node.span, _("to impose both, put the range first")))
     return inside if is_replaced else among & inside
+
+
+def _check_range(timeline: Timeline, first: int, last: int, places: Ints, numbered: bool) -> Message | None:
+    """Refuse a range that holds no row. The result is the warning for one that reaches past the data."""
+    if first > last:
+        raise SimeqError(Message("empty-sample", "the sample is empty: it ends before it starts"))
+    low, high = int(places.min()), int(places.max())
+    if low <= first and last <= high:
+        return None
+    start, end = (str(max(low, 1)), str(high)) if numbered else map(timeline.period_label, (low, high))
+    if first > high or last < low:
+        message = Message(
+            "empty-sample", "the sample is empty: the data run from {start} to {end}", start=start, end=end
+        )
+        hint = _("the file has no dates: declare them with setobs") if timeline.kind == "undated" else None
+        raise SimeqError(message, hint=hint)
+    return Message(
+        "range-cut", "this range is cut short: the data run from {start} to {end}", start=start, end=end
+    )
 
 
 def is_one_run(timeline: Timeline, chosen: Flags) -> bool:
@@ -88,6 +112,8 @@ def has_whole_units(timeline: Timeline, chosen: Flags) -> bool:
 
 def kind_of_part(timeline: Timeline, chosen: Flags) -> str:
     """What the chosen rows are by themselves: a panel, a time series, or, once broken up, undated."""
+    if timeline.covered is not None:
+        return kind_of_part(timeline.covered_part(), chosen[timeline.covered])
     if timeline.units is None or not chosen.any():
         return timeline.kind if is_one_run(timeline, chosen) else "undated"
     units, periods = timeline.units[chosen], timeline.periods[chosen]
@@ -114,4 +140,4 @@ def _counts_rows(timeline: Timeline, ends: list[str]) -> bool:
 def _positions(timeline: Timeline) -> Ints:
     positions = np.empty(timeline.size, dtype=np.int64)
     positions[timeline.order] = np.arange(1, timeline.size + 1)
-    return positions
+    return positions if timeline.covered is None else positions - np.count_nonzero(~timeline.covered)

@@ -103,8 +103,7 @@ class Checker(Executor):
             entry = find_command(keyword) if isinstance(inner, tree.Command) else None
             if not ((entry and entry.only_reports) or keyword in gretl.SKIPPED):
                 self.is_exact = False
-            if keyword == "store":
-                self.session.stored[self.session.files_read[0]] = b""  # a later `open` may read it
+            self.session.may_have_stored |= keyword in ("store", "outfile")
             self._mark_models(inner, keyword, is_faulty, is_nested=inner is not statement)
             self._settle_names(inner)
 

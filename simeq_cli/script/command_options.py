@@ -8,25 +8,31 @@ from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _, did_you_mean
 from simeq_cli.syntax import tree
 
-# The options of `open` that take a value.
-_OF_OPEN = ("sheet", "encoding", "delimiter", "decimal", "date-order", "nobs")
 
+def check_options(command: str, options: tree.Options, allowed: Iterable[str] = ()) -> tree.Options:
+    """The options under their full names: as in gretl, a start that only one name has stands for it.
 
-def check_options(command: str, options: tree.Options, allowed: Iterable[str] = ()) -> None:
-    """Refuse any option but --quiet and those `allowed`. One that takes a value is listed as `name=`."""
+    Any but --quiet and those `allowed` is refused. One that takes a value is listed as `name=`.
+    """
     if not options:
-        return
-    takes_value = {
-        name.removesuffix("="): name.endswith("=") or name in _OF_OPEN for name in (*allowed, "quiet")
-    }
-    for name, value in options.items():
-        if name not in takes_value:
+        return options
+    takes_value = {name.removesuffix("="): name.endswith("=") for name in (*allowed, "quiet")}
+    found = {}
+    for written, value in options.items():
+        names = (
+            [written]
+            if written in takes_value
+            else [name for name in takes_value if name.startswith(written)]
+        )
+        if len(names) != 1:
             message = Message(
-                "unknown-option", "simeq has no option --{name} for {command}", name=name, command=command
+                "unknown-option", "simeq has no option --{name} for {command}", name=written, command=command
             )
             raise SimeqError(
-                message, value.span, did_you_mean(f"--{name}", (f"--{known}" for known in takes_value))
+                message, value.span, did_you_mean(f"--{written}", (f"--{name}" for name in takes_value))
             )
-        if value.text and not takes_value[name]:
-            message = Message("option-value", "--{name} takes no value", name=name)
-            raise SimeqError(message, value.span, _("write --{name}, or leave it out", name=name))
+        if value.text and not takes_value[names[0]]:
+            message = Message("option-value", "--{name} takes no value", name=written)
+            raise SimeqError(message, value.span, _("write --{name}, or leave it out", name=written))
+        found[names[0]] = value
+    return found

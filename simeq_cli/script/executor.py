@@ -78,7 +78,7 @@ class Executor:
             skip(session, command)
         else:
             if entry.options is not None:
-                check_options(name, command.options, entry.options)
+                command = command._replace(options=check_options(name, command.options, entry.options))
             if not (entry.only_reports and session.is_quiet):
                 entry.run(session, command)
             if session.frame.blocks and name == session.frame.blocks[-1].keyword:
@@ -164,6 +164,13 @@ def skip(session: Session, command: tree.Command) -> None:
             session.test = lambda: _no_test(name)
     elif name == "!":
         raise SimeqError(Message("shell", "a script cannot run shell commands"), span)
+    elif name == "nls":
+        message = Message(
+            "non-linear-coefficients", "equations must be linear in their coefficients, so simeq has no nls"
+        )
+        raise SimeqError(
+            message, span, _("their terms may be any expression, as in: equation log(y) const log(x)")
+        )
     elif name in gretl.REFUSED:
         raise unsupported(name, span)
     else:

@@ -60,10 +60,10 @@ def method_in(words: tuple[tree.Word, ...]) -> tuple[str | None, list[tree.Word]
     return None, list(words)
 
 
-def check_estimation_options(command: str, given: tree.Options) -> None:
-    """Refuse an option that `estimate`, `end system` or a regression does not take."""
+def estimation_options(command: str, given: tree.Options) -> tree.Options:
+    """The options of `estimate`, `end system` or a regression, checked and under their full names."""
     own = _OF_TSLS if command == "tsls" else ()
-    check_options(command, given, [*_FLAGS, *_OF_DISPLAY, *(f"{name}=" for name in _VALUED), *own])
+    given = check_options(command, given, [*_FLAGS, *_OF_DISPLAY, *(f"{name}=" for name in _VALUED), *own])
     for first, second in (("df-corr", "no-df-corr"), ("liml", "gmm")):
         if first in given and second in given:
             message = Message(
@@ -72,11 +72,11 @@ def check_estimation_options(command: str, given: tree.Options) -> None:
             raise SimeqError(message, given[second].span, _("leave one out"))
     if "two-step" in given and "gmm" not in given:
         raise SimeqError(Message("two-step", "--two-step goes with --gmm"), given["two-step"].span)
+    return given
 
 
 def estimation_choices(command: str, method: str | None, given: tree.Options) -> dict[str, Any]:
     """The options of an estimate, as fields of `Options`."""
-    check_estimation_options(command, given)
     choices: dict[str, Any] = {"method": "liml" if "liml" in given else method}
     if "gmm" in given:
         is_one_step = "two-step" not in given and "iterate" not in given

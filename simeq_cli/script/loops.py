@@ -10,6 +10,7 @@ from simeq_cli.errors import SimeqError, located
 from simeq_cli.expressions.series import Constant
 from simeq_cli.messages import Message, _
 from simeq_cli.script import lists, variables
+from simeq_cli.script.command_options import check_options
 from simeq_cli.script.evaluation import evaluate
 from simeq_cli.script.jumps import Break, Continue, add_place
 from simeq_cli.script.library.values import Array, Bundle, SeriesList, converted, is_true, whole
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from simeq_cli.script.executor import Executor
     from simeq_cli.script.session import Session
 
+OPTIONS = ("progressive", "verbose")
 _PROGRESS_STEP = 256
 
 
@@ -32,7 +34,7 @@ def run_loop(executor: Executor, loop: tree.Loop) -> None:
     name = header.variable
     is_own = name is not None and header.kind != "for" and name not in session.scope.scalars
     texts, gathering = dict(frame.loop_texts), frame.progressive
-    if "progressive" in header.options:
+    if "progressive" in check_options("loop", header.options, OPTIONS):
         from simeq_cli.script.progressive import Progressive  # type: ignore[import-untyped, unused-ignore]
 
         frame.progressive = Progressive(session)

@@ -9,8 +9,10 @@ from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source
 from simeq_cli.messages import Message, _
 from simeq_cli.script.checker import Checker, is_about_models
 from simeq_cli.script.commands.datasets import open_data
-from simeq_cli.script.commands.systems import final_model
+from simeq_cli.script.commands.systems import final_model, has_equations
+from simeq_cli.script.commands.table import find_command
 from simeq_cli.script.executor import Executor
+from simeq_cli.script.gretl import SKIPPED
 from simeq_cli.script.jumps import Quit
 from simeq_cli.script.opening import Opener
 from simeq_cli.script.output import Item
@@ -77,14 +79,10 @@ class CheckedScript:
                 for statement in self._script.body:
                     executor.execute(statement)
                     yield from session.output.take(with_text=False)
-            for text in list(session.models.systems.values()):
-                if not session.models.is_current(text):
-                    with located(text.span):
-                        model = final_model(session, text)
-                        session.report(model, "quiet" in text.options)
-        except SimeqError:
+            _estimate_the_rest(session)
+        except SimeqError as error:
             yield from session.output.take()
-            raise
+            raise SimeqError.of(error.diagnostics) from None  # even a wrong option is the script's fault
         yield from session.output.take()
 
     @property
@@ -122,6 +120,20 @@ class CheckedScript:
         return Diagnostic(message, end, _("add one, such as: equation y const x"))
 
 
+def _estimate_the_rest(session: Session) -> None:
+    for text in list(session.models.systems.values()):
+        if session.models.is_current(text):
+            continue
+        if has_equations(text):
+            with located(text.span):
+                session.report(final_model(session, text), "quiet" in text.options)
+        else:
+            message = Message(
+                "identities-alone", "this system has only identities, so there is nothing to estimate"
+            )
+            session.warn(message, text.span, _("solve it with `fcast`, or with `simeq forecast`"))
+
+
 def _final_systems(session: Session, faults: Faults) -> tuple[ScriptedSystem, ...]:
     """The script's systems or, if it has none, its regressions."""
     found = []
@@ -134,7 +146,7 @@ def _final_systems(session: Session, faults: Faults) -> tuple[ScriptedSystem, ..
 
 
 def _prints(statement: tree.Statement) -> bool:
-    from simeq_cli.script.commands.table import find_command
-
     entry = find_command(keyword_of(statement)) if isinstance(statement, tree.Command) else None
-    return entry is not None and (entry.only_reports or keyword_of(statement) == "list")
+    if entry is None:
+        return keyword_of(statement) in SKIPPED
+    return entry.only_reports or keyword_of(statement) == "list"

@@ -84,6 +84,7 @@ class Session:
         self.stopwatch = time.process_time()
         self.sources: dict[tuple[str, ...], DataSource] = {}  # the files that have been opened
         self.stored: dict[Path, bytes] = {}  # what `store` has written
+        self.may_have_stored = False  # while checking: whether an `open` may name a file not yet written
         self.files_read = [
             Path(script.source.name),
             *([opener.data] if isinstance(opener.data, Path) else []),

@@ -187,7 +187,7 @@ class Survey:
         if isinstance(statement, tree.Command):
             self._command(statement)
         elif isinstance(statement, tree.Regression):
-            gretl.check_estimation_options(statement.keyword, statement.options)
+            gretl.estimation_options(statement.keyword, statement.options)
         elif isinstance(statement, tree.LoopHeader):
             check_options("loop", statement.options, _LOOP_OPTIONS)
         elif (

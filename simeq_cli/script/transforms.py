@@ -26,7 +26,7 @@ _PREFIXES = {"logs": "l_", "diff": "d_", "ldiff": "ld_", "sdiff": "sd_", "square
 def transform(session: Session, statement: tree.Transform) -> None:
     """Carry out one of these commands."""
     scope, keyword = session.scope, statement.keyword
-    check_options(keyword, statement.options, ["cross"] if keyword == "square" else [])
+    options = check_options(keyword, statement.options, ["cross-products"] if keyword == "square" else [])
     members = [member for member in lists.members_of(session, statement.terms) if member.name != CONST]
     if keyword == "lags":
         _make_lags(statement, members, scope)
@@ -34,7 +34,7 @@ def transform(session: Session, statement: tree.Transform) -> None:
         raise SimeqError(Message("no-order", "{command} takes only a list of variables", command=keyword))
     else:
         make(session, keyword, members, statement.span)
-    if "cross" in statement.options:
+    if "cross-products" in options:
         check_length(len(members) * (len(members) - 1) // 2, statement.terms[0])
         for first, second in combinations(members, 2):
             name = f"{first.name}_{second.name}"

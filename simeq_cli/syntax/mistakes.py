@@ -92,8 +92,17 @@ def _hint_in_terms(text: str, position: int, word: str, keyword: str) -> Text | 
     before, rest = text[:position], text[position:]
     if before.count("(") != before.count(")"):
         return None
-    if word == "=" and keyword == "equation" and (form := equation_line(text.removeprefix("equation"))):
+    if (
+        word == "="
+        and keyword == "equation"
+        and "^" not in rest
+        and (form := equation_line(text.removeprefix("equation")))
+    ):
         return _("list the variables without their coefficients: {form}", form=form)
+    if word == "=" and keyword == "equation" and re.search(r"\^\s*[^\W\d]", rest):
+        return _(
+            "equations must be linear in their coefficients; take logs, as in: equation log(y) const log(x)"
+        )
     left = re.search(rf"({_NAME})\s*$", before)
     if left is None or left[1] == keyword:
         return None

@@ -48,13 +48,6 @@ def parse_restriction(source: Source) -> tree.Restriction:
     return restriction
 
 
-def parse_scenario(source: Source) -> tree.Scenario:
-    line = parse_scenario_line(source)
-    if line.kind != "set" or line.value is None:
-        raise SimeqError(f"simeq does not support '{line.kind}' in a scenario", line.span)
-    return tree.Scenario(line.target, line.value, line.first, line.last, line.span)
-
-
 def parse_scenario_line(source: Source) -> tree.ScenarioLine:
     """A line as `--scenario` takes it."""
     line: tree.ScenarioLine = _parse_whole(source, "scenario")

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
-from simeq_cli.errors import Diagnostic, SimeqError, Source, Span
-from simeq_cli.messages import Message
+from simeq_cli.errors import Diagnostic, Source, Span
 
 
 class Word(NamedTuple):
@@ -69,14 +68,6 @@ class Identity(NamedTuple):
     left: Expression
     value: Expression
     span: Span
-
-    @property
-    def variable(self) -> Word:
-        """The left side, which must be a plain name."""
-        if not isinstance(self.left, Word):
-            message = Message("identity-left-side", "the left side of this identity must be a variable")
-            raise SimeqError(message, self.left.span)
-        return self.left
 
 
 class Roles(NamedTuple):
@@ -165,14 +156,6 @@ class Command(NamedTuple):
 class Restriction(NamedTuple):
     left: Expression
     right: Expression
-    span: Span
-
-
-class Scenario(NamedTuple):
-    target: Word
-    value: Expression
-    first: Word | None
-    last: Word | None
     span: Span
 
 

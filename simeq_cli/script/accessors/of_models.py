@@ -111,7 +111,7 @@ def _statistic(name: str) -> Accessor:
 
 def _structural(position: int) -> Accessor:
     def read(_session: Session, model: Estimated) -> Matrix:
-        from simeq_cli.dynamics.reduced_form import gretl_matrices  # type: ignore[attr-defined, unused-ignore]
+        from simeq_cli.dynamics.reduced_form import gretl_matrices
 
         if not model.is_system:
             raise SimeqError(Message("needs-system", "this accessor needs the estimate of a system"))

@@ -47,7 +47,7 @@ def read_source(session: Session, command: tree.Command | None, is_appended: boo
     """The file that a command names. It is read once, unless the script has stored it."""
     opener, names = session.opener, session.script.words
     words = [word.text for word in command.words] if command else []
-    if words and session.stored and (opener.data is None or is_appended):
+    if words and (session.stored or session.may_have_stored) and (opener.data is None or is_appended):
         if session.is_checking:
             raise NotYetKnown
         if (raw := session.stored.get(Path(words[0]).resolve())) is not None:

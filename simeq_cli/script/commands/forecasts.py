@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import SimeqError
+from simeq_cli.expressions.series import sources
 from simeq_cli.messages import Message, _, listing
 from simeq_cli.script import variables
 from simeq_cli.script.commands.samples import date_or_row
+from simeq_cli.script.commands.systems import final_model, has_equations
 from simeq_cli.script.commands.table import Entry
 from simeq_cli.script.estimated import Estimated
 from simeq_cli.script.library.values import Matrix
@@ -44,8 +47,12 @@ def _forecast(session: Session, command: tree.Command) -> None:
 
 def _last_estimate(session: Session) -> Estimated:
     models = session.models
-    if models.last is not None and models.latest in models.estimated:
+    if models.last is not None and models.last.text is models.latest:
         return models.last
+    if models.latest is not None and models.latest.statements and not has_equations(models.latest):
+        model = final_model(session, models.latest)  # identities alone need no estimate
+        models.estimated[model.text] = model
+        return model
     if models.is_uncertain:
         raise NotYetKnown
     raise SimeqError(
@@ -85,15 +92,31 @@ def _carry_out(
 
     forecast = scripted_forecast(model.analysis, step)
     names = list(forecast.variables) if model.is_system else None
-    session.models.forecast = Matrix(forecast.values, names), Matrix(forecast.std_errors, names)
+    errors = forecast.std_errors
+    if not model.is_system and (step.dynamic is False or not _has_own_lag(model)):
+        errors = np.hypot(errors, _errors_from_coefficients(session, model, forecast.rows)[:, None])
+    session.models.forecast = Matrix(forecast.values, names), Matrix(errors, names)
     if saved_as:
         values = np.full(session.timeline.size, np.nan)
-        values[forecast.rows] = forecast.values[:, 0]  # type: ignore[attr-defined, unused-ignore]
+        values[forecast.rows] = forecast.values[:, 0]
         variables.replace_series(session.scope, saved_as.text, session.series(values))
     if is_quiet or saved_as:
         session.output.add_unseen(forecast, is_recorded=not (session.is_repeating or saved_as))
     else:
         session.output.add(forecast)
+
+
+def _has_own_lag(model: Estimated) -> bool:
+    return any(model.dependent in sources(regressor) for regressor in model.regressors)
+
+
+def _errors_from_coefficients(session: Session, model: Estimated, rows: Ints) -> Floats:
+    """The square root of x'Vx in each row, which gretl counts in the error of a static forecast."""
+    now = {old: session.scope.series.get(name, old) for name, old in model.scope.series.items()}
+    data = session.data.changed({old: session.values(new) for old, new in now.items() if old is not new})
+    regressors = np.column_stack([data.values(regressor)[rows] for regressor in model.regressors])
+    errors: Floats = np.sqrt(np.einsum("ti,ij,tj->t", regressors, model.covariance, regressors))
+    return errors
 
 
 COMMANDS = {

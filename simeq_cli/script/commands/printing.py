@@ -35,8 +35,8 @@ def _print(session: Session, command: tree.Command) -> None:
             series.append(value)
         else:
             others[term.span.text] = value
-    if session.progressive is not None and not series:
-        session.progressive.add_print(session.line, others)
+    if session.progressive is not None:
+        session.progressive.add_print(session.line, others | {session.name_of(each): each for each in series})
         return
     if series:
         session.print(shown_series(session, series, "byobs" in command.options))

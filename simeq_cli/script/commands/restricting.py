@@ -67,9 +67,15 @@ def set_test(session: Session, model: Estimated) -> None:
 
 def _test_of(model: Estimated) -> Statistic:
     from simeq_cli.inference.gretl_tests import of_restrictions
+    from simeq_cli.inference.statistic import Statistic
 
-    found = of_restrictions(model.estimate)
-    if found is None:
+    # After tsls, gretl gives the test as a chi-square.
+    found = (
+        model.estimate.tests.get("restrictions")
+        if model.keyword == "tsls"
+        else of_restrictions(model.estimate)
+    )
+    if not isinstance(found, Statistic):
         raise SimeqError(Message("no-restriction-test", "these restrictions cannot be tested"))
     return found
 
@@ -101,7 +107,7 @@ def _restrict_regression(
         from simeq_cli.report.views.tests import test_blocks
 
         found = _test_of(model)
-        session.show(test_blocks({"wald_f" if found.distribution == "F" else "wald": found}))
+        session.show(test_blocks({"restrictions_f" if found.distribution == "F" else "restrictions": found}))
 
 
 def _has_matrices(lines: list[tree.Restriction]) -> bool:

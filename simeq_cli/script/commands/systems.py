@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.messages import Message, _
 from simeq_cli.script import gretl, lists
+from simeq_cli.script.analysis.robust_settings import RobustSettings
 from simeq_cli.script.command_options import check_options
 from simeq_cli.script.commands.table import Entry
 from simeq_cli.script.estimated import Estimated, Request
@@ -116,8 +117,7 @@ def _end(session: Session, command: tree.Command) -> None:
     if block.keyword == "restrict":
         from simeq_cli.script.commands.restricting import end_restrictions
 
-        check_options("restrict", command.options, RESTRICT_OPTIONS)
-        end_restrictions(session, block, command.options)
+        end_restrictions(session, block, check_options("restrict", command.options, RESTRICT_OPTIONS))
     elif (text := block.system) is not None:
         text.options.update(command.options)
         if text.method:
@@ -140,6 +140,7 @@ def request_for(
     session: Session, command: str, method: str | None, given: tree.Options, span: Span
 ) -> Request:
     """How `command` asks for a model to be estimated."""
+    given = gretl.estimation_options(command, given)
     choices = gretl.estimation_choices(command, method, given)
     for option in ("cluster", "weights", "absorb"):
         if option in given and session.scope.spelling(given[option].text) is None:
@@ -147,7 +148,7 @@ def request_for(
                 if name != PANEL_UNIT:  # an unknown name is noted at its place
                     session.scope.get(tree.Word(name.strip("` "), given[option].span), in_model=True)
     request = Request("system" if command == "estimate" else command, given, choices, span)
-    if request.is_robust and session.settings.robust != type(session.settings.robust)():
+    if request.is_robust and session.settings.robust != RobustSettings():
         choices["robust_settings"] = session.settings.robust
     return request
 
@@ -168,7 +169,7 @@ def prepared(session: Session, text: SystemText, scope: Scope, request: Request)
     if text in session.models.incomplete:
         raise NotYetKnown
     if text.damaged:
-        if any(isinstance(statement, tree.Equation) for statement in text.statements):
+        if has_equations(text):
             specify(text, scope.copy())
         raise NotYetKnown
     faults = scope.notes.data_faults
@@ -177,6 +178,11 @@ def prepared(session: Session, text: SystemText, scope: Scope, request: Request)
     if scope.source is None and not faults:
         faults.append(no_data())
     return Estimated(session, text, scope, request)
+
+
+def has_equations(text: SystemText) -> bool:
+    """Whether a system has anything to estimate."""
+    return any(isinstance(statement, tree.Equation) for statement in text.statements)
 
 
 def final_model(session: Session, text: SystemText) -> Estimated:
