@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def capture(executor: Executor, block: tree.Block) -> None:
-    from simeq_cli.script.commands.storing import write_captured  # type: ignore[import-untyped, unused-ignore]
+    from simeq_cli.script.commands.storing import write_captured
 
     session = executor.session
     opening = resolved(session, block.opening)

@@ -35,7 +35,7 @@ def run_loop(executor: Executor, loop: tree.Loop) -> None:
     is_own = name is not None and header.kind != "for" and name not in session.scope.scalars
     texts, gathering = dict(frame.loop_texts), frame.progressive
     if "progressive" in check_options("loop", header.options, OPTIONS):
-        from simeq_cli.script.progressive import Progressive  # type: ignore[import-untyped, unused-ignore]
+        from simeq_cli.script.progressive import Progressive
 
         frame.progressive = Progressive(session)
     frame.loop_depth += 1

@@ -11,7 +11,6 @@ from simeq_cli.model.resolver import Model
 from simeq_cli.script.scope import Scope
 from simeq_cli.syntax.tree import ScenarioLine
 
-NO_DATA = "the script opens no data"
 NO_DATA_FAULT = Message("no-data", "the script opens no data")
 PANEL_UNIT = "$unit"  # as a cluster variable
 

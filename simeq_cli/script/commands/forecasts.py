@@ -93,6 +93,8 @@ def _carry_out(
     forecast = scripted_forecast(model.analysis, step)
     names = list(forecast.variables) if model.is_system else None
     errors = forecast.std_errors
+    if not model.is_system and model.estimate.options.df_corr:  # gretl's divisor for one equation is T - k
+        errors = errors * np.sqrt(len(model.rows) / (len(model.rows) - len(model.coefficients)))
     if not model.is_system and (step.dynamic is False or not _has_own_lag(model)):
         errors = np.hypot(errors, _errors_from_coefficients(session, model, forecast.rows)[:, None])
     session.models.forecast = Matrix(forecast.values, names), Matrix(errors, names)
