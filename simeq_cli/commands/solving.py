@@ -52,7 +52,7 @@ _draws = together(
     ),
     examples=[
         "simeq multipliers klein.sys -m 3sls --exogenous G,T --endogenous X",
-        "simeq multipliers us.sys -m ols --from 1996:1 --exogenous gov --endogenous y,u",
+        "simeq multipliers us.sys --from 1996:1 --exogenous gov --endogenous y,u",
     ],
 )
 @estimation_flags.method
@@ -89,8 +89,8 @@ def multipliers(**given: Any) -> None:
     ),
     examples=[
         'simeq forecast klein.sys --from 1932 --scenario "G = G + 1 from 1933"',
-        'simeq forecast us.sys -m ols --scenario "target u = 5.5 by gov"',
-        "simeq forecast us.sys -m ols --draws 1000 --plot fan.png",
+        'simeq forecast us.sys --scenario "target u = 5.5 by gov"',
+        "simeq forecast us.sys --draws 1000 --plot fan.png",
     ],
 )
 @estimation_flags.method

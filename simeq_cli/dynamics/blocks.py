@@ -44,8 +44,8 @@ def block_order(model: Model) -> list[list[str]] | None:
 
     A block of one variable is recursive. No data are needed.
     """
-    series, roles = model.specification.series, model.roles
-    levels = {roles.name(name): roles.level(name) for name in roles.behind if not series[name].name}
+    roles = model.roles
+    levels = {roles.name(name): level for name in roles.behind if (level := roles.level(name))}
     try:
         system = Relations(model, levels)
     except SimeqError:

@@ -58,6 +58,8 @@ class Forecast(NamedTuple):
     is_tracked: bool = False
     percent: bool = False  # tables and pictures give effects as percentages of the baseline
     simulated: Simulated | None = None  # under `draws`
+    # For `fcast` after one regression with no lags: √(s² + x'Vx), which gretl's $fcse holds.
+    prediction_errors: Floats | None = None
 
     @property
     def effects(self) -> Floats:

@@ -22,8 +22,8 @@ from simeq_cli.expressions.tape import Tape
 # A relation holds when changing its arguments by this share of their size could account for its residual.
 TOLERANCE = 1e-13
 _STALLED = 1e-10  # the same, where rounding errors let no step do better
-ITERATIONS = 100
-_HALVINGS = 30
+ITERATIONS = 60
+_HALVINGS = 16
 _NEAR_ZERO = 1e-3  # of an unknown's starting value: its size counts as no less than this
 # A solution must also be close in the units of the starting point. This keeps out the huge values that a
 # singular Jacobian gives, beside which any residual looks small.

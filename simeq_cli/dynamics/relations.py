@@ -182,7 +182,9 @@ class Relations:
     def _determined(self, variable: str) -> tuple[list[Series], int | None]:
         series, roles = self.model.specification.series[variable], self.model.roles
         descent = roles.descent(series, roles.behind[variable]) if variable in roles.behind else [series]
-        unknowns = [self.number[node] for node in (roles.level(variable), *descent) if node in self.number]
+        unknowns = [
+            self.number[node] for node in (roles.level(variable) or series, *descent) if node in self.number
+        ]
         return descent, unknowns[0] if unknowns else None
 
     def _compile(self, series: Series) -> Program:

@@ -71,17 +71,18 @@ class Roles:
             if (node in self.closed or isinstance(node, Column)) and node not in skipped
         ]
 
-    def level(self, variable: str) -> Series:
-        """The named series that a term written in place determines, C for log(C); or else the term."""
-        series = self._series[variable]
-        if series.name or variable not in self.behind:
-            return series
-        return next((node for node in self.descent(series, self.behind[variable]) if node.name), series)
+    def level(self, variable: str) -> Series | None:
+        """The named series that a term written in place determines: C for log(C). Else None."""
+        if variable not in self.behind or self._series[variable].name:
+            return None
+        return next(
+            (node for node in self.descent(self._series[variable], self.behind[variable]) if node.name), None
+        )
 
     def name(self, variable: str) -> str:
         """What a relation goes by that has this variable on its left."""
         level = self.level(variable)
-        return variable if level is self._series[variable] else level.name or variable
+        return level.name if level and level.name else variable
 
     def unknowns(self, roots: Iterable[Series], lags: bool) -> dict[Series, Series]:
         """For each determined column, the series to solve for, so that all the `roots` follow.

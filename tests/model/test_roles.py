@@ -107,3 +107,62 @@ def test_a_variable_of_an_identity_with_no_role_is_pointed_out_where_it_is_taken
     assert messages(system.estimate("fiml")) == doubt.format("FIML")
     assert messages(system.reduced_form()) == doubt.format("the reduced form")
     assert not system.estimate("2sls").warnings
+
+
+@pytest.mark.parametrize("term", ["log(C)", "diff(C)", "(C/N)"])
+def test_the_variable_behind_an_endogenous_term_is_no_instrument(term):
+    found = model(f"equation {term} const X\nidentity X = C + G")
+    assert "C" in found.endogenous
+    assert found.instruments == ("const", "G")
+    assert found.equations[0].name == "C"
+
+
+def test_of_several_variables_behind_a_term_it_is_the_one_that_endog_lists():
+    text = "equation (N/C) const X\nidentity X = C + N\n"
+    assert model(text).instruments == ("const", "C")
+    assert model(text + "endog C X").instruments == ("const", "N")
+
+
+def test_a_term_does_not_determine_a_regressor_of_its_own_equation():
+    found = model("series w = p*q/x\nequation w const log(p) log(x)")
+    assert (found.endogenous, found.instrumented(0)) == (("w",), [])
+
+
+def test_a_term_whose_first_variable_has_a_relation_determines_the_next():
+    found = model("series spread = long - short\nequation long const short z\nequation spread const w")
+    assert found.instruments == ("const", "z", "w")
+
+
+@pytest.mark.parametrize("lists", ["", "endog C Y"])
+def test_a_model_wholly_in_logs_stays_linear(lists):
+    found = model(f"equation log(C) const ldiff(Y)\nequation log(Y) const log(C) log(G)\n{lists}")
+    assert (found.nonlinear, found.warnings) == ((), ())
+    assert found.instruments == ("const", "log(G)")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "series G = Y - C - I\nidentity Y = C + I + G",
+        "series G = Y - C - I\nidentity Y = A + G\nidentity A = C + I",
+        "series G = C/Y\nidentity Y = C/G",
+    ],
+)
+def test_a_definition_that_rearranges_an_identity_only_made_the_data(text):
+    assert "G" in model(f"{text}\nequation C const Y G").instruments
+
+
+def test_a_linear_definition_joins_the_identities():
+    found = model("series Yd = Y - T\nequation C const Yd\nidentity Y = C + G")
+    assert set(found.instruments) == {"const", "T", "G"}
+    assert found.identities[-1].weights == {"Y": 1, "T": -1}
+
+
+@pytest.mark.parametrize(
+    ("instrument", "words"),
+    [("C", "lies behind the endogenous log(C)"), ("(X^2)", "moves with the endogenous X")],
+)
+def test_a_listed_instrument_is_one_but_a_warning_says_if_it_is_endogenous(instrument, words):
+    found = model(f"equation log(C) const X\nidentity X = C + G\ninstr const G {instrument}")
+    assert len(found.instruments) == 3
+    assert words in messages(found)

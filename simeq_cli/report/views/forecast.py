@@ -149,7 +149,7 @@ def _preamble(result: Forecast) -> list[Words]:
     if result.baseline is not None and np.isnan(result.baseline).any():
         date = result.dates[int(np.argmax(np.isnan(result.baseline).any(axis=1)))]
         lines.append(
-            _("Without the scenario the model cannot be solved for {date}, so the baseline stops.", date=date)
+            _("There is no baseline from {date}: without the scenario it has no solution.", date=date)
         )
     return list(lines)
 
@@ -158,7 +158,7 @@ def _about_errors(result: Forecast) -> Text:
     if result.simulated is None:
         if result.is_linear:
             return _("Standard errors: from the disturbances alone, with divisor T; normal intervals")
-        return _("Standard errors: from the disturbances alone, in the linearised model; normal intervals")
+        return _("Standard errors: from the disturbances alone, linearised; normal intervals")
     draws, seed, disturbances = result.simulated.sampling
     if disturbances == "normal":
         return _(
@@ -213,7 +213,8 @@ def _shown(result: Forecast, figures: dict[str, Floats]) -> dict[str, Words]:
     if result.baseline is None or np.isnan(result.baseline).all():
         keys = ["actual", "value", "mean", "median", *errors, "ci_low", "ci_high"]
     else:
-        keys = ["actual", "baseline", "value", effect, f"{effect}_low", f"{effect}_high", *errors]
+        spread = errors if result.simulated is None else [f"{effect}_low", f"{effect}_high"]
+        keys = ["actual", "baseline", "value", effect, *spread]
     return {key: labels[key] for key in keys if key in figures and key in labels}
 
 

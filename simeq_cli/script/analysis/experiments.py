@@ -129,11 +129,13 @@ def default_variables(model: Model, levels: bool = True) -> dict[str, Series]:
     listed = [name for name in model.specification.endog or () if name in roles.declared]
     endogenous = set(model.endogenous)
     for name in (*listed, *model.endogenous):
-        level = roles.level(name)
-        if levels and level.name:
+        if levels and (level := roles.level(name)):
             found[roles.name(name)] = level
-        is_linear_term = name in roles.behind and not model.nonlinear
-        if name in endogenous and (series[name].name or is_linear_term):
+        if series[name].name:
+            is_shown = levels or name in endogenous
+        else:
+            is_shown = name in roles.behind and name in endogenous and not model.nonlinear
+        if is_shown:
             found[name] = series[name]
     return found
 

@@ -123,7 +123,24 @@ def scripted_forecast(analysis: SystemAnalysis, step: ForecastStep) -> Forecast:
     system = solvable.relations(shown, (), {})
     inputs = _as_redefined(solvable.inputs(system, [step.first, step.last]), model, scope, step.scope)
     reach = _scripted_reach(step, solvable, system, inputs, is_lone)
-    return _forecast(solvable, system, inputs, reach, _Request(shown))
+    result = _forecast(solvable, system, inputs, reach, _Request(shown))
+    if is_lone and not system.lags and len(system.relations) == 1 and system.is_linear:
+        errors = _prediction_errors(
+            solvable, solvable.baseline(system, inputs, reach, track=False), result.values
+        )
+        return result._replace(prediction_errors=errors)
+    return result
+
+
+def _prediction_errors(solvable: Solvable, simulator: Simulator, values: Floats) -> Floats:
+    """Dates × 1. The regressors x are the relation's derivatives in its coefficients."""
+    estimate, system = solvable.estimate, simulator.system
+    assert estimate is not None
+    arguments = simulator.arguments(np.arange(len(values)), values[:, :, None], solvable.coefficients)
+    entries, numbers = simulator.dynamics(solvable.coefficients[:, 0]).coefficient_entries
+    spread = system.tape.differentiate(arguments)[1][entries].T @ estimate.fitted.root[numbers]
+    errors: Floats = np.hypot(estimate.equations[0].std_error or 0.0, np.linalg.norm(spread, axis=1))
+    return errors[:, None]
 
 
 def _as_redefined(inputs: Inputs, model: Model, then: Scope, now: Scope) -> Inputs:
