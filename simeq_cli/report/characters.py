@@ -20,6 +20,8 @@ _ASCII_SPELLINGS = {
     "λ": "lambda",
     "σ": "sigma",
     "Γ": "Gamma",
+    "Δ": "Delta",
+    "Φ": "Phi",
     "Π": "Pi",
     "Σ": "Sigma",
     "Ω": "Omega",
