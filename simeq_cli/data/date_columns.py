@@ -88,7 +88,7 @@ class DateColumn:
         return None
 
     def _cells(self, name: str, only_start: bool) -> Labels:
-        return Labels.of(self._table.preview(name)) if only_start else self._table.labels(name)
+        return Labels.of(self._table.preview(name)) if only_start else self._table.labels(name).of_rows()
 
     def _cell(self, name: str, row: int) -> str:
         if row < PREVIEW_ROWS // 2:
@@ -174,7 +174,7 @@ def part_of_year(cell: str) -> int:
 
 def panel_of_columns(table: Table, unit: str, time: str, options: ReadOptions) -> Timeline:
     """The panel whose units and dates two columns give. Units are numbered in the order of their names."""
-    labels = table.labels(unit)
+    labels = table.labels(unit).of_rows()
     if labels.codes.min() < 0:
         place = table.cell_place(unit, int(labels.codes.argmin()))
         message = Message("missing-unit", "{place}: the unit is missing", place=place)

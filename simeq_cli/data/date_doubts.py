@@ -60,7 +60,7 @@ def doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
 
 def _disorder(table: Table, name: str, timeline: Timeline) -> Text | None:
     """Why a column of dates does not show the rows to be successive periods, if it does not."""
-    times, is_read = _times(table.labels(name))
+    times, is_read = _times(table.labels(name).of_rows())
     moves = np.diff(times[timeline.order])
     if timeline.units is not None:
         moves[np.diff(timeline.units[timeline.order]) != 0] = np.nan

@@ -65,7 +65,7 @@ def _summary(table: Table, name: str, timeline: Timeline, faults: list[Diagnosti
             kind = "mixed"
             faults += error.diagnostics
     try:
-        levels, codes = table.labels(name)
+        levels, codes = table.labels(name).of_rows()
     except SimeqError:  # two columns of this name
         return ColumnSummary(name, "mixed", 0, 0)
     return ColumnSummary(name, kind, int(np.count_nonzero(codes < 0)), len(levels))

@@ -34,6 +34,7 @@ _JUDGED_COLUMNS = 24
 _GLANCE = 8
 _MOST_LABELS = 200
 _NEAR = 0.25  # in standard deviations: a published average may be weighted
+_CLOSE = 0.05
 
 
 class WithoutTotals(SelectedRows):
@@ -62,6 +63,11 @@ class WithoutTotals(SelectedRows):
             self.warnings.append(Diagnostic(message, hint=hint))
         self.reading.set_aside.append(SetAside("total", first, len(found)))
         return np.delete(np.arange(table.size), found)
+
+    def labels(self, name: str) -> Labels:
+        """The label of a total stays among the levels, since a script may name it to leave it out."""
+        levels, codes = self._table.labels(name)
+        return Labels(levels, codes if self.rows is None else codes[self.rows])
 
 
 def kept_summaries(table: Table, columns: Mapping[str, Floats]) -> list[tuple[list[int], str | None]]:
@@ -138,8 +144,9 @@ def _closing_statistics(table: Table) -> list[int]:
             pairs = [(values[row], values[:start]) for values in columns]
             label = levels[codes[row]]
             is_sum = any(agree(values[row], np.nansum(values[:start], keepdims=True)) for values in columns)
-            # The total of a column of rates is their mean.
-            if re.match(rf"(?i){_TOTAL}|{_AVERAGE}|media", label) and (is_sum or is_mean(pairs, _NEAR)):
+            # The total of rates is their mean; but Total and Media are names too, so they must fit closely.
+            margin = _NEAR if re.match(f"(?i){_AVERAGE}", label) else _CLOSE
+            if re.match(f"(?i){_TOTAL}|{_AVERAGE}|media", label) and (is_sum or is_mean(pairs, margin)):
                 return list(range(start, table.size))
     return []
 

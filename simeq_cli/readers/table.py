@@ -51,7 +51,8 @@ class Labels(NamedTuple):
         levels, codes = Labels.of([*names, ""])
         return Labels(levels, codes[self.codes])
 
-    def of_rows(self, rows: Ints) -> Labels:
+    def of_rows(self, rows: Ints | slice = slice(None)) -> Labels:
+        """Of some rows, or of all, with only the levels that they have."""
         codes = self.codes[rows]
         used = np.bincount(codes + 1, minlength=len(self.levels) + 1)[1:].tolist()
         names = [level if count else "" for level, count in zip(self.levels, used, strict=True)]

@@ -195,6 +195,10 @@ def test_a_label_alone_is_no_ground_for_a_warning(tmp_path, label, at):
     assert (result.nobs, result.warnings) == (11, ())
 
 
+def test_a_script_may_still_name_a_total_that_is_left_out():
+    assert estimate(mapping([*ROWS, total("Total")]), 'smpl place != "Total" --restrict').nobs == 10
+
+
 def test_a_total_is_left_out_of_a_data_frame_unless_it_is_to_be_kept():
     data = mapping([*ROWS, total("Total")])
     found = {
