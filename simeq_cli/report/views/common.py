@@ -56,8 +56,12 @@ def observations(sample: SampleRange, nobs: int) -> Text:
 def conventions(estimate: Estimate) -> Text:
     """The divisor, the distribution and the covariance, then any weights and fixed effects."""
     options, effects = estimate.options, estimate.fitted.problem.sample.effects
+    if effects:
+        divisor = _("divisor T - k - effects") if options.df_corr else _("divisor T - effects")
+    else:
+        divisor = _("divisor T - k") if options.df_corr else _("divisor T")
     parts = [
-        _("divisor T - k") if options.df_corr else _("divisor T"),
+        divisor,
         _("t distribution") if options.dist == "t" else _("normal distribution"),
         _covariance(estimate) if estimate.bootstrap is None else estimate.bootstrap.description,
     ]
@@ -89,7 +93,7 @@ def _covariance(estimate: Estimate) -> Text:
             ngettext("{name} ({count} cluster)", "{name} ({count} clusters)", count, name=name)
             for name, count in robustness.cluster_counts.items()
         ]
-        return _("clustered by {variables} covariance", variables=listing(variables))
+        return _("covariance clustered by {variables}", variables=listing(variables))
     if robustness.lags is not None:
         return ngettext(
             "HAC ({kernel}, {count} lag) covariance",
