@@ -85,18 +85,6 @@ def arch(estimate: Estimate, order: int) -> Statistic:
     return statistic.chi_square(len(squares) * ratio_of_squares(explained, squares - squares.mean()), df)
 
 
-def linear_restrictions(
-    estimate: Estimate, weights: Floats, values: Floats, chi_square: bool = False
-) -> Statistic:
-    """The Wald test of `weights` · b = `values`, as an F unless `chi_square`.
-
-    `weights` is q × coefficients, and `values` has q entries.
-    """
-    deviations = weights @ estimate.fitted.coefficients - np.ravel(values)
-    test = hypotheses.wald(estimate.fitted, deviations, weights)
-    return test if chi_square else hypotheses.as_f(estimate.fitted.problem, test, weights)
-
-
 def zero_coefficients(estimate: Estimate, positions: Sequence[int], chi_square: bool = False) -> Statistic:
     """The Wald test that the coefficients at `positions`, from 0, are zero; as an F unless `chi_square`."""
     df = None if chi_square else only_equation(estimate).df

@@ -182,14 +182,8 @@ class Estimate:
 
     def with_working(self, working: object, warnings: Iterable[Diagnostic] = ()) -> Estimate:
         """The same estimate, whose printout also shows the `working` behind it."""
-        changed = self.with_notices(warnings)
-        changed.working = working
-        return changed
-
-    def with_notices(self, notices: Iterable[Diagnostic]) -> Estimate:
-        """The same estimate with further warnings."""
         changed = copy.copy(self)
-        changed._notices = (*self._notices, *notices)
+        changed.working, changed._notices = working, (*self._notices, *warnings)
         vars(changed).pop("warnings", None)  # they are gathered again when next read
         return changed
 
