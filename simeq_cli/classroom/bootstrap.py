@@ -67,27 +67,24 @@ def bootstrap(
     sampled: SampledModel,
     fitted: FittedSystem,
     scheme: Scheme,
-    world: TrueModel | None,
+    true_model: TrueModel | None,
     draws: int,
     seed: int,
 ) -> Bootstrap:
-    """Estimate again on `draws` samples. `world` is the fitted model, for the schemes of residuals."""
+    """Estimate again on `draws` samples. Only the schemes of residuals take a `true_model`."""
     check_draws("--bootstrap", draws, len(fitted.coefficients))
     generator, sample = random_generator(seed), sampled.sample
     reestimator = Reestimator(sampled, [fitted], std_errors=False)
     widening = 1.0
-    if world is not None:
-        sampler = _residual_sampler(world, is_wild=scheme == "wild residuals")
+    if true_model is not None:
+        sampler = _residual_sampler(true_model, is_wild=scheme == "wild residuals")
     elif scheme == "wild":
         sampler = _wild_sampler(sampled, fitted, reestimator)
-        coverage = fitted.problem.options.coverage
-        widening = two_sided_critical(coverage, sample.clusters[0].levels - 1) / two_sided_critical(
-            coverage, None
-        )
+        coverage, degrees = fitted.problem.options.coverage, sample.clusters[0].levels - 1
+        widening = two_sided_critical(coverage, degrees) / two_sided_critical(coverage, None)
     else:
-        sampler = _group_sampler(
-            sample, sample.clusters[0].codes if sample.clusters else np.arange(sample.nobs)
-        )
+        groups = sample.clusters[0].codes if sample.clusters else np.arange(sample.nobs)
+        sampler = _group_sampler(sample, groups)
 
     kept = []
     for size in reestimator.batch_sizes(draws, sample.nobs):
@@ -124,22 +121,24 @@ def _group_sampler(sample: Sample, groups: Ints) -> Sampler:
     return draw
 
 
-def _residual_sampler(world: TrueModel, is_wild: bool) -> Sampler:
+def _residual_sampler(true_model: TrueModel, is_wild: bool) -> Sampler:
     """Draws each period's residuals together, so that their correlation across equations is kept.
 
     A wild draw leaves each in its period and changes its sign, which keeps any heteroskedasticity
     (Gonçalves and Kilian, 2004, Journal of Econometrics 123).
     """
-    residuals, rows = world.residuals, world.residuals.shape[1]
+    residuals, rows = true_model.residuals, true_model.residuals.shape[1]
     if not is_wild:
         residuals = residuals - residuals.mean(axis=1, keepdims=True)
     # Residuals are smaller than the errors, by the degrees of freedom that the fit used.
-    residuals = residuals * np.sqrt(rows / world.residual_df)[:, None]
+    residuals = residuals * np.sqrt(rows / true_model.residual_df)[:, None]
 
     def draw(generator: np.random.Generator, size: int) -> RowBatch:
         if is_wild:
-            return RowBatch(world.draw(residuals * generator.choice([-1.0, 1.0], size=(size, 1, rows))))
-        return RowBatch(world.draw(residuals[:, generator.integers(rows, size=(size, rows))].swapaxes(0, 1)))
+            errors = residuals * generator.choice([-1.0, 1.0], size=(size, 1, rows))
+        else:
+            errors = residuals[:, generator.integers(rows, size=(size, rows))].swapaxes(0, 1)
+        return RowBatch(true_model.draw(errors))
 
     return draw
 
@@ -150,23 +149,22 @@ def _wild_sampler(sampled: SampledModel, fitted: FittedSystem, reestimator: Rees
     With few clusters the residuals are much too small, so each cluster's are those of the fit without it:
     the WCU-S bootstrap of MacKinnon, Nielsen and Webb (2023), Journal of Applied Econometrics 38.
     """
-    world = LinearModel(estimated_part(sampled.model, fitted), fitted)
+    true_model = LinearModel(estimated_part(sampled.model, fitted), fitted)
     sample, (clusters,) = sampled.sample, sampled.sample.clusters
     values, count = sample.raw_values().T, clusters.levels
-    residuals = world.residuals.copy()
+    residuals = true_model.residuals.copy()
     for cluster in range(count):
         is_own = clusters.codes == cluster
-        (without,) = reestimator.estimate(RowBatch(values[None], (~is_own).astype(np.int64)[None]))[
-            0
-        ].coefficients
+        other_clusters = RowBatch(values[None], counts=np.where(is_own, 0, 1)[None])
+        without = reestimator.estimate(other_clusters)[0].coefficients[0]
         if np.isnan(without).any():  # the equation has a coefficient that rests on this cluster alone
             residuals[:, is_own] *= np.sqrt(count / (count - 1))
         else:
-            jackknifed = world.residuals_at(without)[:, is_own] * np.sqrt((count - 1) / count)
+            jackknifed = true_model.residuals_at(without)[:, is_own] * np.sqrt((count - 1) / count)
             residuals[: len(jackknifed), is_own] = jackknifed
 
     def draw(generator: np.random.Generator, size: int) -> RowBatch:
         weights = generator.choice(_WEBB_WEIGHTS, size=(size, 1, count))
-        return RowBatch(world.draw(residuals * weights[:, :, clusters.codes]))
+        return RowBatch(true_model.draw(residuals * weights[:, :, clusters.codes]))
 
     return draw

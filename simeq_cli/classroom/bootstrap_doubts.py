@@ -27,7 +27,8 @@ def doubts(found: BootstrapDraws, fitted: FittedSystem) -> list[Diagnostic]:
 def _failures(found: BootstrapDraws) -> list[Diagnostic]:
     kept, draws = len(found.coefficients), len(found.coefficients) + found.failed
     hint = _(
-        "a sample fails if a regressor does not vary in it, as a rare dummy may not, or if it has no solution"
+        "a sample fails if it has no solution, or if a rare dummy is never drawn; for fixed effects, use"
+        " --absorb in place of dummies"
     )
     if kept < max(2, found.failed):
         message = Message(

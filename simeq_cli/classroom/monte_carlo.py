@@ -73,12 +73,12 @@ class MonteCarlo(NamedTuple):
 def monte_carlo(
     sampled: SampledModel,
     truth: Estimate,
-    world: TrueModel,
+    true_model: TrueModel,
     estimates: Mapping[str, Estimate],
     draws: int,
     seed: int,
 ) -> MonteCarlo:
-    """Draw normal disturbances with the residuals' covariance, solve `world`, and estimate again.
+    """Draw normal disturbances with the residuals' covariance, solve `true_model`, and estimate again.
 
     `estimates` are those on the real data, by method. They say what is estimated, and how intervals are made.
     Every method sees the same samples.
@@ -87,26 +87,30 @@ def monte_carlo(
     check_draws("--draws", draws, sum(len(fitted.coefficients) for fitted in fits))
     generator, reestimator = random_generator(seed), Reestimator(sampled, fits, std_errors=True)
     tallies = [_Tally(estimate, truth, draws) for estimate in estimates.values()]
-    for batch in _batches(world, sampled.sample, reestimator, generator, draws):
+    for batch in _batches(true_model, sampled.sample, reestimator, generator, draws):
         for tally, found in zip(tallies, reestimator.estimate(batch), strict=True):
             tally.add(*found)
     results = tuple(tally.summary(method) for method, tally in zip(estimates, tallies, strict=True))
     warnings = tuple(_failures(result, draws) for result in results if result.failed)
-    return MonteCarlo(truth, draws, seed, world.supplied, world.is_dynamic, results, warnings)
+    return MonteCarlo(truth, draws, seed, true_model.supplied, true_model.is_dynamic, results, warnings)
 
 
 def _batches(
-    world: TrueModel, sample: Sample, reestimator: Reestimator, generator: np.random.Generator, draws: int
+    true_model: TrueModel,
+    sample: Sample,
+    reestimator: Reestimator,
+    generator: np.random.Generator,
+    draws: int,
 ) -> Iterator[Batch]:
     """The samples: as their cross-products if that will do, since it is much quicker, and else row by row."""
-    if isinstance(world, LinearModel) and world.can_draw_factors and not reestimator.needs_rows:
+    if isinstance(true_model, LinearModel) and true_model.can_draw_factors and not reestimator.needs_rows:
         for size in reestimator.batch_sizes(draws, 2 * len(sample.names)):
-            yield FactorBatch(world.draw_factors(generator, size))
+            yield FactorBatch(true_model.draw_factors(generator, size))
         return
     sample.need_rows("montecarlo")
-    root = linalg.root(world.error_covariance)
+    root = linalg.root(true_model.error_covariance)
     for size in reestimator.batch_sizes(draws, sample.nobs):
-        yield RowBatch(world.draw(root @ generator.standard_normal((size, len(root), sample.nobs))))
+        yield RowBatch(true_model.draw(root @ generator.standard_normal((size, len(root), sample.nobs))))
 
 
 class _Tally:

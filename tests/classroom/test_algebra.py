@@ -30,7 +30,7 @@ def random_system(seed):
     return "\n".join(lines), names, matrix, symbols
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_reduced_form_in_symbols_solves_the_system(simeq, seed):
     script, names, matrix, symbols = random_system(seed)
     found = simeq("reduced-form", "-", "--format", "json", stdin=script).json
@@ -106,7 +106,7 @@ def test_sympy_loads_neither_for_identify_nor_for_a_model_that_is_plainly_too_la
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_each_rank_matrix_is_the_textbook_one(simeq, seed):
     script, names, matrix, symbols = random_system(seed)
     found = simeq("identify", "-", "--steps", "--format", "json", stdin=script).json

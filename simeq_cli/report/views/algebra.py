@@ -46,15 +46,15 @@ class FormulaWriter:
             size = self.ratio(weight._replace(scale=abs(weight.scale)), as_factor=True)
             term = size if factor is None else times(size, factor)
             if weight.scale < 0:
-                term = joined([_sign("-"), term], " " if written else "")
+                term = in_a_row([_sign("-"), term], " " if written else "")
             elif written:
-                term = joined([_sign("+"), term])
+                term = in_a_row([_sign("+"), term])
             written.append(term)
         return written or [Formula("0", "0")]
 
     def weighted_sum(self, weights: Weights) -> Formula:
         """Of variables, such as C + I + G."""
-        return joined(self.terms([(Ratio(Fraction(w)), variable(name)) for name, w in weights.items()]))
+        return in_a_row(self.terms([(Ratio(Fraction(w)), variable(name)) for name, w in weights.items()]))
 
 
 def variable(name: str) -> Formula:
@@ -69,10 +69,11 @@ def times(left: Formula, right: Formula) -> Formula:
 
 
 def equals(left: Formula, right: Formula) -> Formula:
-    return joined([left, right], " = ")
+    return in_a_row([left, right], " = ")
 
 
-def joined(parts: Sequence[Formula], separator: str = " ") -> Formula:
+def in_a_row(parts: Sequence[Formula], separator: str = " ") -> Formula:
+    """Formulas one after another, with a separator that is the same in both notations."""
     return Formula(separator.join(part.text for part in parts), separator.join(part.latex for part in parts))
 
 

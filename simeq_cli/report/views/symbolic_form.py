@@ -19,7 +19,7 @@ from simeq_cli.messages import _
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.specification import CONST
 from simeq_cli.report.document import Block, Cell, Document, Formula, Formulas, Grid, Heading, Lines
-from simeq_cli.report.views.algebra import FormulaWriter, equals, joined, variable
+from simeq_cli.report.views.algebra import FormulaWriter, equals, in_a_row, variable
 
 _LONGEST_DENOMINATOR = 24  # characters; a longer one is given a letter
 _LONGEST_LINE = 76  # characters; a longer equation gets a line for each term
@@ -107,10 +107,10 @@ def _structure(model: Model, writer: FormulaWriter) -> list[Formula]:
         for coefficient, term in zip(model.constraints.coefficients(number), equation.terms, strict=True):
             terms.append((_as_ratio(polynomial_of(model.constraints.overall(coefficient))), _term(term.name)))
         terms.append((Ratio(Fraction(1)), writer.symbol(_error(number))))
-        lines.append(equals(variable(equation.dependent), joined(writer.terms(terms))))
+        lines.append(equals(variable(equation.dependent), in_a_row(writer.terms(terms))))
     for identity in model.identities:
         terms = [(Ratio(weight), _term(name)) for name, weight in identity.weights.items()]
-        lines.append(equals(variable(identity.variable), joined(writer.terms(terms))))
+        lines.append(equals(variable(identity.variable), in_a_row(writer.terms(terms))))
     return lines
 
 
@@ -129,8 +129,8 @@ def _solution(result: SymbolicForm, name: str, writer: FormulaWriter) -> list[Fo
     weighted += [(ratio, writer.symbol(_error(n))) for n, ratio in enumerate(result.disturbances[name])]
     first, *others = writer.terms(weighted)
     left = variable(name)
-    whole = equals(left, joined([first, *others]))
+    whole = equals(left, in_a_row([first, *others]))
     if len(whole.text) <= _LONGEST_LINE:
         return [whole]
     indent = Formula(" " * len(name), rf"\phantom{{{left.latex}}}")
-    return [equals(left, first), *(joined([indent, term]) for term in others)]
+    return [equals(left, first), *(in_a_row([indent, term]) for term in others)]

@@ -81,7 +81,7 @@ def _remarks(working: Working) -> list[Text]:
     if working.model.constraints.ties:
         remarks.append(_("Each equation is worked alone, without the restrictions across equations."))
     if working.method not in _DIRECT_METHODS:
-        start = "OLS" if working.method == "sur" else "2SLS"
+        start = method_label("ols" if working.method == "sur" else "2sls")
         remarks.append(
             _(
                 "This is the working of {start}; the estimates by {method} differ from its results.",

@@ -65,9 +65,10 @@ def with_bootstrap(system: SystemAnalysis, estimate: Estimate) -> Estimate:
     options, fitted = estimate.options, estimate.fitted
     sampled = system.sampled(options)
     scheme = choose_scheme(sampled, options)
-    world = _true_model(system, sampled, fitted) if scheme in ("residuals", "wild residuals") else None
+    true_model = _true_model(system, sampled, fitted) if scheme in ("residuals", "wild residuals") else None
     seed = DEFAULT_SEED if options.seed is None else options.seed
-    return estimate.with_resampling(*bootstrap(sampled, fitted, scheme, world, options.bootstrap or 0, seed))
+    draws, warnings = bootstrap(sampled, fitted, scheme, true_model, options.bootstrap or 0, seed)
+    return estimate.with_resampling(draws, warnings)
 
 
 def _true_model(system: SystemAnalysis, sampled: SampledModel, fitted: FittedSystem) -> TrueModel:
