@@ -9,7 +9,7 @@ import simeq_cli
 from simeq_cli.arrays import Floats
 
 _YEARS, _AHEAD, _BURN_IN = 25, 5, 30
-_SAMPLES, _QUICK_SAMPLES, _DRAWS = 1000, 30, 400
+_SAMPLES, _QUICK_SAMPLES, _DRAWS = 1000, 30, 500
 _LEAST_COVERAGE = {1: 92, 5: 90}  # with draws, by steps ahead
 _SCRIPT = f"""
 smpl 2 {_YEARS + 1}

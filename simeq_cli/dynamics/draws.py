@@ -59,11 +59,14 @@ def draw(fitted: FittedSystem, sampling: Sampling, positions: int) -> tuple[Floa
     if not problem.options.df_corr:
         np.multiply(errors, to_unbiased[problem.model.constraints.owner, None], out=errors)
     shape = positions, len(freedom), sampling.draws
-    disturbances: Floats
-    if sampling.disturbances == "normal":
-        disturbances = error_root(fitted) @ generator.standard_normal(shape)
-    else:
-        disturbances = _resampled(fitted, shape, generator)
+    disturbances: Floats = error_root(fitted) @ generator.standard_normal(shape)
+    if sampling.disturbances == "resampled":
+        # A few residuals have no tails, so they are smoothed, with their covariance kept: Silverman (1986),
+        # Density Estimation for Statistics and Data Analysis, section 6.4.1.
+        bandwidth = 1.06 * problem.sample.nobs**-0.2
+        disturbances = (_resampled(fitted, shape, generator) + bandwidth * disturbances) / np.hypot(
+            1, bandwidth
+        )
     return fitted.coefficients[:, None] + errors * scales, disturbances * to_unbiased[:, None] * scales
 
 
