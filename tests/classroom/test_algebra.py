@@ -160,7 +160,7 @@ def test_the_formulas_compile_in_latex_whatever_the_names(simeq, tmp_path):
     ]
     assert r"\frac{b_{13}}{1 - b_{12}\,b_{22}}" in parts[0]
     page = (
-        "\\documentclass{article}\\usepackage{booktabs,longtable}\\begin{document}\n"
+        "\\documentclass{article}\\usepackage{booktabs,dcolumn,longtable}\\begin{document}\n"
         + "\n".join(parts)
         + "\\end{document}"
     )
