@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, MutableMapping, Sequence
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,6 +13,7 @@ from simeq_cli.data import clock
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, located
 from simeq_cli.expressions.functions import SUMMARIES, apply
 from simeq_cli.expressions.series import (
+    ONE,
     Applied,
     Clock,
     Column,
@@ -29,16 +31,24 @@ from simeq_cli.readers.table import Table
 
 
 class Computed(Series):
-    """A series that holds its values and has no definition, such as residuals or random draws.
+    """A series that holds its values and has no formula, such as residuals or a running sum.
 
-    `origins` names the series that it was computed from. It `is_simulated` if it owes its values to
-    no data: that is, to random draws, to an estimate or to a matrix.
+    `made_from` are the series that it was computed from, so that a model can tell whether it is
+    endogenous. It `is_simulated` if it owes its values to random draws, to an estimate or to a matrix.
     """
 
     def __init__(
-        self, values: Floats, origins: frozenset[str] = frozenset(), is_simulated: bool = False
+        self, values: Floats, made_from: tuple[Series, ...] = (), is_simulated: bool = False
     ) -> None:
-        self.values, self.origins, self.is_simulated = values, origins, is_simulated
+        self.values, self.ingredients, self.is_simulated = values, made_from, is_simulated
+        self.depth = 0  # how many definitions lie one on another beneath it
+
+    @property
+    def made_from(self) -> tuple[Series, ...]:
+        return self.ingredients
+
+
+_NOT_KEPT = (Applied, Constant, Computed)
 
 
 class Dataset:
@@ -62,9 +72,22 @@ class Dataset:
 
     def values(self, series: Series) -> Floats:
         """The values in every row. They are shared, so the caller must not change them."""
+        if series is ONE:
+            return self._ones
+        if type(series) is Computed:
+            return self._known.get(series, series.values)
+        if (found := self._known.get(series)) is None:
+            with np.errstate(all="ignore"):
+                found = self._evaluate(series)
+        return self._spread(found)
+
+    @cached_property
+    def _ones(self) -> Floats:
+        return self._spread(np.array(1.0))
+
+    def _evaluate(self, series: Series) -> Floats:
+        """Compute a node after all beneath it. An expression's intermediate results are not kept."""
         known = self._known
-        if (found := known.get(series)) is not None:
-            return self._spread(found)
         passing: dict[Series, Floats] = {}
         for node in walk([series], known):
             inputs = [passing[part] if part in passing else known[part] for part in node.inputs]
@@ -73,9 +96,9 @@ class Dataset:
             except SimeqError:
                 with located(node.span):
                     raise
-            if not isinstance(node, Applied | Constant | Computed):
+            if not isinstance(node, _NOT_KEPT):
                 known[node] = passing[node]
-        return self._spread(passing[series])
+        return passing[series]
 
     def flags(self, condition: Series) -> Flags:
         """Where a condition holds. It does not where it is missing."""
@@ -126,8 +149,7 @@ class Dataset:
             return clock.window(node, _holds(first), _holds(rest[0]), self.warnings).astype(float)
         assert isinstance(node, Summary)
         present = first[_holds(rest[0]) & ~np.isnan(first)]
-        with np.errstate(all="ignore"):
-            return apply("+", float(SUMMARIES[node.function](present)) if len(present) else np.nan)
+        return apply("+", float(SUMMARIES[node.function](present)) if len(present) else np.nan)
 
     def _matches(self, match: Match) -> Floats:
         levels, codes = self.table.labels(match.column)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simeq_cli.data.dataset import Computed
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.expressions.series import Series, is_scalar
 from simeq_cli.messages import Message, _
@@ -80,23 +79,23 @@ def _is_arithmetic(expression: tree.Expression, session: Session) -> bool:
 
 def _assign_part(session: Session, statement: tree.Assignment) -> None:
     target, new = statement.target, evaluate(statement.value, session)
-
-    def changed(whole: Value, path: tuple[tree.Terms, ...]) -> Value:
-        indices = indices_of(whole, path[0], session)
-        part = changed(subscript(session, whole, indices), path[1:]) if path[1:] else new
-        return with_part(session, whole, indices, part)
-
     before = evaluate(target, session)
-    after = changed(before, statement.path)
+    after = _changed(session, before, statement.path, new)
     if isinstance(after, Series):
         variables.checked_kind(session.scope, target, "series")
-        assert isinstance(after, Computed)
-        after.origins = getattr(
-            before, "origins", frozenset()
-        )  # it is the same variable, with a cell changed
-        variables.replace_series(session.scope, session.scope.spelling(target.text) or target.text, after)
+        assert isinstance(before, Series)
+        name = session.scope.spelling(target.text) or target.text
+        variables.replace_series(session.scope, name, variables.revised(before, session.values(after)))
     elif after is not before:
         variables.assign(session, target, after)
+
+
+def _changed(session: Session, whole: Value, path: tuple[tree.Terms, ...], new: Value) -> Value:
+    """`whole` with `new` at the end of a path of subscripts, as in `b.m[1,2] = new`."""
+    indices = indices_of(whole, path[0], session)
+    if len(path) > 1:
+        new = _changed(session, subscript(session, whole, indices), path[1:], new)
+    return with_part(session, whole, indices, new)
 
 
 def declare(session: Session, statement: tree.Declaration) -> None:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from simeq_cli.data.dataset import Computed
 from simeq_cli.errors import SimeqError, located
 from simeq_cli.expressions.series import ONE, Constant, Series
 from simeq_cli.messages import Message, _, did_you_mean
@@ -20,13 +22,13 @@ from simeq_cli.script.expressions import (
 )
 from simeq_cli.script.library.operators import BINARY, UNARY, choose, matrix_literal
 from simeq_cli.script.library.subscripts import ALL, Index, Range, end_of, subscript
+from simeq_cli.script.library.table import Argument, Function, find_function, function_names
 from simeq_cli.script.library.values import Bundle, Matrix, Pointer, SeriesList, Value, copied, is_true
 from simeq_cli.script.scope import NotYetKnown
 from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Terms, Word, parts_of
 from simeq_cli.syntax.unsupported import check_function
 
 if TYPE_CHECKING:
-    from simeq_cli.script.library.table import Argument, Function
     from simeq_cli.script.session import Session
 
 
@@ -48,10 +50,16 @@ def evaluate_or_null(expression: Expression, session: Session) -> Value | None:
     return evaluate(expression, session)
 
 
+@cache
+def _access() -> Callable[[Session, Word, Terms | None], Value]:
+    """The accessors are imported once, and only by a script that uses one."""
+    from simeq_cli.script.accessors.table import access
+
+    return access
+
+
 def library_function(name: Word) -> Function:
     """The function of the language that has this name."""
-    from simeq_cli.script.library.table import find_function, function_names
-
     if (found := find_function(name.text)) is not None:
         return found
     check_function(name.text, name.span)
@@ -65,7 +73,7 @@ def indices_of(value: Value, indices: Terms, session: Session) -> list[Index]:
     """The indices of a subscript of `value`."""
     found = []
     for position, index in enumerate(indices):
-        if isinstance(index, Literal | Word) and index.text != "end":
+        if isinstance(index, (Literal, Word)) and index.text != "end":
             found.append(_index(value, index, session))
             continue
         scalars = session.scope.scalars
@@ -94,13 +102,12 @@ def _index(value: Value, index: Expression, session: Session) -> Index:
 
 
 def _name(word: Word, session: Session) -> Value:
-    if (value := variables.lookup(session, word.text)) is not None and not isinstance(value, Series):
+    value = variables.lookup(session, word.text)
+    if value is not None and (type(value) is Computed or not isinstance(value, Series)):
         return value
     scope = session.scope
     if value is None and "$" in word.text:
-        from simeq_cli.script.accessors.table import access
-
-        return access(session, word, None)
+        return _access()(session, word, None)
     if value is None and session.callers and (member := lists.passed_in_list(scope, word.text)):
         return member
     series = scope.get(word)
@@ -129,9 +136,7 @@ def _call(call: Call, session: Session) -> Value:
     if session.is_checking:
         raise NotYetKnown
     if "$" in name:
-        from simeq_cli.script.accessors.table import access
-
-        return access(session, call.callee, call.arguments)
+        return _access()(session, call.callee, call.arguments)
     if name in session.functions:
         value = session.functions[name].call(session, call)
         if value is None:

@@ -11,7 +11,7 @@ import numpy as np
 from simeq_cli.data.dataset import Computed
 from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.functions import apply
-from simeq_cli.expressions.series import Applied, Lag, Series, walk
+from simeq_cli.expressions.series import Applied, Lag, Series, sources, walk
 from simeq_cli.messages import Message, _
 from simeq_cli.script import variables
 from simeq_cli.script.evaluation import evaluate
@@ -28,7 +28,7 @@ def set_recursively(session: Session, target: Word, expression: Expression) -> N
     """As in gretl, the first rows, whose lags are missing, keep the values that they had."""
     scope = session.scope
     before = scope.series[target.text]
-    own = Computed(np.array(session.values(before)), frozenset([_MARK]))
+    own = Computed(np.array(session.values(before)))
     own.name, scope.series[target.text] = target.text, own
     try:
         formula = converted(evaluate(expression, session), "series", session)
@@ -46,11 +46,8 @@ def set_recursively(session: Session, target: Word, expression: Expression) -> N
         has_started = has_started or math.isfinite(value)
         if has_started:
             values[row] = value if math.isfinite(value) else math.nan
-    result = variables.computed(np.array(values), [before, *others])
+    result = variables.revised(before, np.array(values), others)
     variables.replace_series(scope, target.text, result)
-
-
-_MARK = " recursive"  # no name has a leading space
 
 
 def _by_row(
@@ -68,7 +65,7 @@ def _by_row(
         return column.__getitem__
 
     for node in walk([formula], {own}):
-        if isinstance(node, Computed) and _MARK in node.origins:
+        if isinstance(node, Computed) and own in sources(node):
             message = Message(
                 "recursive-function", "a series cannot be set from its own lag through this function"
             )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Computed
 from simeq_cli.errors import SimeqError, Span
-from simeq_cli.expressions.series import MISSING, ONE, Applied, Constant, Lag, Named, Series, sources
+from simeq_cli.expressions.series import MISSING, ONE, Applied, Constant, Lag, Named, Series, columns_behind
 from simeq_cli.messages import Message, _
 from simeq_cli.model.specification import CONST
 from simeq_cli.script import lists
@@ -46,6 +46,9 @@ class _Defined(Named):
     is_simulated = False
 
 
+_TRACKED = (_Defined, Computed)
+
+
 def kind_named(scope: Scope, name: str) -> Kind | None:
     """The kind of the variable of this name, if there is one."""
     if name in scope.scalars:
@@ -77,7 +80,8 @@ def assign(session: Session, target: Word, value: Value | None, declared: Kind |
     kind = checked_kind(scope, target, declared) or kind_of(0.0 if value is None else value)
     if kind == "scalar" and isinstance(value, Series):
         raise not_one_number(target.span)
-    value = converted(value, kind, session)
+    if kind != "series" or not isinstance(value, Series):
+        value = converted(value, kind, session)
     if isinstance(value, float):
         scope.scalars[name] = Constant(value)
     elif isinstance(value, Series):
@@ -124,15 +128,19 @@ def define_series(session: Session, name: str, value: Series) -> Series:
     name = scope.spelling(name, defining=True) or name
     if scope.source is None and scope.notes.is_strict:
         raise SimeqError(*no_data())
+    series: Series
+    if type(value) is Computed and value.is_simulated and value.name is None and scope.sample is ONE:
+        series = Computed(value.values, is_simulated=True)  # the usual line of a Monte Carlo loop
+        replace_series(scope, name, series)
+        return series
     outside = scope.series.get(name, MISSING)
     parts = _ingredients(value)
-    is_simulated = any(getattr(part, "is_simulated", False) for part in parts)
-    beneath = parts if scope.sample is ONE else [*parts, outside]
-    depth = 1 + max((part.depth for part in beneath if isinstance(part, _Defined)), default=0)
+    is_simulated = _any_simulated(parts)
     is_mixture = is_simulated and (len(parts) > 1 or parts[0].name is None)
-    series: Series
+    depth = 0 if is_mixture else _depth_over(parts if scope.sample is ONE else [*parts, outside])
     if not session.is_checking and (is_mixture or (depth > _DEEPEST and session.is_repeating)):
-        series = Computed(_in_sample(session, value, outside), frozenset(), is_simulated)
+        made_from = () if is_simulated else tuple(columns_behind(value))
+        series = Computed(_in_sample(session, value, outside), made_from, is_simulated)
         series.name = name
     else:
         series = _Defined(name, value, scope.sample, outside)
@@ -144,7 +152,7 @@ def define_series(session: Session, name: str, value: Series) -> Series:
 def renamed(name: str, series: Series) -> Series:
     """The same values under another name, as a function's parameter has them."""
     alias = _Defined(name, series, ONE, MISSING)
-    alias.is_simulated = any(getattr(part, "is_simulated", False) for part in _ingredients(series))
+    alias.is_simulated = _any_simulated(_ingredients(series))
     return alias
 
 
@@ -154,17 +162,36 @@ def replace_series(scope: Scope, name: str, series: Series) -> None:
     scope.add(name, series)
 
 
-def computed(values: Floats, made_from: Iterable[Series]) -> Series:
+def computed(values: Floats, made_from: Sequence[Series]) -> Computed:
     """A series that holds these values, which were computed from those series."""
+    if not made_from:
+        return Computed(values, is_simulated=True)
     parts = [part for series in made_from for part in _ingredients(series)]
-    if not parts or any(getattr(part, "is_simulated", False) for part in parts):
-        return Computed(values, frozenset(), True)
-    origins: set[str] = set()
-    for part in parts:
-        for node in sources(part):
-            origins.update(node.origins if isinstance(node, Computed) else ())
-            origins.update([node.name] if node.name else ())
-    return Computed(values, frozenset(origins))
+    result = Computed(values, tuple(made_from), not parts or _any_simulated(parts))
+    result.depth = _depth_over(parts)
+    return result
+
+
+def revised(before: Series, values: Floats, using: Sequence[Series] = ()) -> Series:
+    """A variable with some of its values changed, perhaps `using` other series.
+
+    It is still the same variable, so it is made from what it was made from, and not from its old self.
+    """
+    if _any_simulated([before, *(part for series in using for part in _ingredients(series))]):
+        return Computed(values, is_simulated=True)
+    changed = Computed(values, (*before.made_from, *using))
+    changed.depth = _depth_over([before, *using]) if using else _depth_over([before]) - 1
+    if changed.depth > _DEEPEST:
+        return Computed(values, tuple(columns_behind(changed)))
+    return changed
+
+
+def _any_simulated(parts: Iterable[Series]) -> bool:
+    return any(isinstance(part, _TRACKED) and part.is_simulated for part in parts)
+
+
+def _depth_over(parts: Iterable[Series]) -> int:
+    return 1 + max((part.depth for part in parts if isinstance(part, _TRACKED)), default=0)
 
 
 def _in_sample(session: Session, value: Series, outside: Series) -> Floats:
@@ -180,7 +207,7 @@ def _ingredients(value: Series) -> list[Series]:
     waiting = [value]
     while waiting:
         node = waiting.pop()
-        if isinstance(node, Applied | Lag):
+        if isinstance(node, (Applied, Lag)):
             waiting += node.inputs
         elif not isinstance(node, Constant):
             found[node] = None

@@ -41,3 +41,15 @@ def test_a_command_prints(run, lines, expected):
 def test_a_command_that_cannot_apply_says_why(run, lines, cause):
     outcome = run("open kmenta.csv\n" + lines)
     assert outcome.status == 1 and cause in " ".join(outcome.err.split())
+
+
+@pytest.mark.parametrize("definition", ["series S = cum(I)", "series S = 0\nS = 0.9*S(-1) + I"])
+def test_what_a_function_makes_from_an_endogenous_variable_is_no_instrument(simeq, folder, definition):
+    system = "equation C const X S\nequation I const X K(-1)\nidentity X = C + I + G\n"
+    (folder / "model.sys").write_text(f"open klein.csv\n{definition}\n{system}")
+    assert "S" in simeq("identify", "model.sys", "--format", "json").json["endogenous"]
+
+
+def test_a_function_of_a_series_own_lag_is_refused(run):
+    outcome = run("nulldata 9\nsetobs 1 1 --time-series\nseries y = 0\ny = cnorm(y(-1) + normal())")
+    assert outcome.status == 1 and "its own lag" in outcome.err

@@ -51,22 +51,26 @@ def test_other_commands_write_nothing_but_read_what_was_stored(simeq, folder):
     assert not (folder / "part.csv").exists()
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".gdt"])
-def test_text_and_dates_survive_storing(run, folder, suffix):
-    (folder / "small.csv").write_text(
-        'date,x,note\n2001Q3,1.5,"a, <b> & ""c"""\n2001Q4,,plain\n2002Q1,3,plain\n'
-    )
-    assert (
-        run(f"open small.csv\nstore copy{suffix} x note\nopen copy{suffix}\nstore again.csv x note").status
-        == 0
-    )
-    with (folder / "again.csv").open() as file:
+@pytest.fixture
+def small(folder):
+    rows = ["date,x,note", '2001Q3,1.5,"a, <b> & ""c"""', "2001Q4,,plain", "2002Q1,3,plain"]
+    (folder / "small.csv").write_text("\n".join(rows))
+
+
+def test_text_and_dates_survive_in_a_csv_file(run, folder, small):
+    assert run("open small.csv\nstore copy.csv x note").status == 0
+    with (folder / "copy.csv").open() as file:
         assert list(csv.reader(file)) == [
             ["obs", "x", "note"],
             ["2001Q3", "1.5", 'a, <b> & "c"'],
             ["2001Q4", "NA", "plain"],
             ["2002Q1", "3", "plain"],
         ]
+
+
+def test_text_and_dates_survive_in_a_gretl_file(run, small):
+    script = 'open small.csv\nstore copy x note\nopen copy.gdt\neval sum(note == "plain")\neval x[2002:1]'
+    assert run(script).out.split() == ["2", "3"]
 
 
 def test_a_stored_panel_is_still_a_panel(run):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from simeq_cli.data.dataset import Computed, Dataset
 from simeq_cli.errors import SimeqError, Span
+from simeq_cli.estimators.quick import fit_quickly
 from simeq_cli.expressions.series import ONE, Series
 from simeq_cli.messages import Message, _
 from simeq_cli.script import lists
@@ -66,8 +68,6 @@ def _weighted(
 
 def _fitted_quickly(session: Session, text: SystemText, statement: tree.Regression) -> bool:
     """Fit a plain quiet regression from its columns, once its line has been through the full checks."""
-    from simeq_cli.estimators.quick import fit_quickly
-
     options, equation = statement.options, statement.equation
     is_quiet = "quiet" in options or session.progressive is not None or session.is_quiet
     if not is_quiet or statement.keyword == "wls" or not options.keys() <= _QUICK_OPTIONS:
@@ -87,11 +87,11 @@ def _fitted_quickly(session: Session, text: SystemText, statement: tree.Regressi
         return False
     rows, values = session.rows, source.content.values
     try:
-        columns = np.array([values(dependent), *(values(series) for _name, series in (*terms, *instruments))])
+        columns = np.array([values(dependent), *[values(term[1]) for term in terms], *map(values, outside)])
     except SimeqError:  # perhaps a column of text
         return False
     columns = columns.take(rows, axis=1)
-    if np.isnan(columns.sum()):
+    if math.isnan(columns.sum()):
         complete = ~np.isnan(columns).any(axis=0)
         rows, columns = rows[complete], columns[:, complete]
     regressors = list(columns[1 : len(terms) + 1])

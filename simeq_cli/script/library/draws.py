@@ -99,7 +99,9 @@ def random_matrix(
 def normal_series(context: Context, mean: float = 0.0, deviation: float = 1.0) -> Series:
     if deviation < 0:
         raise wrong_parameters("normal", "N")
-    return from_sample(context, context.random.normal(mean, deviation, len(context.rows)))
+    size = len(context.rows)
+    draws = context.random.normal(mean, deviation, size)
+    return context.series(draws) if size == context.timeline.size else from_sample(context, draws)
 
 
 @function("uniform")

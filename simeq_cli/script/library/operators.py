@@ -1,4 +1,4 @@
-"""The operators, for each kind of operand. On series they add nodes to the graph, and compute nothing."""
+"""The operators, for each kind of operand. On series they add nodes to the graph of definitions."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from simeq_cli.arrays import Floats
+from simeq_cli.data.dataset import Computed
 from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.functions import apply
 from simeq_cli.expressions.series import Applied, Constant, Series
@@ -61,6 +63,10 @@ def _binary(symbol: str) -> Binary:
 
     def operate(context: Context, left: Value, right: Value) -> Value:
         if on_numbers is None or type(left) is not float or type(right) is not float:
+            if on_numbers is not None and (isinstance(left, Series) or isinstance(right, Series)):
+                first, second = _as_node(left), _as_node(right)
+                if first is not None and second is not None:
+                    return _on_series(symbol, first, second)
             return _on_other_kinds(context, symbol, left, right)
         if math.isnan(left) or math.isnan(right):
             return math.nan if symbol == "-" else float(apply(symbol, left, right))
@@ -76,7 +82,7 @@ def _binary(symbol: str) -> Binary:
 def _on_other_kinds(context: Context, symbol: str, left: Value, right: Value) -> Value:
     result: Value | None = None
     if isinstance(left, Series | float | Matrix) and isinstance(right, Series | float | Matrix):
-        result = _on_numeric(context, symbol, left, right)
+        result = matrix_operators.operate(symbol, _as_matrix(context, left), _as_matrix(context, right))
     elif isinstance(left, str):
         result = _on_strings(symbol, left, right)
     elif isinstance(left, Array):
@@ -97,25 +103,29 @@ def _on_other_kinds(context: Context, symbol: str, left: Value, right: Value) ->
     return result
 
 
-def _on_numeric(
-    context: Context, symbol: str, left: Series | float | Matrix, right: Series | float | Matrix
-) -> Value:
-    if symbol in _ON_NUMBERS and (isinstance(left, Series) or isinstance(right, Series)):
-        first, second = _as_node(left), _as_node(right)
-        if first is not None and second is not None:
-            if symbol == "-":
-                return Applied("+", first, Applied("neg", second))
-            return Applied(symbol, first, second)
-    return matrix_operators.operate(symbol, _as_matrix(context, left), _as_matrix(context, right))
+def _on_series(symbol: str, left: Series, right: Series) -> Series:
+    first, second = _simulated_values(left), _simulated_values(right)
+    if first is not None and second is not None and Computed in (type(left), type(right)):
+        # Simulated data keep no formula, so a Monte Carlo loop is spared the graph.
+        values = apply("+", first, -second) if symbol == "-" else apply(symbol, first, second)
+        return Computed(values, is_simulated=True)
+    return Applied("+", left, Applied("neg", right)) if symbol == "-" else Applied(symbol, left, right)
+
+
+def _simulated_values(series: Series) -> Floats | float | None:
+    """The values of a constant, or of random draws and the like that are made from no other series."""
+    if type(series) is Computed and series.is_simulated and not series.ingredients:
+        return series.values
+    return series.value if type(series) is Constant else None
 
 
 def _as_node(value: Value) -> Series | None:
     """A series, or one number as a series. Anything else is None."""
+    if isinstance(value, Series):
+        return value
     if isinstance(value, Matrix) and value.values.size == 1:
         return Constant(float(value.values[0, 0]))
-    if isinstance(value, float):
-        return Constant(value)
-    return value if isinstance(value, Series) else None
+    return Constant(value) if isinstance(value, float) else None
 
 
 def _as_matrix(context: Context, value: Series | float | Matrix) -> Matrix:

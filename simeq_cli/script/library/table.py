@@ -191,7 +191,7 @@ def as_value(result: Any) -> Value:
     if isinstance(result, np.ndarray) and result.ndim:
         values = np.asarray(result, dtype=float)
         return Matrix(values if values.ndim == 2 else values[:, None])
-    if isinstance(result, float | int | np.generic | np.ndarray):
+    if isinstance(result, (float, int, np.generic, np.ndarray)):
         number = float(result)
         return number if math.isfinite(number) else math.nan
     if isinstance(result, list):
