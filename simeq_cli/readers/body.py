@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, PluralMessage, Text, _
 from simeq_cli.readers.cells import is_number, is_word
@@ -15,6 +17,19 @@ from simeq_cli.readers.table import SetAside
 _NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?)(\s*:|\.?\s)|[*©†]+\s", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d]+\b")
 _SPREADSHEET_ERROR = re.compile(r"#(#+|[A-Z¡¿/0]+[!?]|N/[AD])", re.IGNORECASE)
+
+
+class Batch(NamedTuple):
+    """Consecutive rows of data. Columns go by position, and come as numbers already or as cells."""
+
+    lines: Sequence[int] | Ints
+    numbers: Mapping[int, Floats]
+    cells: Mapping[int, Any]  # each a sequence of strings, or a column of polars
+
+    @classmethod
+    def of(cls, rows: list[Record], wanted: Iterable[int]) -> Batch:
+        columns = {position: [cells[position] for _line, cells in rows] for position in wanted}
+        return cls([line for line, _cells in rows], {}, columns)
 
 
 class Body:

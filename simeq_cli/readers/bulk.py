@@ -16,10 +16,9 @@ import numpy as np
 import polars as pl
 
 from simeq_cli.arrays import Ints
-from simeq_cli.readers.body import Body
+from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import MISSING, Notation, as_label
 from simeq_cli.readers.content import count_byte
-from simeq_cli.readers.grid import Batch
 from simeq_cli.readers.layout import Record
 from simeq_cli.readers.table import Labels
 from simeq_cli.readers.threads import mapped_ahead

@@ -12,10 +12,10 @@ from itertools import islice
 from simeq_cli.decoding import detect_encoding
 from simeq_cli.errors import OptionError, SimeqError
 from simeq_cli.messages import Message, Text, _
-from simeq_cli.readers.body import Body
+from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import Notation, is_number
 from simeq_cli.readers.content import Content
-from simeq_cli.readers.grid import Batch, Grid
+from simeq_cli.readers.grid import Grid
 from simeq_cli.readers.layout import Record, first_records
 from simeq_cli.readers.spellings import dates_across
 from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,24 +15,11 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, Text, _, listing
 from simeq_cli.readers import notation
-from simeq_cli.readers.body import Body
+from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import DECIMAL_HINT, UNITS, Notation, as_label, is_either_way, to_numbers
 from simeq_cli.readers.layout import Layout, Record, first_records
 from simeq_cli.readers.memory import labels_of_numbers
 from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, Labels, ReadOptions, Table
-
-
-class Batch(NamedTuple):
-    """Consecutive rows of data. Columns go by position, and come as numbers already or as cells."""
-
-    lines: Sequence[int] | Ints
-    numbers: Mapping[int, Floats]
-    cells: Mapping[int, Any]  # each a sequence of strings, or a column of polars
-
-    @classmethod
-    def of(cls, rows: list[Record], wanted: Iterable[int]) -> Batch:
-        columns = {position: [cells[position] for _line, cells in rows] for position in wanted}
-        return cls([line for line, _cells in rows], {}, columns)
 
 
 class Grid(ABC):

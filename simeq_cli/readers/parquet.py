@@ -6,7 +6,7 @@ import io
 import json
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,9 @@ _NO_PERIOD = -(2**63)
 
 
 def read(content: Content, options: ReadOptions) -> Table:
+    # Before version 2, polars otherwise warns of a column of periods, and forgets what it is.
+    with suppress(pl.exceptions.PolarsError):  # it is registered already
+        pl.register_extension_type("pandas.period", pl.Extension)
     file = content.path_or_bytes()
     # An absolute path cannot be taken for a URL.
     origin = io.BytesIO(file) if isinstance(file, bytes) else file.absolute()
