@@ -20,8 +20,9 @@ class Outcome(NamedTuple):
 
 @pytest.fixture(autouse=True, scope="session")
 def private_environment(tmp_path_factory):
-    """A bug shows its traceback, and the parser's cache stays out of the user's folders."""
+    """Messages are in English, a bug shows its traceback, and the parser's cache is a private one."""
     with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("SIMEQ_LANG", raising=False)
         patch.setenv("SIMEQ_TRACEBACK", "1")
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield

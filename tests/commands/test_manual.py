@@ -27,7 +27,8 @@ def pattern(shown):
 
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/commands.md", "docs/howto-applied.md"]
+    "page",
+    ["README.md", "docs/tutorial.md", "docs/tutorial.es.md", "docs/commands.md", "docs/howto-applied.md"],
 )
 def test_a_page_shows_what_its_commands_print(page, tmp_path):
     define = f'simeq() {{ {shlex.quote(sys.executable)} -m simeq_cli "$@"; }}; '

@@ -14,7 +14,7 @@ from simeq_cli.options import FORMATS, METHOD_TITLES
 from simeq_cli.report import plotting
 
 # The same in Spanish: symbols, and names.
-INTERNATIONAL = {"const", "inf", "det", "rho", "bartlett", "simeq"}
+INTERNATIONAL = {"const", "inf", "det", "rho", "utf", "bartlett", "simeq"}
 
 
 class Blotting(NullTranslations):
@@ -43,7 +43,7 @@ def words(text):
 
 def users_words(arguments):
     """Those of the command line, of its scripts without their comments, and of their data's headers."""
-    found = words(" ".join(arguments))
+    found = words(" ".join(arguments)) | {"year"}  # a column of klein.csv
     for script in (EXAMPLES / word for word in arguments if word.endswith(".sys")):
         text = re.sub("#.*", "", script.read_text("utf-8"))
         found |= words(text) - {"equation", "identity", "series", "system", "estimate", "open", "end"}
@@ -74,14 +74,15 @@ def users_words(arguments):
         "forecast klein.sys --from 1939 --draws 20 --seed 1",
         "montecarlo kmenta.sys --draws 20 --seed 1",
         "run grunfeld.sys mroz_steps.sys",
-        "data klein.csv year",
+        "data klein.csv",
     ],
 )
 def test_results_hold_only_templates_and_the_users_names(simeq, line):
     arguments = shlex.split(line)
     outcome = simeq(*arguments, "--lang", "es")
     assert "·" in outcome.out + outcome.err
-    assert words(outcome.out + outcome.err) - users_words(arguments) - INTERNATIONAL == set()
+    prose = re.sub("--[a-z-]+", "", outcome.out + outcome.err)
+    assert words(prose) - users_words(arguments) - INTERNATIONAL == set()
 
 
 @pytest.mark.parametrize(
@@ -114,3 +115,34 @@ def test_help_holds_only_templates_and_what_the_user_types(simeq, command):
     meanings = [line for line in page.splitlines() if not line.startswith("  simeq ")]
     prose = re.sub(r"(?m)^  (-\S+( \S+)*|[a-z-]+  )", "", "\n".join(meanings))
     assert words(prose) - words(" ".join([command, *FORMATS, *METHOD_TITLES])) - INTERNATIONAL == set()
+
+
+PROSE_KEYS = {"warnings", "reason", "cure", "caveat", "not_applicable", "failures"}
+
+
+def without_prose(value):
+    if isinstance(value, dict):
+        return {key: None if key in PROSE_KEYS else without_prose(item) for key, item in value.items()}
+    return [without_prose(item) for item in value] if isinstance(value, list) else value
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "identify rank_fails.sys",
+        "test kmenta.sys -m 3sls --bootstrap 20",
+        "compare kmenta.sys --paper -m ols,ils",
+        "reduced-form klein.sys",
+        "multipliers klein.sys --horizon 1",
+        "forecast klein.sys --from 1939",
+        "montecarlo kmenta.sys --draws 20",
+        "run kmenta.sys",
+        "data klein.csv",
+    ],
+)
+def test_what_programs_read_is_the_same_in_every_language(simeq, line):
+    def printed(format, lang):
+        return simeq(*line.split(), "--format", format, "--lang", lang)
+
+    assert printed("csv", "es").out == printed("csv", "en").out
+    assert without_prose(printed("json", "es").json) == without_prose(printed("json", "en").json)

@@ -40,6 +40,8 @@ _SPELLINGS = {
     "“": "{``}",
     "”": "{''}",
     "†": r"\dag{}",
+    "ª": r"\textsuperscript{a}",
+    "º": r"\textsuperscript{o}",
     "«": "{``}",
     "»": "{''}",
     "¿": "{?`}",
