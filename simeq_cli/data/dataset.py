@@ -138,6 +138,9 @@ class Dataset:
         if isinstance(node, Named):
             return inputs[0] if len(inputs) == 1 else np.where(_holds(inputs[1]), inputs[0], inputs[2])
         if isinstance(node, Clock):
+            fault = node.dating.timeline.fault
+            if node.reading == "time" and fault and fault not in self.warnings:
+                self.warnings.append(fault)
             return clock.read(node)
         first, *rest = map(self._spread, inputs)
         if isinstance(node, Lag):

@@ -141,5 +141,6 @@ def define_list(session: Session, statement: tree.NamedList) -> None:
 
 
 def check_not_recursive(name: str, value: tree.Expression, span: Span) -> None:
+    """Refuse a formula that uses a lag of the series that it defines."""
     if any(isinstance(part, tree.Call) and part.callee.text == name for part in tree.parts_of(value)):
         raise SimeqError(Message("own-lag", "{name} cannot be set from its own lag here", name=name), span)

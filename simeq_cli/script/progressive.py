@@ -11,6 +11,7 @@ from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.messages import Message, _, ngettext, pgettext
 from simeq_cli.report.document import Cell, Grid, Number
+from simeq_cli.script.commands.storing import data_target, store_matrix
 from simeq_cli.script.library.values import Matrix, Value, check_shape, label_of
 from simeq_cli.syntax import tree
 
@@ -54,8 +55,6 @@ class Progressive:
 
     def add_store(self, command: tree.Command) -> None:
         """Note the scalars of a `store`, as one more row of its file."""
-        from simeq_cli.script.commands.storing import data_target
-
         words = [term for term in command.terms if isinstance(term, tree.Word)]
         if not words or len(words) < len(command.terms):
             raise SimeqError(
@@ -75,8 +74,6 @@ class Progressive:
 
     def finish(self) -> None:
         """Print the means and standard deviations over the passes, and write the files."""
-        from simeq_cli.script.commands.storing import store_matrix
-
         for (line, dependent, _names), passes in self._models.items():
             self._session.show([_model_table(line, dependent, passes)])
         for passes in self._printed.values():

@@ -10,8 +10,9 @@ import numpy as np
 
 from simeq_cli.arrays import Floats
 from simeq_cli.expressions.functions import FUNCTIONS
-from simeq_cli.expressions.series import Applied, Series
+from simeq_cli.expressions.series import ONE, Applied, Series
 from simeq_cli.messages import pgettext
+from simeq_cli.script.library.matrix_operators import not_conformable
 from simeq_cli.script.library.table import as_value, function, wrong_argument
 from simeq_cli.script.library.values import Matrix, SeriesList, Value
 
@@ -36,8 +37,6 @@ def each_number(context: Context, name: str, kernel: Callable[..., Any], *operan
             )
     matrices = [array for array in arrays if isinstance(array, np.ndarray) and array.size != 1]
     if len({matrix.shape for matrix in matrices}) > 1:
-        from simeq_cli.script.library.matrix_operators import not_conformable
-
         raise not_conformable(name, matrices[0], matrices[-1])
     result = np.asarray(kernel(*arrays), dtype=float)
     if not has_series:
@@ -97,15 +96,24 @@ _KERNELS: dict[str, Callable[[Floats], Any]] = {
 }
 
 
+def _of_list(context: Context, name: str, series: SeriesList) -> Value:
+    """`log` of a list is the list of the logs. `ok` and `missing` tell whether a row is complete."""
+    if name in ("ok", "missing"):
+        complete = Applied("ok", Applied("+", ONE, *series.members))
+        return complete if name == "ok" else Applied("!", complete)
+    members = [member for member in series.members if member is not ONE]
+    return SeriesList(
+        [context.define(f"l_{context.name_of(each)}", Applied("log", each)) for each in members]
+    )
+
+
 def _declare(name: str, kernel: Callable[[Floats], Any]) -> None:
     @function(name)
     def of_one_number(context: Context, x: Value) -> Value:
         if isinstance(x, Series) and name in FUNCTIONS:
             return Applied(name, x)
         if isinstance(x, SeriesList) and name in ("log", "ln", "ok", "missing"):
-            from simeq_cli.script.library.lists import of_list
-
-            return of_list(context, name, x)
+            return _of_list(context, name, x)
         return each_number(context, name, kernel, x)
 
 

@@ -28,17 +28,6 @@ if TYPE_CHECKING:
     from simeq_cli.script.library.context import Context
 
 
-def of_list(context: Context, name: str, series: SeriesList) -> Value:
-    """`log` of a list is the list of the logs. `ok` and `missing` tell whether a row is complete."""
-    if name in ("ok", "missing"):
-        complete = Applied("ok", Applied("+", ONE, *series.members))
-        return complete if name == "ok" else Applied("!", complete)
-    members = [member for member in series.members if member is not ONE]
-    return SeriesList(
-        [context.define(f"l_{context.name_of(each)}", Applied("log", each)) for each in members]
-    )
-
-
 def interactions(context: Context, dummies: Sequence[Series], others: Sequence[Series]) -> SeriesList:
     """`dummies ^ others`: each of `others` within each level of each of `dummies`."""
     members: list[Series] = []
