@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simeq_cli.errors import SimeqError, Span
+from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.series import Series, is_scalar
 from simeq_cli.messages import Message, _
 from simeq_cli.script import lists, variables
-from simeq_cli.script.command_options import check_options
 from simeq_cli.script.evaluation import evaluate, evaluate_or_null, indices_of
 from simeq_cli.script.expressions import compile_series, is_outside_graph
 from simeq_cli.script.library.subscripts import subscript, with_part
@@ -19,8 +18,6 @@ from simeq_cli.syntax import tree
 
 if TYPE_CHECKING:
     from simeq_cli.script.session import Session
-
-__all__ = ["assign", "check_not_recursive", "check_options", "declare", "define_list"]
 
 
 def assign(session: Session, statement: tree.Assignment) -> None:
@@ -138,9 +135,3 @@ def define_list(session: Session, statement: tree.NamedList) -> None:
     scope.lists[name] = tuple({(member.name, member.series): member for member in members}.values())
     scope.pending.discard(name)
     scope.note_terms(statement.terms)
-
-
-def check_not_recursive(name: str, value: tree.Expression, span: Span) -> None:
-    """Refuse a formula that uses a lag of the series that it defines."""
-    if any(isinstance(part, tree.Call) and part.callee.text == name for part in tree.parts_of(value)):
-        raise SimeqError(Message("own-lag", "{name} cannot be set from its own lag here", name=name), span)

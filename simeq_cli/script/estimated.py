@@ -163,7 +163,7 @@ class Estimated:
         if self._quick:
             fitted = self.coefficients @ np.array(self._quick.regressors)
             return fitted[:, None], (self._quick.dependent - fitted)[:, None]
-        from simeq_cli.report.views.fitted import fitted_columns
+        from simeq_cli.estimators import row_values
 
-        columns = list(fitted_columns(self.estimate).values())[1:]
-        return np.array(columns[1::3], dtype=float).T, np.array(columns[2::3], dtype=float).T
+        _rows, actuals, residuals = row_values.in_sample(self.estimate.fitted)
+        return actuals - residuals, residuals

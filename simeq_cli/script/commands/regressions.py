@@ -45,13 +45,22 @@ def regression(session: Session, statement: tree.Regression) -> None:
     if keyword == "wls":
         equation, options = _weighted(session, equation, options)
     text.statements.append(systems.expanded_equation(session, text, equation))
-    systems.estimate(
-        session, text, systems.request_for(session, keyword, text.method, options, statement.span)
-    )
+    systems.estimate(session, text, _request(session, statement._replace(options=options), text.method))
     if "liml" in options and ("robust" in options or "cluster" in options):
         session.warn(
             Message("robust-liml", "these standard errors are robust; gretl gives classical ones with --liml")
         )
+
+
+def _request(session: Session, statement: tree.Regression, method: str) -> Request:
+    """--jackknife is --robust under `set hc_version 3a`. So, as in gretl, time series get HAC errors."""
+    options = dict(statement.options)
+    if (jackknife := options.pop("jackknife", None)) is None:
+        return systems.request_for(session, statement.keyword, method, options, statement.span)
+    options["robust"] = jackknife
+    request = systems.request_for(session, statement.keyword, method, options, statement.span)
+    settings = session.settings.robust._replace(hc_version="3a")
+    return request._replace(choices={**request.choices, "robust_settings": settings})
 
 
 def _weighted(
