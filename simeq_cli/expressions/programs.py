@@ -7,9 +7,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from simeq_cli.errors import SimeqError
-from simeq_cli.expressions.formulas import formula
 from simeq_cli.expressions.series import Applied, Constant, Lag, Named, Series
-from simeq_cli.messages import Message, _
+from simeq_cli.messages import Message, _, listing
 
 ARGUMENT, SUM = "argument", "sum"
 
@@ -141,8 +140,8 @@ def _parts(node: Series, lag: int) -> list[tuple[Series, int]]:
         return [(sample, lag), (inside, lag), (outside, lag)]
     message = Message(
         "unsolvable-series",
-        "a series is computed from the endogenous {name} in a way that the solver cannot follow",
-        name=formula(node.made_from[0], lambda part: part.name),
+        "a series is computed from {names} in a way that the solver cannot follow",
+        names=listing(sorted(node.origins)),
     )
     raise SimeqError(message, node.span, _("write it as an identity, in current and lagged values"))
 

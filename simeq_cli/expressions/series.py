@@ -39,6 +39,7 @@ class Series:
     name: str | None = None
     inputs: tuple[Series, ...] = ()
     span: Span | None = None
+    origins: frozenset[str] = frozenset()  # of a series with no formula: the names it was computed from
 
     @property
     def made_from(self) -> tuple[Series, ...]:

@@ -15,10 +15,8 @@ from simeq_cli.expressions.series import (
     Column,
     Constant,
     Lag,
-    Match,
     Named,
     Series,
-    Summary,
     current_sources,
     ingredients,
     sources,
@@ -30,8 +28,8 @@ _SAME = 1e-9
 
 
 def data_definitions(specification: Specification) -> set[Series]:
-    """The named series that count as columns: simulated ones, and those that rearrange an identity."""
-    closed = _simulated(specification)
+    """The named series that count as columns: those made from none, and those that rearrange an identity."""
+    closed = _without_columns(specification)
     series = specification.series
     solved_by = {}
     for identity in specification.identities:
@@ -50,22 +48,16 @@ def data_definitions(specification: Specification) -> set[Series]:
     return closed
 
 
-def _simulated(specification: Specification) -> set[Series]:
-    """`series y = 1 + 2*x + u` with a drawn u is data: the model is not meant to solve it for x."""
+def _without_columns(specification: Specification) -> set[Series]:
+    """The named series that are made from no other, such as a trend, random draws or residuals."""
     closed: set[Series] = set()
-    drawn: set[Series] = set()
+    from_named: set[Series] = set()
     for node in ingredients(specification.series.values()):
-        if not node.made_from and not isinstance(node, Column | Constant | Summary | Clock | Match):
-            drawn.add(node)
-        elif isinstance(node, Named):
-            parts = current_sources(node, closed)
-            leaves = [part for part in parts if part in closed or part in drawn or isinstance(part, Column)]
-            is_drawn = not drawn.isdisjoint(leaves)
-            is_bare = not any(part.name for part in sources(node) - {node} if not isinstance(part, Clock))
-            if is_bare or (is_drawn and len(leaves) > 1):
-                closed.add(node)
-                if is_drawn:
-                    drawn.add(node)
+        if not from_named.isdisjoint(node.made_from) or isinstance(node, Column):
+            from_named.add(node)
+        elif node.name and not isinstance(node, Clock):
+            from_named.add(node)
+            closed.add(node)
     return closed
 
 

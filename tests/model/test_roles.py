@@ -166,3 +166,16 @@ def test_a_listed_instrument_is_one_but_a_warning_says_if_it_is_endogenous(instr
     found = model(f"equation log(C) const X\nidentity X = C + G\ninstr const G {instrument}")
     assert len(found.instruments) == 3
     assert words in messages(found)
+
+
+@pytest.mark.parametrize("definition", ["series K = cum(C)", "series K = 1\nseries K = 0.9*K(-1) + C"])
+def test_a_series_computed_from_an_endogenous_one_is_endogenous_and_needs_an_identity(definition):
+    system = simeq_cli.loads(f"{definition}\nequation C const K K(-1) G", DATA)
+    assert system.model.instruments == ("const", "K_1", "G")
+    with pytest.raises(SimeqError, match="that the solver cannot follow"):
+        system.forecast("ols")
+
+
+def test_simulated_series_count_as_columns():
+    text = "nulldata 50\nseries G = uniform() + 1\nseries C = uniform() + 1\nseries Y = C + G\n"
+    assert model(text + "equation log(C) const log(Y)\nidentity Y = C + G").instruments == ("const", "G")

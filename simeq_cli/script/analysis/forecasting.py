@@ -9,19 +9,16 @@ import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
 from simeq_cli.dynamics.disguised_lags import disguised_lags
-from simeq_cli.dynamics.draws import Sampling, Simulated, draw, summarised
+from simeq_cli.dynamics.draws import Sampling
 from simeq_cli.dynamics.forecast import DYNAMIC, MIXED, STATIC, Accuracy, Forecast, History, accuracy
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.linear_dynamics import is_explosive
-from simeq_cli.dynamics.linearisation import forecast_errors
 from simeq_cli.dynamics.reach import ForecastRows, bridged, choose_rows
 from simeq_cli.dynamics.relations import Relations
 from simeq_cli.dynamics.scenarios import Change
 from simeq_cli.dynamics.simulation import Simulator
-from simeq_cli.dynamics.solution import error_root
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
-from simeq_cli.expressions.series import Series, walk
-from simeq_cli.inference.distributions import two_sided_critical
+from simeq_cli.expressions.series import Series, sources, walk
 from simeq_cli.messages import Message, _
 from simeq_cli.model.resolver import Model, resolve
 from simeq_cli.script.analysis.estimation import SystemAnalysis, as_list, distinct
@@ -32,11 +29,10 @@ from simeq_cli.script.analysis.experiments import (
     instruments,
     read_scenarios,
 )
+from simeq_cli.script.analysis.uncertainty import normal_intervals, read_sampling, simulate
 from simeq_cli.script.plan import ForecastStep
 from simeq_cli.script.scope import Scope
 
-_MOST_DRAWS = 1_000_000
-_MOST_CELLS = 100_000_000  # dates × variables × draws
 _HISTORY = 12, 60  # the fewest and the most periods that a picture shows before the forecast
 
 
@@ -67,7 +63,7 @@ def forecast(
     """The keywords are the flags of `simeq forecast`; those in `given` are the estimate's."""
     first, last = (None if date is None else str(date) for date in (first, last))
     analysis.source().rows("forecast")
-    sampling = _sampling(analysis.model, draws, seed, disturbances)
+    sampling = read_sampling(analysis.model, draws, seed, disturbances)
     changes = read_scenarios(as_list(scenarios), analysis)
     if percent and not changes:
         message = Message("percent-alone", "--percent needs a scenario, whose effects it shows")
@@ -84,26 +80,6 @@ def forecast(
     rows = choose_rows(inputs.timeline, solvable.sample(system, inputs), has_outcome, first, last)
     request = _Request(shown | instruments(changes), changes, track, percent, sampling)
     return _forecast(solvable, system, inputs, ForecastRows.of(rows, dynamic), request)
-
-
-def _sampling(model: Model, draws: int | None, seed: int | None, disturbances: str | None) -> Sampling | None:
-    if disturbances not in (None, "resampled", "normal"):
-        raise OptionError(Message("bad-disturbances", "--disturbances must be resampled or normal"))
-    if draws is None:
-        if seed is not None or disturbances is not None:
-            message = Message("needs-draws", "--seed and --disturbances go with --draws")
-            raise OptionError(message, hint=_("add, for example, --draws 1000"))
-        return None
-    if not 2 <= draws <= _MOST_DRAWS:
-        raise OptionError(Message("bad-draws", "--draws must lie between 2 and {limit}", limit=_MOST_DRAWS))
-    if seed is not None and seed < 0:
-        raise OptionError(Message("bad-seed", "--seed must not be negative"))
-    if not model.equations:
-        message = Message(
-            "nothing-to-draw", "a model of identities alone has no disturbances or estimates to draw"
-        )
-        raise SimeqError(message, hint=_("leave out --draws"))
-    return Sampling(draws, seed or 0, disturbances or "resampled")
 
 
 def scripted_forecast(analysis: SystemAnalysis, step: ForecastStep) -> Forecast:
@@ -159,10 +135,12 @@ def _with_regressors_given(model: Model) -> Model:
     alone = model.specification._replace(
         equations=(equation._replace(instruments=None),), identities=(), endog=None, instr=None
     )
-    regressors = [name for name in equation.regressors if name != equation.dependent]
-    return resolve(
-        alone, given=[series[name] for name in regressors if model.roles.is_endogenous(series[name])]
-    )
+    regressors = [series[name] for name in equation.regressors if name != equation.dependent]
+    given = [node for node in regressors if model.roles.is_endogenous(node)]
+    given += [
+        node for node in walk(regressors) if node.origins and node not in sources(series[equation.dependent])
+    ]
+    return resolve(alone, given)
 
 
 def _scripted_reach(
@@ -195,27 +173,20 @@ def _scripted_reach(
 def _forecast(
     solvable: Solvable, system: Relations, inputs: Inputs, reach: ForecastRows, request: _Request
 ) -> Forecast:
-    timeline, coefficients = inputs.timeline, solvable.coefficients
+    timeline = inputs.timeline
     reach = bridged(reach, system, inputs, solvable.warnings)
-    simulator = unchanged = solvable.baseline(system, inputs, reach, request.track)
-    start = unchanged.conditions.fixed if request.track else None
-    if request.changes:
-        simulator, baseline = solvable.scenario(unchanged, request.changes, start)
-        path = simulator.solve(coefficients, start=baseline[:, :, 0])
-    else:
-        path = baseline = simulator.solve(coefficients, start=start)
-    if reach.dynamic.any():
-        solvable.warnings.extend(_doubts(solvable, unchanged))
+    unchanged = solvable.baseline(system, inputs, reach, request.track)
+    simulator, path, baseline = _solved(solvable, unchanged, request)
     columns = [system.number[series] for series in request.shown.values()]
     cells = np.ix_(np.flatnonzero(reach.shown), np.array(columns))
     values, rows, dynamic = path[cells][:, :, 0], reach.rows[reach.shown], reach.dynamic[reach.shown]
     simulated = None
     if request.sampling is not None:
         paths = [(simulator, path), (unchanged, baseline)] if request.changes else [(simulator, path)]
-        simulated = _simulated(solvable, request.sampling, paths, columns)
+        simulated = simulate(solvable, request.sampling, paths, columns)
         errors, (_, low, high) = simulated.std_errors, simulated.fan[0]
     else:
-        errors, low, high = (figures[cells] for figures in _normal_intervals(solvable, simulator, path))
+        errors, low, high = (figures[cells] for figures in normal_intervals(solvable, simulator, path))
     filed = unchanged.history[:, columns]
     return Forecast(
         estimate=solvable.estimate,
@@ -241,6 +212,20 @@ def _forecast(
     )
 
 
+def _solved(solvable: Solvable, unchanged: Simulator, request: _Request) -> tuple[Simulator, Floats, Floats]:
+    """The model under the scenario, its path, and the baseline. Without a scenario the two paths are one."""
+    start = unchanged.conditions.fixed if request.track else None
+    if request.changes:
+        simulator, baseline = solvable.scenario(unchanged, request.changes, start)
+        path = simulator.solve(solvable.coefficients, start=baseline[:, :, 0])
+    else:
+        simulator = unchanged
+        path = baseline = simulator.solve(solvable.coefficients, start=start)
+    if unchanged.schedule.reach.dynamic.any():
+        solvable.warnings.extend(_doubts(solvable, unchanged))
+    return simulator, path, baseline
+
+
 def _doubts(solvable: Solvable, simulator: Simulator) -> list[Diagnostic]:
     """What makes a dynamic solution doubtful."""
     warnings = []
@@ -256,59 +241,6 @@ def _doubts(solvable: Solvable, simulator: Simulator) -> list[Diagnostic]:
             )
             warnings.append(Diagnostic(message))
     return warnings
-
-
-def _normal_intervals(
-    solvable: Solvable, simulator: Simulator, path: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The standard errors from the disturbances alone, and the ends of the intervals."""
-    values, estimate = path[:, :, 0], solvable.estimate
-    if estimate is None:
-        unknown = np.full(values.shape, np.nan)
-        return unknown, unknown, unknown
-    errors = forecast_errors(simulator, path, solvable.coefficients, error_root(estimate.fitted))
-    margins = two_sided_critical(estimate.options.coverage, None) * errors
-    with np.errstate(invalid="ignore"):
-        return errors, values - margins, values + margins
-
-
-def _simulated(
-    solvable: Solvable, sampling: Sampling, paths: list[tuple[Simulator, Floats]], columns: list[int]
-) -> Simulated:
-    """`paths` holds the forecast and then, under a scenario, the baseline. Both get the same draws."""
-    estimate, (simulator, path) = solvable.estimate, paths[0]
-    assert estimate is not None
-    if path.size * sampling.draws > _MOST_CELLS:
-        message = Message(
-            "limit", "the draws would fill more than {limit:,} cells, the limit", limit=_MOST_CELLS
-        )
-        raise SimeqError(message, hint=_("ask for fewer draws or fewer dates"))
-    coefficients, disturbances = draw(estimate.fitted, sampling, len(path))
-    drawn, is_solved = [], np.ones(sampling.draws, dtype=bool)
-    for solver, central in paths:
-        solved = solver.solve(coefficients, disturbances, central[:, :, 0], strict=False)
-        is_solved &= (np.isfinite(solved) | np.isnan(central)).all(axis=(0, 1))
-        drawn.append(solved[np.ix_(np.flatnonzero(simulator.schedule.reach.shown), np.array(columns))])
-    failed = int((~is_solved).sum())
-    if sampling.draws - failed < 2:
-        message = Message(
-            "failed-draws",
-            "{failed} of the {draws} draws have no solution",
-            failed=failed,
-            draws=sampling.draws,
-        )
-        raise SimeqError(message, hint=_("shorten the forecast, or leave out --draws"))
-    if failed:
-        message = Message(
-            "failed-draws",
-            "draws with no solution are left out: {failed} of {draws}; the bands may be too narrow",
-            failed=failed,
-            draws=sampling.draws,
-        )
-        hint = _("a draw fails where, say, a variable under a logarithm falls below zero")
-        solvable.warnings.append(Diagnostic(message, hint=hint))
-    scenario, *baseline = (values[:, :, is_solved] for values in drawn)
-    return summarised(sampling, scenario, baseline[0] if baseline else None, estimate.options.coverage)
 
 
 def _accuracies(simulator: Simulator, baseline: Floats, request: _Request) -> dict[str, Accuracy]:
