@@ -17,6 +17,7 @@ from simeq_cli.estimators.fit import RawEstimate
 from simeq_cli.estimators.iteration import has_converged
 from simeq_cli.estimators.likelihood import Likelihood, Point, Structure
 from simeq_cli.estimators.system import Scores, SystemArrays, blocks_of
+from simeq_cli.options import method_label
 
 _MOST_ITERATIONS = 200
 _SCATTERED_STARTS = 12
@@ -73,7 +74,7 @@ def _maximise(likelihood: Likelihood) -> _Climb:
     point, previous = likelihood.at(np.zeros(len(likelihood.members))), np.inf
     with suppress(np.linalg.LinAlgError):
         for count in range(1, _MOST_ITERATIONS + 1):
-            progress.advance("FIML", count)
+            progress.advance(method_label("fiml"), count)
             residuals = point.residuals * likelihood.scales
             if not np.isfinite(point.height) or system.singularity(residuals, system.correlated):
                 break

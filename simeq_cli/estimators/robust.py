@@ -15,7 +15,7 @@ from simeq_cli.data.sample import Sample
 from simeq_cli.errors import SimeqError
 from simeq_cli.estimators.system import Scores
 from simeq_cli.messages import Message, _
-from simeq_cli.options import Options
+from simeq_cli.options import Options, method_label
 
 _MOST_QS_ROWS = 20_000  # the quadratic spectral kernel weights every pair of rows
 
@@ -37,7 +37,7 @@ class Robustness:
         """None for the classical covariance."""
         if options.cov == "classical":
             return None
-        sample.need_rows("GMM" if options.method == "gmm" else _("a robust covariance"))
+        sample.need_rows(method_label("gmm") if options.method == "gmm" else _("a robust covariance"))
         robustness = cls(sample, options)
         _check(robustness)
         return robustness
