@@ -14,7 +14,7 @@ from simeq_cli.options import FORMATS, METHOD_TITLES
 from simeq_cli.report import plotting
 
 # The same in Spanish: symbols, and names.
-INTERNATIONAL = {"const", "inf", "det", "rho", "utf", "bartlett", "simeq"}
+INTERNATIONAL = {"const", "inf", "det", "rho", "utf", "setobs", "bartlett", "simeq"}
 
 
 class Blotting(NullTranslations):

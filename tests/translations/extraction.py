@@ -29,9 +29,9 @@ _NOT_FOR_USERS = {
     "ValueError",
     "filterwarnings",
 }
-# Strings that only look like sentences: a style sheet, the names of months, a kind of date.
+# Strings that only look like sentences: a style sheet, the names of months, and two fixed values.
 _FILES_WITHOUT_PROSE = ("report/writers/html.py", "readers/spellings.py")
-_FIXED_VALUES = ("part or month",)
+_FIXED_VALUES = ("part or month", "static in the sample, then dynamic")
 _THREE_WORDS = re.compile(r"(?<![\w{-])[A-Za-z][a-z]+,? [a-z]+,? [a-z]{2,}\b")
 # A line of a script, or a list of its keywords, has none of these.
 _LITTLE_WORD = re.compile(
