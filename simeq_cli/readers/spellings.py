@@ -107,7 +107,7 @@ def part_number(word: str) -> int:
 
 def spelling(text: str) -> Spelling | None:
     """Take a date apart. Bare numbers are not dates here: what they mean depends on their company."""
-    if len(text) > 40 or not any(map(str.isdigit, text)) or text.replace(".", "", 1).isdigit():
+    if len(text) > 40 or not any(map(str.isdigit, text)) or text.replace(".", "", 1).strip("-").isdigit():
         return None
     text = text.lower()
     for form, template in _SPELLINGS:
