@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from simeq_cli.model.constraints import UNIT, Combination
 from simeq_cli.model.resolver import Model
 
-_LONGEST_STACKED = 16  # symbols above or below a LaTeX fraction's rule, which cannot break across lines
+_LONGEST_STACKED = 16  # symbols above a LaTeX fraction's rule, which cannot break across lines
 
 
 class TooLargeError(Exception):
@@ -169,9 +169,9 @@ class LatexNotation(Notation):
         return f"{base}^{{{exponent}}}"
 
     def _quotient(self, ratio: Ratio, numerator: str, is_one_sum: bool) -> str:
-        if max(self._length(ratio.numerator), self._length(ratio.denominator)) > _LONGEST_STACKED:
-            return super()._quotient(ratio, numerator, is_one_sum)
         denominator = self.ratio(Ratio(Fraction(1), ratio.denominator))
+        if self._length(ratio.numerator) > _LONGEST_STACKED:
+            return rf"\frac{{1}}{{{denominator}}}{self.times}{numerator}"
         return rf"\frac{{{numerator[1:-1] if is_one_sum else numerator}}}{{{denominator}}}"
 
     def _length(self, factors: tuple[Polynomial, ...]) -> int:

@@ -75,6 +75,13 @@ def test_a_factor_that_a_restriction_makes_common_cancels(simeq):
     assert found["disturbances"]["a"]["u1"] in ("1/((1 - b11)*(1 + b11))", "1/((1 + b11)*(1 - b11))")
 
 
+def test_a_term_that_is_an_expression_keeps_its_brackets(simeq):
+    script = "equation C const (Y - T) log(N) (log(a) - log(b)) C(-1)\nidentity Y = C + G"
+    printed = " ".join(simeq("reduced-form", "-", stdin=script).out.split())
+    assert "C = b11 + b12*(Y - T) + b13*log(N) + b14*(log(a) - log(b)) + b15*C_1 + u1" in printed
+    assert r"\mbox{\textit{C}}_{-1}" in simeq("reduced-form", "-", "--format", "latex", stdin=script).out
+
+
 def test_a_dense_model_is_refused(simeq):
     names = [f"y{number}" for number in range(7)]
     script = "\n".join(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ from simeq_cli.report.document import Formula
 from simeq_cli.report.writers.latex_text import escaped
 
 _ONE = Formula("1", "1")
+_INNERMOST_BRACKETS = re.compile(r"\([^()]*\)")
 
 
 class FormulaWriter:
@@ -54,7 +56,18 @@ class FormulaWriter:
 
     def weighted_sum(self, weights: Weights) -> Formula:
         """Of variables, such as C + I + G."""
-        return in_a_row(self.terms([(Ratio(Fraction(w)), variable(name)) for name, w in weights.items()]))
+        if list(weights.values()) == [1]:
+            return variable(*weights)
+        terms = [(Ratio(Fraction(weight)), variable(bracketed(name))) for name, weight in weights.items()]
+        return in_a_row(self.terms(terms))
+
+
+def bracketed(name: str) -> str:
+    """A term's name as it must stand after a coefficient: `(Y - T)` has brackets, and `log(Y)` needs none."""
+    outside = name
+    while _INNERMOST_BRACKETS.search(outside):
+        outside = _INNERMOST_BRACKETS.sub("", outside)
+    return name if re.fullmatch(r"[\w.]*", outside) else f"({name})"
 
 
 def variable(name: str) -> Formula:

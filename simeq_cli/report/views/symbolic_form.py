@@ -15,11 +15,12 @@ from simeq_cli.classroom.formulas import (
     polynomial_of,
 )
 from simeq_cli.classroom.symbolic import SymbolicForm
+from simeq_cli.expressions.series import Lag
 from simeq_cli.messages import _
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.specification import CONST
 from simeq_cli.report.document import Block, Cell, Document, Formula, Formulas, Grid, Heading, Lines
-from simeq_cli.report.views.algebra import FormulaWriter, equals, in_a_row, variable
+from simeq_cli.report.views.algebra import FormulaWriter, bracketed, equals, in_a_row, variable
 
 _LONGEST_DENOMINATOR = 24  # characters; a longer one is given a letter
 _LONGEST_LINE = 76  # characters; a longer equation gets a line for each term
@@ -95,8 +96,14 @@ def _abbreviations(result: SymbolicForm) -> dict[Polynomial, Symbol]:
     return {factor: Symbol("Δ", (number,)) for number, factor in enumerate(long, 1)}
 
 
-def _term(name: str) -> Formula | None:
-    return None if name == CONST else variable(name)
+def _term(name: str, model: Model) -> Formula | None:
+    """What a coefficient multiplies, which is nothing for the constant. In LaTeX a lag is a subscript."""
+    if name == CONST:
+        return None
+    series = model.specification.series.get(name)
+    if isinstance(series, Lag) and (lagged := series.inputs[0].name):
+        return Formula(bracketed(name), f"{variable(bracketed(lagged)).latex}_{{{-series.lag:+}}}")
+    return variable(bracketed(name))
 
 
 def _structure(model: Model, writer: FormulaWriter) -> list[Formula]:
@@ -105,11 +112,12 @@ def _structure(model: Model, writer: FormulaWriter) -> list[Formula]:
     for number, equation in enumerate(model.equations):
         terms = []
         for coefficient, term in zip(model.constraints.coefficients(number), equation.terms, strict=True):
-            terms.append((_as_ratio(polynomial_of(model.constraints.overall(coefficient))), _term(term.name)))
+            weight = _as_ratio(polynomial_of(model.constraints.overall(coefficient)))
+            terms.append((weight, _term(term.name, model)))
         terms.append((Ratio(Fraction(1)), writer.symbol(_error(number))))
         lines.append(equals(variable(equation.dependent), in_a_row(writer.terms(terms))))
     for identity in model.identities:
-        terms = [(Ratio(weight), _term(name)) for name, weight in identity.weights.items()]
+        terms = [(Ratio(weight), _term(name, model)) for name, weight in identity.weights.items()]
         lines.append(equals(variable(identity.variable), in_a_row(writer.terms(terms))))
     return lines
 
@@ -125,7 +133,7 @@ def _as_ratio(polynomial: Polynomial) -> Ratio:
 
 
 def _solution(result: SymbolicForm, name: str, writer: FormulaWriter) -> list[Formula]:
-    weighted = [(ratio, _term(term)) for term, ratio in result.coefficients[name].items()]
+    weighted = [(ratio, _term(term, result.model)) for term, ratio in result.coefficients[name].items()]
     weighted += [(ratio, writer.symbol(_error(n))) for n, ratio in enumerate(result.disturbances[name])]
     first, *others = writer.terms(weighted)
     left = variable(name)

@@ -13,6 +13,7 @@ from simeq_cli.classroom.working import EquationWorking, IndirectSystem, Regress
 from simeq_cli.messages import Text, Words, _, joined, listing, ngettext
 from simeq_cli.options import method_label
 from simeq_cli.report.document import Block, Cell, Document, Facts, Grid, Heading, Lines, Number
+from simeq_cli.report.views.algebra import bracketed
 
 _IN_FULL = 1e6  # from here on a sum is written out, as a book has it, and not with an exponent
 _DIRECT_METHODS = ("ols", "ils", "2sls", "auto")  # the working ends at their estimates
@@ -157,7 +158,7 @@ def _indirect(equation: EquationWorking, system: IndirectSystem, caveats: list[T
     )
     yield Lines([explanation, *caveats])
     pairs = enumerate(zip(symbols, equation.regressors, strict=True))
-    header = [f"{'+' if place else '='} {symbol} × {name}" for place, (symbol, name) in pairs]
+    header = [f"{'+' if place else '='} {symbol} × {bracketed(name)}" for place, (symbol, name) in pairs]
     yield _matrix(
         "", system.instruments, [equation.dependent, *header], np.column_stack([system.left, system.right])
     )
