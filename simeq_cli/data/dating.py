@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -29,6 +30,9 @@ from simeq_cli.readers.spellings import spelling, unadorned
 from simeq_cli.readers.table import ReadOptions, Table
 
 __all__ = ["declare_timeline", "detect_timeline", "panel_timeline", "timeline_of_rows"]
+
+_GLANCE = 8  # rows, which spare a column of plain data a closer look
+_MEASUREMENT = re.compile(r"-?[0-9]{1,3}[.,](?![0-9]{3}$|0+$)[0-9]+")  # 1.990 may be a year, and 2.0 a count
 
 
 def detect_timeline(table: Table, options: ReadOptions) -> Timeline:
@@ -139,6 +143,8 @@ def _of_column(table: Table, name: str, options: ReadOptions) -> Timeline:
 
 def _holds_dates(table: Table, name: str) -> bool:
     """Judge a column by its name and its first cells. Numbers need more evidence than 1950Q1 does."""
+    if sum(bool(_MEASUREMENT.fullmatch(cell)) for cell in table.preview(name, _GLANCE)) > _GLANCE // 2:
+        return False
     cells = [unadorned(cell) for cell in table.preview(name) if cell]
     numbers, folded = [cell for cell in cells if is_bare_number(cell)], name.casefold()
     sample = cells[:: len(cells) // 20 + 1]
