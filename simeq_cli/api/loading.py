@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO, TypeAlias
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
 from simeq_cli.api.keywords import takes_reading
 from simeq_cli.api.system import System
@@ -17,6 +17,11 @@ from simeq_cli.script.opening import Guard, Opener
 from simeq_cli.script.output import Item
 from simeq_cli.script.plan import Plan
 from simeq_cli.script.running import CheckedScript
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from simeq_cli.api.keywords import ReadingKeywords
 
 Location: TypeAlias = "str | os.PathLike[str]"
 
@@ -55,7 +60,7 @@ def load(
     data: Any = None,
     *,
     system: int | str | None = None,
-    **reading: Any,
+    **reading: Unpack[ReadingKeywords],
 ) -> System:
     """The system in a script file.
 
@@ -68,21 +73,25 @@ def load(
 
 
 @takes_reading
-def loads(text: str, data: Any = None, *, system: int | str | None = None, **reading: Any) -> System:
+def loads(
+    text: str, data: Any = None, *, system: int | str | None = None, **reading: Unpack[ReadingKeywords]
+) -> System:
     """As `load`, from the script's text. Its files are sought from the working folder."""
     source = Source("<script>", composed(unix_lines(text)))
     return _choose(CheckedScript(source, _opener(Path(), data, **reading)).plan(), system)
 
 
 @takes_reading
-def load_all(script: Location | BinaryIO, data: Any = None, **reading: Any) -> dict[str, System]:
+def load_all(
+    script: Location | BinaryIO, data: Any = None, **reading: Unpack[ReadingKeywords]
+) -> dict[str, System]:
     """As `load`, but every model of the script, in order, under its name or else its number."""
     plan = checked(script, data, **reading).plan()
     return {key: System(case, plan) for key, case in zip(_keys(plan), plan.systems, strict=True)}
 
 
 @takes_reading
-def run(script: Location | BinaryIO, data: Any = None, **reading: Any) -> Run:
+def run(script: Location | BinaryIO, data: Any = None, **reading: Unpack[ReadingKeywords]) -> Run:
     """Run a script. Its faults are raised at once; its statements run as the results are asked for.
 
     Args:

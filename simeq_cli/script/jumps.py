@@ -44,5 +44,5 @@ def add_place(error: SimeqError, worded: Callable[[str, Message | str], Message]
         depth, inner = 0, fault.cause
         while isinstance(inner, Message) and isinstance(cause := inner.arguments.get("fault"), Message | str):
             depth, inner = depth + 1, cause
-        if depth < _MOST_PLACES:
+        if depth < (1 if fault.kind == "recursion-limit" else _MOST_PLACES):
             error.diagnostics[position] = fault._replace(message=worded(fault.kind or "", fault.cause))

@@ -148,5 +148,5 @@ def _final_systems(session: Session, faults: Faults) -> tuple[ScriptedSystem, ..
 def _prints(statement: tree.Statement) -> bool:
     entry = find_command(keyword_of(statement)) if isinstance(statement, tree.Command) else None
     if entry is None:
-        return keyword_of(statement) in SKIPPED
+        return isinstance(statement, tree.Template) or keyword_of(statement) in SKIPPED
     return entry.only_reports or keyword_of(statement) == "list"

@@ -45,8 +45,8 @@ def string_named(session: Session, name: str) -> str | None:
     if isinstance(text := session.scope.values.get(name), str):
         return text
     if name == "gretldir":
-        from simeq_cli.data.files import _GRETL_HOMES
+        from simeq_cli.data.files import gretl_homes
 
-        homes = [os.path.expanduser(home) for home in (os.environ.get("GRETL_HOME"), *_GRETL_HOMES) if home]
+        homes = gretl_homes()
         return next((home for home in homes if os.path.isdir(home)), homes[0])
     return "." if name in ("workdir", "dotdir") else None

@@ -197,7 +197,7 @@ def _adopted(session: Session, inner: Scope, returned: SeriesList) -> SeriesList
 def _too_deep() -> SimeqError:
     message = Message(
         "recursion-limit",
-        "calls of functions are nested too deep; the limit is {limit}",
+        "calls of functions go past the limit of {limit} deep",
         limit=limits.CALL_DEPTH,
     )
     return SimeqError(message, hint=_("a function that calls itself needs a case in which it does not"))

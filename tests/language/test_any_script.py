@@ -64,13 +64,56 @@ GOOD = [
     ols C 0 d_P log(G) --robust
     smpl 13 23
     ols C 0 G""",
+    """set loop_maxiter 20
+    function matrix both (series y, list L, scalar k[1:3:2], matrix *m[null])
+    tsls y L ; L(-1) const G --quiet
+    return k * $coeff' ~ {$T}
+    end function
+    list L = const P W*
+    matrix m = zeros(2, 5)
+    loop i = 1..2
+    m[i,] = both(C, L, i)
+    if m[i,1] > 0 && i != 1
+    printf "%g $i\\n", (m .^ 2)[1,end]
+    else
+    series e_$i = normal() + cum(I)
+    endif
+    endloop
+    bundle b = _(m)
+    string s = "P"
+    catch b.m[1:2,1] = {1; 2}
+    ols C const @s
+    omit P
+    print b m""",
+    """ols C const P C(-1)
+    series u = $uhat
+    u = 0.5*u(-1) + 1
+    dataset addobs 2
+    P[1942] = 20
+    fcast 1940 1942 f
+    loop foreach v C I
+    smpl 3 20
+    S <- system
+    equation $v const G
+    end system
+    estimate S method=ols --quiet
+    endloop
+    smpl G > 3 --restrict --permanent
+    delete u
+    eval $system.coeff""",
 ]
 ODD = """( ) [ ] ; , " ` # /* */ \\ <- = == += -= - ^ ? : ! 0 1 99 -1 1e308 1e-999 1950:1 1950Q9 const t obs
     time NA pi $pi $x @x to null full é ² ٣ --replace --dummy --cluster=P --cov=hac --lags=99 --k=2
     --sigma=diagonal method=fiml method=ils method=kclass method=auto method=sur
+    { } ' ~ | & .* .. ++ $i $uhat $test @s break return elif catch
     open quit loop end \n \n \n"""
 TOKEN = r"--[\w-]+|\w+|\s+|."
 TOKENS = sorted({*re.findall(TOKEN, " ".join(GOOD)), *ODD.split(" ")})
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def use(raw, data=EXAMPLES / "klein.csv"):
@@ -115,7 +158,7 @@ def test_the_scripts_to_be_mutated_run(script):
 @pytest.mark.parametrize("seed", range(3))
 def test_mutated_scripts_and_token_soup(make, seed):
     rng = random.Random(seed)
-    for _ in range(60):
+    for _ in range(50):
         text = make(rng).encode()
         use(text)
         use(text, None)

@@ -9,7 +9,7 @@ import numpy as np
 
 from simeq_cli.arrays import Flags
 from simeq_cli.data.dataset import Computed
-from simeq_cli.data.dating import declare_timeline, panel_timeline
+from simeq_cli.data.setobs import declare_timeline, panel_timeline
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.expressions.series import ONE, Clock, Column, Constant, Dating, Series, Window, walk
