@@ -62,10 +62,13 @@ def _explaining_terms(text: SystemText) -> list[tree.Terms]:
 
 def _usable_rows(text: SystemText, scope: Scope, data: Dataset) -> Flags:
     """The rows of the sample that are complete: a level that has none would get a dummy of zeros."""
+    usable = np.ones(data.table.size, bool)
+    if scope.notes.data_faults:
+        return usable
     scope = scope.copy(apart=True)
+    scope.notes = scope.notes._replace(is_running=True)
     scope.lists.update(text.lists)
     dependents = [each.terms[:1] for each in text.statements if isinstance(each, tree.Equation)]
-    usable = np.ones(data.table.size, bool)
     with suppress(SimeqError):  # each fault is reported later, in its place
         usable = data.flags(scope.sample).copy()
     for term in (term for terms in (*dependents, *_explaining_terms(text)) for term in terms):

@@ -54,7 +54,8 @@ class Notes(NamedTuple):
     functions: frozenset[str]  # the names of its own functions
     warnings: list[Diagnostic]
     data_faults: list[Diagnostic]  # errors for whatever needs data; `identify` goes on
-    is_strict: bool  # whether an unknown name is an error at once, and not only noted
+    is_running: bool  # whether an unknown name is an error at once, and not only noted
+    is_strict: bool  # whether that holds even where no data are open
     compute: Callable[[Expression], Series]  # for what the graph of series cannot express
 
 
@@ -153,7 +154,7 @@ class Scope:
             return found
         if word.text in self.pending or ANY_NAME in self.pending:
             raise NotYetKnown
-        if self.notes.is_strict:
+        if self.notes.is_strict or (self.notes.is_running and self.source is not None):
             raise SimeqError(*self.unknown(word))
         if word.text not in self._stand_ins:
             self._stand_ins[word.text] = Column(word.text)

@@ -70,7 +70,7 @@ class Session:
     def __init__(self, script: tree.Script, opener: Opener, mode: Mode) -> None:
         self.script, self.opener = script, opener
         self.is_checking, self.is_quiet = mode == "check", mode != "run"
-        self.scope: Scope = Scope(None, _notes(script, mode == "run", self._compute))
+        self.scope: Scope = Scope(None, _notes(script, mode, self._compute))
         self.frame = Frame(Models())
         self.callers: list[Scope] = []  # the scopes from which the running functions were called
         self.functions: dict[str, UserFunction] = {}
@@ -296,11 +296,20 @@ class Session:
         self.scope.warn(message, span or self.line, hint)
 
 
-def _notes(script: tree.Script, is_strict: bool, compute: Callable[[tree.Expression], Series]) -> Notes:
+def _notes(script: tree.Script, mode: Mode, compute: Callable[[tree.Expression], Series]) -> Notes:
     identities, functions = set(), set()
     for statement in tree.statements_in(script.body):
         if isinstance(statement, tree.Identity) and isinstance(statement.left, tree.Word):
             identities.add(statement.left.text)
         elif isinstance(statement, tree.Function) and isinstance(statement.header, tree.Signature):
             functions.add(statement.header.name.text)
-    return Notes(script.words, frozenset(identities), frozenset(functions), [], [], is_strict, compute)
+    return Notes(
+        script.words,
+        frozenset(identities),
+        frozenset(functions),
+        [],
+        [],
+        mode != "check",
+        mode == "run",
+        compute,
+    )

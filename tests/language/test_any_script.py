@@ -66,7 +66,7 @@ GOOD = [
     ols C 0 G""",
     """set loop_maxiter 20
     function matrix both (series y, list L, scalar k[1:3:2], matrix *m[null])
-    tsls y L ; L(-1) const G --quiet
+    tsls y L ; L(-1) const time --quiet
     return k * $coeff' ~ {$T}
     end function
     list L = const P W*

@@ -45,7 +45,8 @@ def faults(script, data=None):
         ('loop foreach w a b\nloop j=1..2\nprintf "$w$j "\nendloop\nendloop', "a1 a2 b1 b2 "),
         ('loop for (r = 1; r < 9; r *= 2)\nprintf "$r"\nendloop', "1248"),
         (
-            'k = 0\nloop while 1\nk++\nif k == 2\ncontinue\nelif k > 3\nbreak\nendif\nprintf "%d", k\nendloop',
+            "k = 0\nloop while 1\nk++\nif k == 2\ncontinue\nelif k > 3\nbreak\nendif\n"
+            'printf "%d", k\nendloop',
             "13",
         ),
         ('strings S = defarray("p", "q")\nloop foreach s S\nscalar v_$s = s\nendloop\nprintf "%d", v_q', "2"),
@@ -58,7 +59,8 @@ def faults(script, data=None):
         ('printf "a"\nif 1\nquit\nendif\nprintf "b"', "a"),
         ('function scalar f(int n)\nreturn n < 2 ? 1 : n*f(n-1)\nend function\nprintf "%d", f(5)', "120"),
         (
-            'function void f(matrix *m, scalar k[0:9:3])\nm[1] = k\nend function\nm = {0}\nf(&m)\nprintf "%d", m[1]',
+            "function void f(matrix *m, scalar k[0:9:3])\nm[1] = k\nend function\n"
+            'm = {0}\nf(&m)\nprintf "%d", m[1]',
             "3",
         ),
         ('function void f(matrix m)\nm[1] = 5\nend function\nm = {0}\nf(m)\nprintf "%d", m[1]', "0"),
@@ -86,7 +88,8 @@ def test_a_series_from_its_own_lag():
     expected = [1.0]
     for shock in X[1:]:
         expected.append(0.5 * expected[-1] + shock)
-    assert numbers('series w = 1\nw = 0.5*w(-1) + x\nprintf "%.12g ", vec({w})', DATA) == pytest.approx(expected)
+    script = 'series w = 1\nw = 0.5*w(-1) + x\nprintf "%.12g ", vec({w})'
+    assert numbers(script, DATA) == pytest.approx(expected)
 
 
 def test_every_pass_of_a_loop_gives_the_figures_of_the_full_route():
@@ -134,13 +137,15 @@ def test_a_text_column_is_a_dummy_for_each_level_but_the_first_that_is_used():
 
 def test_append_matches_dates_and_keeps_earlier_definitions(tmp_path):
     (tmp_path / "more.csv").write_text("year,w\n2003,30\n2002,20\n2001,10\n")
-    script = f'series s = 2*x\nappend "{tmp_path / "more.csv"}"\nprintf "%d %g %g %g", $nobs, w[2001], s[2002], s[2003]'
+    script = f'series s = 2*x\nappend "{tmp_path / "more.csv"}"\n'
+    script += 'printf "%d %g %g %g", $nobs, w[2001], s[2002], s[2003]'
     found = numbers(script, {"year": [2000, 2001, 2002], "x": [1, 2, 3]})
     assert found == pytest.approx([4, 10, 6, np.nan], nan_ok=True)
 
 
 def test_rows_can_be_sorted_and_dropped_for_good():
-    script = 'series s = x + 1\ndataset sortby x\nsmpl x > 0 --restrict --permanent\nsmpl full\nprintf "%.12g ", vec({s})'
+    script = "series s = x + 1\ndataset sortby x\nsmpl x > 0 --restrict --permanent\n"
+    script += 'smpl full\nprintf "%.12g ", vec({s})'
     assert numbers(script, DATA) == pytest.approx(np.sort(X[X > 0]) + 1)
 
 
@@ -229,8 +234,8 @@ def test_a_beginners_slip_gets_its_remedy(line, advice, simeq):
 
 def test_text_comes_in_order_among_the_tables_and_under_its_own_key(simeq):
     script = (
-        KLEIN
-        + 'print "before"\nols C 0 P\nols I 0 P --quiet\nloop 2\nols X 0 G -q\nadf 1 C\nendloop\nprint "after"'
+        KLEIN + 'print "before"\nols C 0 P\nols I 0 P --quiet\nloop 2\nols X 0 G -q\n'
+        'adf 1 C\nendloop\nprint "after"'
     )
     text = simeq("run", "-", stdin=script)
     assert text.out.index("before") < text.out.index("Dependent variable: C") < text.out.index("after")
@@ -252,3 +257,9 @@ def test_other_commands_run_the_script_quietly_as_far_as_they_need(tmp_path, mon
 def test_identify_follows_a_loop_without_data():
     script = "list X = const a\nloop foreach v p q\nequation $v X z_$v\nendloop"
     assert to_dict(loads(script).identify())["endogenous"] == ["p", "q"]
+
+
+def test_residuals_are_missing_outside_the_sample_of_their_estimate():
+    script = 'smpl 1 20\nols y const x --quiet\nsmpl full\nseries u = $uhat\nprintf "%d %.12g", nobs(u), u[3]'
+    residual = Y[2] - least_squares(Y[:20], X[:20]) @ [1, X[2]]
+    assert numbers("setobs 1 1 --time-series\n" + script, DATA) == pytest.approx([20, residual])
