@@ -12,7 +12,8 @@ from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.simulation import Conditions, Simulator
 from simeq_cli.errors import Diagnostic, SimeqError, Span, located
 from simeq_cli.expressions.formulas import formula
-from simeq_cli.expressions.series import Lag, Series, columns_behind, sources
+from simeq_cli.expressions.programs import cannot_follow
+from simeq_cli.expressions.series import Lag, Series, columns_behind, ingredients, lacks_formula, sources
 from simeq_cli.messages import Message, _, did_you_mean, listing
 
 
@@ -151,6 +152,10 @@ class Experiment:
                 name=change.name,
             )
             raise SimeqError(message)
+        changed = {other.series for other in changes if other.kind == "set" and other.series}
+        for node in ingredients(entering, closed | changed):
+            if lacks_formula(node) and series in sources(node, closed):
+                raise cannot_follow(node)
         # An earlier change to a series made from this one would hide this change from it.
         for other in changes[: changes.index(change)]:
             if (
@@ -166,7 +171,6 @@ class Experiment:
                 )
                 raise SimeqError(message)
         if series not in closed:
-            changed = {other.series for other in changes if other.kind == "set" and other.series}
             self._warnings += _left_behind(change, series, entering, closed | changed)
 
     def _adjust(self, change: Change, during: Flags, after: Conditions) -> None:

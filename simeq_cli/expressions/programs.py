@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from simeq_cli.errors import SimeqError
+from simeq_cli.expressions.formulas import formula
 from simeq_cli.expressions.series import Applied, Constant, Lag, Named, Series
 from simeq_cli.messages import Message, _, listing
 
@@ -138,12 +139,17 @@ def _parts(node: Series, lag: int) -> list[tuple[Series, int]]:
             return [(node.definition, lag)]
         inside, sample, outside = node.inputs
         return [(sample, lag), (inside, lag), (outside, lag)]
+    raise cannot_follow(node)
+
+
+def cannot_follow(series: Series) -> SimeqError:
+    """The error for a series that lacks a formula, where what it is made from must move."""
     message = Message(
         "unsolvable-series",
         "a series is computed from {names} in a way that the solver cannot follow",
-        names=listing(sorted(node.origins)),
+        names=listing(formula(part, lambda node: node.name) for part in series.made_from),
     )
-    raise SimeqError(message, node.span, _("write it as an identity, in current and lagged values"))
+    return SimeqError(message, series.span, _("write it as an identity, in current and lagged values"))
 
 
 def _scaled(total: _Sum, factor: float) -> _Sum:

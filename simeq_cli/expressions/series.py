@@ -39,7 +39,6 @@ class Series:
     name: str | None = None
     inputs: tuple[Series, ...] = ()
     span: Span | None = None
-    origins: frozenset[str] = frozenset()  # of a series with no formula: the names it was computed from
 
     @property
     def made_from(self) -> tuple[Series, ...]:
@@ -219,6 +218,11 @@ def sources(series: Series, stop: Container[Series] = (), lags: bool = True) -> 
 
 def columns_behind(series: Series, stop: Container[Series] = (), lags: bool = True) -> set[Column]:
     return {node for node in sources(series, stop, lags) if isinstance(node, Column)}
+
+
+def lacks_formula(series: Series) -> bool:
+    """Whether it was computed from other series once and for all, as cum(I) is."""
+    return bool(series.made_from) and not isinstance(series, Applied | Lag | Named)
 
 
 def is_scalar(series: Series) -> bool:

@@ -13,10 +13,8 @@ from simeq_cli.expressions.series import (
     Lag,
     Named,
     Series,
-    columns_behind,
     current_sources,
     ingredients,
-    sources,
 )
 from simeq_cli.expressions.shapes import Shapes
 from simeq_cli.model.data_definitions import data_definitions
@@ -47,7 +45,7 @@ class Roles:
         self.declared = self._find_determined()
         self.shapes = Shapes(self.closed)
         self._delays: dict[Series, float] = dict.fromkeys(self.closed, math.inf)
-        self._delays |= dict.fromkeys([*self._terms, *self._computed_from_determined(given)], 0)
+        self._delays |= dict.fromkeys(self._terms, 0)
 
     def delay(self, series: Series) -> float:
         """The shortest lag at which a series holds a determined variable: negative for a lead.
@@ -132,16 +130,6 @@ class Roles:
         """A term, the named series on its way to a column, and the column."""
         named = (node for node in current_sources(term, self.closed) if isinstance(node, Named))
         return list(dict.fromkeys([term, *(node for node in named if column in self.columns(node)), column]))
-
-    def _computed_from_determined(self, given: Collection[Series]) -> list[Series]:
-        """The series, such as cum(I), that keep no formula but were computed from a determined variable."""
-        computed = [node for node in ingredients(self._used, set(given)) if node.origins]
-        if not computed:
-            return []
-        names = {node.name for column, term in self._terms.items() for node in self.descent(term, column)}
-        found = [node for node in computed if not names.isdisjoint(node.origins)]
-        bare = [series for series in self.closed if not columns_behind(series) and series not in given]
-        return found + [series for series in bare if not sources(series).isdisjoint(found)]
 
     def _find_determined(self) -> tuple[str, ...]:
         """Give each left side, then each other endogenous term, the column that it determines."""

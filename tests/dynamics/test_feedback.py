@@ -320,3 +320,10 @@ def test_fcast_crosses_the_end_of_the_sample_as_gretl_does(model, dates, from_gr
     script.write_text(f"smpl 1921 1935\n{model}\nfcast {dates}\n")
     _, result = simeq_cli.run(script, COLUMNS)
     np.testing.assert_allclose(result.values[:, 0], from_gretl_2022c, atol=5e-4)
+
+
+@pytest.mark.parametrize("scenario", ["G = G + 1", "target C = 50 by G"])
+def test_a_scenario_is_refused_where_a_running_sum_would_not_follow_it(scenario):
+    system = simeq_cli.loads("series total = cum(G)\nequation C const G total", COLUMNS)
+    with pytest.raises(SimeqError, match="computed from G in a way that the solver cannot follow"):
+        system.forecast(scenarios=scenario)

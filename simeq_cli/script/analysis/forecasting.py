@@ -18,7 +18,7 @@ from simeq_cli.dynamics.relations import Relations
 from simeq_cli.dynamics.scenarios import Change
 from simeq_cli.dynamics.simulation import Simulator
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
-from simeq_cli.expressions.series import Series, sources, walk
+from simeq_cli.expressions.series import Series, lacks_formula, sources, walk
 from simeq_cli.messages import Message, _
 from simeq_cli.model.resolver import Model, resolve
 from simeq_cli.script.analysis.estimation import SystemAnalysis, as_list, distinct
@@ -137,9 +137,8 @@ def _with_regressors_given(model: Model) -> Model:
     )
     regressors = [series[name] for name in equation.regressors if name != equation.dependent]
     given = [node for node in regressors if model.roles.is_endogenous(node)]
-    given += [
-        node for node in walk(regressors) if node.origins and node not in sources(series[equation.dependent])
-    ]
+    in_dependent = sources(series[equation.dependent])
+    given += [node for node in walk(regressors) if lacks_formula(node) and node not in in_dependent]
     return resolve(alone, given)
 
 
