@@ -10,6 +10,7 @@ from simeq_cli import progress
 from simeq_cli.arrays import Floats
 from simeq_cli.dynamics.linearisation import tangent
 from simeq_cli.dynamics.simulation import Simulator
+from simeq_cli.messages import _
 
 _STEP = 1e-4  # in standard errors, for the central differences of the delta method
 _CELLS = 4_000_000  # of the arrays for one batch of coefficients
@@ -41,7 +42,7 @@ class BaselineMultipliers:
         cells = len(system.series) * (system.arguments.size + 2 * len(self._controls) * len(self._path))
         width = max(1, _CELLS // cells)
         for first in range(0, coefficients.shape[1], width):
-            progress.advance("multipliers", first, coefficients.shape[1])
+            progress.advance(_("multipliers"), first, coefficients.shape[1])
             some = coefficients[:, first : first + width]
             found.append(
                 self._along(self._simulator.solve(some, start=self._path[:, :, 0], strict=False), some)
@@ -57,7 +58,7 @@ class BaselineMultipliers:
     def _along(self, path: Floats, coefficients: Floats) -> Floats:
         simulator, controls = self._simulator, self._controls
         horizons, count, draws = path.shape
-        _, variables, lags = simulator.system.lagged_table
+        variables, lags = simulator.system.lagged_table[1:]
         effects = np.zeros((horizons, count, draws, 2 * len(controls)))
         effects[0, controls, :, np.arange(len(controls))] = 1
         effects[:, controls, :, len(controls) + np.arange(len(controls))] = 1

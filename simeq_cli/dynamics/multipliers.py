@@ -13,6 +13,7 @@ from simeq_cli.arrays import Floats
 from simeq_cli.dynamics.linear_dynamics import LinearDynamics
 from simeq_cli.errors import Diagnostic
 from simeq_cli.inference.results import Estimate
+from simeq_cli.messages import _
 from simeq_cli.notebook import displayed
 
 Impulse = Mapping[int, Floats]  # by lag, the weight of an exogenous variable in each of the model's inputs
@@ -78,13 +79,13 @@ def paths(
     Goldberger, Nagar and Odeh (1961), Econometrica 29; Schmidt (1973), Econometrica 41.
     """
     effects, errors = interim_effects(dynamics, impulse, horizon), []
-    _, variables, lags = dynamics.system.lagged_table
+    variables, lags = dynamics.system.lagged_table[1:]
     # The derivative of each recent effect along each column of the root. Step h lies at h modulo the length.
     spreads = np.zeros((min(lags.max(initial=0), horizon) + 1, effects.shape[1], root.shape[1]))
     total = np.zeros(spreads.shape[1:])
     with np.errstate(over="ignore", invalid="ignore"):
         for step in range(horizon + 1):
-            progress.advance("multipliers", step, horizon)
+            progress.advance(_("multipliers"), step, horizon)
             used = lags <= step
             spread = _spread(
                 dynamics, effects[step], _lagged(dynamics, effects, step), impulse.get(step), root
@@ -111,7 +112,7 @@ def long_run(dynamics: LinearDynamics, impulse: Impulse, root: Floats) -> Respon
 
 def _lagged(dynamics: LinearDynamics, effects: Floats, step: int) -> Floats:
     """The effect on each lagged argument at a step."""
-    _, variables, lags = dynamics.system.lagged_table
+    variables, lags = dynamics.system.lagged_table[1:]
     return np.where(lags <= step, effects[np.maximum(step - lags, 0), variables], 0.0)
 
 

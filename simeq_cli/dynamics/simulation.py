@@ -16,6 +16,7 @@ from simeq_cli.dynamics.linear_dynamics import LinearDynamics
 from simeq_cli.dynamics.newton import Stage
 from simeq_cli.dynamics.reach import Schedule
 from simeq_cli.dynamics.relations import Relations
+from simeq_cli.messages import _
 
 _CELLS = 2_000_000  # of the largest array that one pass works on
 
@@ -110,7 +111,7 @@ class Simulator:
             return path
         coefficients = np.broadcast_to(coefficients, (len(coefficients), draws))
         for done, wave in enumerate(self.schedule.waves):
-            progress.advance("solving", done, len(self.schedule.waves))
+            progress.advance(_("solving"), done, len(self.schedule.waves))
             for regime, alike in self.by_regime(wave):
                 for positions, some in self._batches(alike, draws, regime):
                     arguments = self.arguments(positions, path[:, :, some], coefficients[:, some])
@@ -253,10 +254,10 @@ class Simulator:
         path += (gaps @ dynamics.inverse.T)[:, :, None]
         if disturbances is not None:
             path += dynamics.inverse[:, : disturbances.shape[1]] @ disturbances
-        _, variables, lags = self.system.lagged_table
+        variables, lags = self.system.lagged_table[1:]
         with np.errstate(over="ignore", invalid="ignore"):
             for done, wave in enumerate(self.schedule.waves[1:]):
-                progress.advance("solving", done, len(self.schedule.waves))
+                progress.advance(_("solving"), done, len(self.schedule.waves))
                 is_solved = self.schedule.is_solved[wave][:, self._lag_places]
                 earlier = path[np.where(is_solved, wave[:, None] - lags, 0), variables]
                 path[wave] += dynamics.carried @ np.where(is_solved[..., None], earlier, 0)

@@ -43,8 +43,8 @@ def eligible_equations(model: Model, options: Options, identify: Identify) -> El
     _check_options(model, options, chosen)
     warnings = _left_out_equations(model, method, chosen)
     if method == "fiml":
-        model.check_linear("FIML")
-        warnings += model.assumed_exogenous("FIML")
+        model.check_linear(method_label("fiml"))
+        warnings += model.assumed_exogenous(method_label("fiml"))
         model = model.with_all_instruments()
     identification = identify(model, options.sigma == "diagonal" and method != "3sls")
     if method == "fiml" and (flaw := identification.flaw):
