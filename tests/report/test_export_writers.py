@@ -106,7 +106,7 @@ def test_latex_figures():
 def test_latex_splits_a_wide_table_and_wraps_prose():
     wide = written("latex", Grid(["", *"abcdefghijkl"], [["stub", *[Number(-0.123456)] * 12]], "Wide"))
     assert wide.count("0.123456") == 12
-    assert wide.count("stub") == wide.count(r"\begin{longtable}") == wide.count("(continued)") + 1 > 1
+    assert wide.count("stub") == wide.count(r"\begin{tabular}") == wide.count("(continued)") + 1 > 1
     assert r"\arraybackslash}p{" in written("latex", Grid(["a", "b"], [["x", "word " * 40]]))
 
 

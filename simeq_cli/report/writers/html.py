@@ -48,6 +48,7 @@ _STYLE = """\
   white-space: pre; font-family: ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace;
   font-size: .96em }
 .simeq table tbody .prose { min-width: 14em; white-space: normal }
+.simeq table tbody .indented { padding-left: 1.8rem }
 .simeq .facts table { border: 0 }
 .simeq .paper { width: fit-content; max-width: 100% }
 .simeq .paper p { width: 0; min-width: 100% }
@@ -131,6 +132,8 @@ def _cell(cell: str | Figure, column: TableColumn, is_stub: bool) -> str:
         text, attributes = cell, ""
         if len(cell) > _LONGEST_UNWRAPPED:
             attributes = ' class="prose"'
+        elif cell.startswith(" "):
+            attributes = ' class="indented"'
         elif cell and column.numeric and not is_stub:
             attributes = ' class="centred"'
     else:

@@ -118,7 +118,11 @@ def _tables(columns: Sequence[TableColumn], grid: Grid) -> str:
     lines = ["{" + settings + r"\setlength{\LTpre}{\medskipamount}\setlength{\LTpost}{\LTpre}"]
     for number, part in enumerate(parts):
         title = _("{title} (continued)", title=grid.title) if number and grid.title else grid.title
-        lines.append(_long_table(_source(grid, columns, widths, part), len(part.columns), str(title)))
+        table = _source(grid, columns, widths, part)
+        if len(table.body) <= _ROWS_KEPT_TOGETHER:
+            lines.append(_short_table(table, str(title)))
+        else:
+            lines.append(_long_table(table, len(part.columns), str(title)))
     if grid.notes:
         lines.append(_paragraph(grid.notes, r"\footnotesize") + r"\medskip")
     return "\n".join([*lines, "}"])
@@ -158,7 +162,22 @@ def _source(grid: Grid, columns: Sequence[TableColumn], widths: Sequence[int], p
     return _TableSource("".join(map(_layout, columns, widths)), header, body)
 
 
+def _tabular(table: _TableSource) -> str:
+    rows = [row + r" \\" for row in table.body]
+    if table.header:
+        rows = [r"\toprule", *(row + r" \\" for row in table.header), r"\midrule", *rows, r"\bottomrule"]
+    return "\n".join([f"\\begin{{tabular}}{{{table.layout}}}", *rows, r"\end{tabular}"])
+
+
+def _short_table(table: _TableSource, title: str) -> str:
+    """It stays on one page with its title, and is right on LaTeX's first run."""
+    heading = _paragraph([title], r"\bfseries") + "\\smallskip\n" if title else ""
+    box = f"\\begin{{minipage}}{{\\linewidth}}\n{heading}{_tabular(table)}\n\\end{{minipage}}"
+    return f"\\par\\medskip\\noindent{box}\\par\\medskip"
+
+
 def _long_table(table: _TableSource, columns: int, title: str) -> str:
+    """It repeats its header on each page. The two line up from LaTeX's second run."""
     lines = [f"\\begin{{longtable}}[l]{{{table.layout}}}"]
     if title:
         # With no width of its own, a long title cannot stretch the last column.
@@ -167,18 +186,13 @@ def _long_table(table: _TableSource, columns: int, title: str) -> str:
     if table.header:
         lines += [r"\toprule", *(row + r" \\" for row in table.header), r"\midrule", r"\endhead"]
         lines += [r"\bottomrule", r"\endfoot"]
-    end = r" \\*" if len(table.body) <= _ROWS_KEPT_TOGETHER else r" \\"
-    lines += [row + end for row in table.body[:-1]]
-    lines += [row + r" \\" for row in table.body[-1:]]
+    lines += [row + r" \\" for row in table.body]
     return "\n".join([*lines, r"\end{longtable}"])
 
 
 def _boxed_table(table: _TableSource, grid: Grid, settings: str) -> str:
     """One box, which a float can hold and centre. The notes are as wide as the table."""
-    lines = [f"{{{settings}\\sbox0{{\\begin{{tabular}}{{{table.layout}}}", r"\toprule"]
-    lines += [*(row + r" \\" for row in table.header), r"\midrule"]
-    lines += [*(row + r" \\" for row in table.body), r"\bottomrule", r"\end{tabular}}%"]
-    lines.append(r"\noindent\begin{minipage}{\wd0}")
+    lines = [f"{{{settings}\\sbox0{{{_tabular(table)}}}%", r"\noindent\begin{minipage}{\wd0}"]
     if grid.title:
         lines.append(_paragraph([grid.title], r"\bfseries") + r"\smallskip")
     lines += [r"\usebox0\par\smallskip", _paragraph(grid.notes, r"\footnotesize"), r"\end{minipage}}"]
@@ -206,7 +220,8 @@ def _cell(cell: str | Figure, column: TableColumn, width: int) -> str:
     if not isinstance(cell, str):
         return _figure(*cell)
     if not (cell and column.numeric):
-        return escaped(cell)
+        words = cell.lstrip(" ")
+        return "~" * (len(cell) - len(words)) + escaped(words)  # plain spaces would not indent it
     layout = "c" if _measure(cell) <= width else _wrapping(width, "raggedright")
     return f"\\multicolumn{{1}}{{{layout}}}{{{escaped(cell)}}}"
 
