@@ -8,6 +8,7 @@ from simeq_cli.errors import SimeqError, Span
 from simeq_cli.expressions.functions import FUNCTIONS, SUMMARIES, apply
 from simeq_cli.expressions.series import Applied, Clock, Column, Constant, Match, Series, Summary
 from simeq_cli.messages import Message, _
+from simeq_cli.readers.spellings import may_be_date
 from simeq_cli.script.scope import NotYetKnown, Scope
 from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Word
 
@@ -162,7 +163,7 @@ def compared_with_text(comparison: Operation, series: Series, text: str, scope: 
     operator = comparison.operator
     column = series.name if isinstance(series, Column) else None
     is_first_column = scope.source is None or column == scope.source.names[0]
-    if isinstance(series, Clock) or (is_first_column and text[:4].isdigit()):
+    if isinstance(series, Clock) or (is_first_column and may_be_date(text)):
         period = Clock("period", scope.dating, span=left.span)
         return Applied(operator, period, Clock("date", scope.dating, text, right.span))
     if column is None or operator not in ("==", "!="):

@@ -89,6 +89,7 @@ class Move:
             twin.dating = self._dating
         elif isinstance(twin, Computed):
             twin.values = self.values(node)
+            twin.ingredients = tuple(map(self._series, twin.ingredients))
         elif isinstance(twin, Lag | Clock | Window):
             return Computed(self.values(node))
         elif (

@@ -142,7 +142,8 @@ def _numbered(number: Literal, scope: Scope) -> str:
     if index and scope.source is None:
         return f"v{index}"
     is_sure = index < (scope.numbers_known or len(scope.numbered))
-    if not is_sure and scope.pending:
+    has_squares = not scope.notes.is_running and any(name.startswith("sq_") for name in scope.transformed)
+    if not is_sure and (scope.pending or has_squares):
         raise NotYetKnown
     if index >= len(scope.numbered):
         message = Message("unknown-number", "there is no variable number {number}", number=index)

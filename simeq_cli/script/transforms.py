@@ -5,8 +5,12 @@ from __future__ import annotations
 from itertools import combinations
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from simeq_cli import limits
+from simeq_cli.data.dataset import Dataset
 from simeq_cli.errors import SimeqError, Span
+from simeq_cli.expressions.series import Series
 from simeq_cli.messages import Message, _
 from simeq_cli.model.specification import CONST
 from simeq_cli.script import lists, variables
@@ -48,14 +52,13 @@ def transform(session: Session, statement: tree.Transform) -> None:
 def make(session: Session, keyword: str, members: list[Reference], span: Span) -> list[Reference]:
     """Make the log, difference or square of each member, and return the new series."""
     scope, made = session.scope, []
-    if keyword == "square":
-        scope.stop_numbering()  # gretl makes no square of a dummy
     for member in members:
         series = scope.resolve(member)
         if keyword == "logs":
             value = applied("log", series)
         elif keyword == "square":
             value = applied("*", series, series)
+            _note_square(session, series)
         else:
             value = difference(keyword, series, scope, member.word)
         name = _PREFIXES[keyword] + member.name
@@ -63,6 +66,17 @@ def make(session: Session, keyword: str, members: list[Reference], span: Span) -
             variables.define_series(session, name, value)
         made.append(Reference(tree.Word(name, span)))
     return made
+
+
+def _note_square(session: Session, series: Series) -> None:
+    """gretl makes no square of a dummy, so it numbers the later series otherwise."""
+    scope = session.scope
+    if session.is_checking or scope.source is None or not isinstance(scope.source.content, Dataset):
+        scope.stop_numbering()
+        return
+    values = session.values(series)[session.rows]
+    if np.isin(values[~np.isnan(values)], (0, 1)).all():
+        scope.stop_numbering()
 
 
 def _make_lags(statement: tree.Transform, members: list[Reference], scope: Scope) -> None:

@@ -134,7 +134,7 @@ def _rename(session: Session, command: tree.Command) -> None:
     scope = session.scope
     if len(command.words) != 2:
         message = Message("rename-form", "rename takes two names")
-        raise SimeqError(message, hint=_("write it as: {form}", form="rename old new"))
+        raise SimeqError(message, hint=_("write it as: {form}", form="rename x1 x"))
     old, new = command.words
     if re.fullmatch(r"[0-9]{1,9}", old.text):
         old = lists.members_of(session, (tree.Literal("number", *old),))[0].word
@@ -181,7 +181,7 @@ def _list(session: Session, command: tree.Command) -> None:
         return
     if len(names) != 1:
         message = Message("list-form", "list takes a name, then '=' and its members")
-        raise SimeqError(message, hint=_("write it as: {form}", form="list name = x1 x2 x3"))
+        raise SimeqError(message, hint=_("write it as: {form}", form="list L = x1 x2 x3"))
     name = names[0].text
     if len(words) == 1 and session.lookup(name) is None:
         variables.assign(session, names[0], None, "list")

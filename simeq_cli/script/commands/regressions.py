@@ -70,7 +70,7 @@ def _weighted(
     weights = lists.members_of(session, equation.terms[:1])
     if len(weights) != 1 or len(equation.terms) < 2 or "weights" in options:
         message = Message("wls-form", "wls takes one variable of weights, then the equation")
-        raise SimeqError(message, hint=_("write it as: {form}", form="wls weight y const x"))
+        raise SimeqError(message, hint=_("write it as: {form}", form="wls w y const x"))
     option = tree.Word(weights[0].name, equation.terms[0].span)
     return equation._replace(terms=equation.terms[1:]), {**options, "weights": option}
 
