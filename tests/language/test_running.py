@@ -208,6 +208,7 @@ def test_an_error_while_running_gives_the_line_the_pass_and_the_call(simeq):
         ("if 1\n" * (limits.BLOCK_NESTING + 2), "block-limit"),
         (KLEIN + "ols C 0 P --quiet\nreset\neval $test", "skipped-test"),
         (KLEIN + "C = a0 + a1*P + u", "textbook-equation"),
+        (KLEIN + "ols C 0 time --quiet\nfcast 1940 1943 f", "forecast-past-data"),
         (KLEIN + "ols C 1 P", "one-as-constant"),
     ],
 )

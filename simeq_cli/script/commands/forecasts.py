@@ -98,6 +98,11 @@ def _carry_out(
     if not model.is_system and (step.dynamic is False or not _has_own_lag(model)):
         errors = np.hypot(errors, _errors_from_coefficients(session, model, forecast.rows)[:, None])
     session.models.forecast = Matrix(forecast.values, names), Matrix(errors, names)
+    if saved_as and forecast.rows.max() >= session.timeline.size:
+        message = Message(
+            "forecast-past-data", "a forecast that goes past the data cannot be saved as a series"
+        )
+        raise SimeqError(message, saved_as.span, _("first add rows with `dataset addobs`"))
     if saved_as:
         values = np.full(session.timeline.size, np.nan)
         values[forecast.rows] = forecast.values[:, 0]
@@ -113,10 +118,14 @@ def _has_own_lag(model: Estimated) -> bool:
 
 
 def _errors_from_coefficients(session: Session, model: Estimated, rows: Ints) -> Floats:
-    """The square root of x'Vx in each row, which gretl counts in the error of a static forecast."""
+    """The square root of x'Vx in each row, which gretl counts in the error of a static forecast.
+
+    It is missing in the rows past the data.
+    """
     now = {old: session.scope.series.get(name, old) for name, old in model.scope.series.items()}
     data = session.data.changed({old: session.values(new) for old, new in now.items() if old is not new})
-    regressors = np.column_stack([data.values(regressor)[rows] for regressor in model.regressors])
+    columns = [np.append(data.values(regressor), np.nan) for regressor in model.regressors]
+    regressors = np.column_stack(columns)[np.minimum(rows, data.table.size)]
     errors: Floats = np.sqrt(np.einsum("ti,ij,tj->t", regressors, model.covariance, regressors))
     return errors
 
