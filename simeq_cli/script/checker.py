@@ -10,7 +10,7 @@ from simeq_cli import limits
 from simeq_cli.errors import Diagnostic, Faults, SimeqError
 from simeq_cli.expressions.series import Series
 from simeq_cli.messages import Message, did_you_mean
-from simeq_cli.script import gretl, slips
+from simeq_cli.script import gretl, likely_mistakes
 from simeq_cli.script.commands.systems import system_being_written
 from simeq_cli.script.commands.table import find_command
 from simeq_cli.script.executor import Executor
@@ -59,7 +59,7 @@ class Checker(Executor):
             statement = resolved(self.session, statement)
             if not self._can_carry_out(statement):
                 raise NotYetKnown
-            slips.check(self.session, statement)
+            likely_mistakes.check(self.session, statement)
             self.carry_out(statement)
         except NotYetKnown:
             self._survey.statement(statement)

@@ -138,8 +138,9 @@ def lag_of(call: Call, argument: Expression, scope: Scope) -> int:
 
 def check_not_year(clock: Series, number: Series, scope: Scope, span: Span) -> None:
     """`t > 1930` looks like a condition on dates, but would have the same value in every row."""
-    if is_year_beside_counter(clock, number, scope):
-        assert isinstance(number, Constant)
+    if not (isinstance(clock, Clock) and clock.name and isinstance(number, Constant)):
+        return
+    if is_year_beyond_counter(number.value, clock.name, scope):
         message = Message(
             "counter-and-year",
             "{name} counts the rows from 1, and never reaches {year:g}",
@@ -150,11 +151,11 @@ def check_not_year(clock: Series, number: Series, scope: Scope, span: Span) -> N
         raise SimeqError(message, span, hint)
 
 
-def is_year_beside_counter(clock: Series, number: Series, scope: Scope) -> bool:
-    """Whether `clock` is a counter such as `t`, and `number` a year that it never comes near."""
-    if not (isinstance(clock, Clock) and clock.name and isinstance(number, Constant) and scope.source):
+def is_year_beyond_counter(number: float, counter: str, scope: Scope) -> bool:
+    """Whether `number` is a year that a counter of the rows, such as `t`, never comes near."""
+    if scope.source is None:
         return False
-    return 1500 <= number.value <= 2200 and scope.source.rows(clock.name).table.size < number.value / 2
+    return 1500 <= number <= 2200 and scope.source.rows(counter).table.size < number / 2
 
 
 def compared_with_text(comparison: Operation, series: Series, text: str, scope: Scope) -> Series:

@@ -54,6 +54,8 @@ def explain_mistake(text: str, position: int, line: Span, rule: str) -> SimeqErr
 def equation_line(formula: str) -> str | None:
     """The `equation` line for a textbook's `C = a0 + a1*P + u`, if the formula has that form."""
     left, _sign, right = formula.partition("=")
+    if not re.search(r"[+*]|-(?![^()]*\))", right):
+        return None  # in `C = const P` no name is a coefficient
     terms = []
     parts = [part.strip() for part in re.split(r"[-+](?![^()]*\))", right) if part.strip()]
     for position, part in enumerate(parts):
