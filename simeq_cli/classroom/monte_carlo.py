@@ -19,10 +19,10 @@ from simeq_cli.classroom.replications import (
 )
 from simeq_cli.classroom.true_model import LinearModel, TrueModel
 from simeq_cli.data.sample import Sample
-from simeq_cli.errors import Diagnostic
+from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.estimators.fitting import SampledModel
 from simeq_cli.inference.results import Estimate
-from simeq_cli.messages import PluralMessage, _
+from simeq_cli.messages import Message, PluralMessage, _
 from simeq_cli.notebook import displayed
 from simeq_cli.options import Options, method_label
 
@@ -87,6 +87,9 @@ def monte_carlo(
     check_draws("--draws", draws, sum(len(fitted.coefficients) for fitted in fits))
     generator, reestimator = random_generator(seed), Reestimator(sampled, fits, std_errors=True)
     tallies = [_Tally(estimate, truth, draws) for estimate in estimates.values()]
+    if not any(tally.has_truth for tally in tallies):
+        message = Message("no-true-values", "an equation that is not identified has no true values to aim at")
+        raise SimeqError(message, hint=_("choose another with --equation"))
     for batch in _batches(true_model, sampled.sample, reestimator, generator, draws):
         for tally, found in zip(tallies, reestimator.estimate(batch), strict=True):
             tally.add(*found)
@@ -130,6 +133,10 @@ class _Tally:
         self._values = np.empty((len(own), draws))
         self._covered = np.zeros(len(own), dtype=np.int64)
         self._kept = 0
+
+    @property
+    def has_truth(self) -> bool:
+        return not np.isnan(self._truth).all()
 
     def add(self, coefficients: Floats, std_errors: Floats) -> None:
         """Both are draws × coefficients, with NaN in a draw that failed."""

@@ -29,7 +29,8 @@ REFUSED = [
     """.split(),  # noqa: SIM905
 ]
 
-_SWITCHES = ("iterate", "own-samples", "vcv", "first-stage")  # each sets the field of `Options` of its name
+# Each of these sets the field of `Options` that has its name.
+_SWITCHES = ("iterate", "own-samples", "vcv", "first-stage", "steps")
 _FLAGS = (*_SWITCHES, "df-corr", "no-df-corr", "geomean", "robust")
 _OF_DISPLAY = ("verbose", "simple-print", "anova", "no-tests", "silent", "print-final")
 # The options that take a value, each with an example of one.
@@ -46,7 +47,10 @@ _VALUED = {
     "dist": "z",
     "k": "1",
     "alpha": "1",
+    "bootstrap": "999",
+    "seed": "1",
 }
+_NUMBERS: dict[str, type[float]] = {"lags": int, "bootstrap": int, "seed": int, "k": float, "alpha": float}
 _OF_TSLS = ("liml", "gmm", "two-step")
 
 
@@ -103,8 +107,8 @@ def estimation_choices(command: str, method: str | None, given: tree.Options) ->
 def _value(name: str, written: tree.Word) -> str | float:
     text = written.text
     try:
-        if name in ("lags", "k", "alpha"):
-            return int(text) if name == "lags" else float(text)
+        if name in _NUMBERS:
+            return _NUMBERS[name](text)
         if text and text in CHOICES.get(name, [text]):
             return text
     except ValueError:

@@ -114,6 +114,14 @@ def test_a_sample_without_a_rare_dummy_is_counted_as_failed(simeq, script):
     assert any("are left out" in warning for warning in found["warnings"])
 
 
+def test_a_script_can_ask_for_the_bootstrap_and_the_working(simeq, script):
+    path = script("tsls y const x ; const z s", **market(10))
+    error = bootstrapped(simeq, path)["equations"][0]["coefficients"][1]["std_error"]
+    statements = f'tsls y const x ; const z s --bootstrap={DRAWS} --seed=5 --steps\nprintf "%.9f", $stderr(x)'
+    printed = simeq("run", script(statements, **market(10))).out
+    assert f"{error:.9f}" in printed and "The working" in printed
+
+
 def test_a_fixed_coefficient_keeps_its_zero_error(simeq, script):
     path = script("equation y const x z\nrestrict\nb[z] = 0.3\nend restrict", **market(10))
     fixed = bootstrapped(simeq, path)["equations"][0]["coefficients"][2]

@@ -126,6 +126,15 @@ def test_an_equation_that_is_not_identified_has_no_true_values(simeq):
     found = simeq("montecarlo", EXAMPLES / "openness.sys", "--draws", 20, "--format", "json").json
     assert found["supplied"] == ["open"]
     assert [[equation["name"] for equation in r["equations"]] for r in found["results"]] == [["inf"], ["inf"]]
+    outcome = simeq("montecarlo", EXAMPLES / "openness.sys", "-m", "ols", "--equation", "open")
+    assert outcome.status == 1 and "no true values" in outcome.err
+
+
+def test_a_script_s_bootstrap_leaves_the_coverage_alone(simeq, script, cross):
+    plain = slopes(simeq, cross[0], "--draws", 200)
+    system = "system method=2sls\nequation C const Y\nidentity Y = C + I\nend system"
+    assert slopes(simeq, script(f"{system} --bootstrap=9 --steps", **cross[1]), "--draws", 200) == plain
+    assert simeq("montecarlo", script(f"{system} --own-samples", **cross[1])).status == 2
 
 
 def test_a_method_that_cannot_run_is_left_out_with_its_reason(simeq):

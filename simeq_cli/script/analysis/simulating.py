@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
 from simeq_cli.classroom.bootstrap import bootstrap, choose_scheme
@@ -33,14 +34,15 @@ def montecarlo(
     **options: Any,
 ) -> MonteCarlo:
     """Try the `methods` on samples from the system as the method `truth` estimates it."""
-    for name in ("own_samples", "bootstrap", "steps"):
-        if options.get(name):
-            flag = "--" + name.replace("_", "-")
-            raise OptionError(
-                Message(
-                    "conflicting-options", "{first} cannot go with {second}", first="montecarlo", second=flag
-                )
-            )
+    system = _without_bootstrap(system)
+    if system.options(truth, options).own_samples:
+        message = Message(
+            "conflicting-options",
+            "{first} cannot go with {second}",
+            first="montecarlo",
+            second="--own-samples",
+        )
+        raise OptionError(message)
     # The whole system makes the samples, whichever equations are then estimated.
     true_estimate = system.estimate(truth or "2sls", **(options | {"equations": ()}))
     sampled = system.sampled(true_estimate.options)
@@ -58,6 +60,14 @@ def montecarlo(
     said = {warning.kind for warning in warnings}
     warnings += [warning for warning in comparison.warnings if warning.kind not in said]
     return result._replace(warnings=(*warnings, *result.warnings))
+
+
+def _without_bootstrap(system: SystemAnalysis) -> SystemAnalysis:
+    """Coverage is that of each method's own intervals, even if the script asks for a bootstrap."""
+    case, plain = system.case, copy(system)
+    kept = {name: value for name, value in case.options.items() if name not in ("bootstrap", "seed", "steps")}
+    plain.case = case._replace(options=kept)
+    return plain
 
 
 def with_bootstrap(system: SystemAnalysis, estimate: Estimate) -> Estimate:
