@@ -117,7 +117,7 @@ class SystemBattery(Battery):
     def _lr_overid(self) -> Statistic:
         if len(self._problem.designs) < len(self._problem.model.equations):
             raise NotApplicable(Message("test-part-of-system", "it needs FIML estimates of the whole system"))
-        if not self._problem.eligibility.identification.complete:
+        if self._problem.eligibility.identification.flaw:
             raise NotApplicable(Message("test-incomplete-system", "it needs a complete system"))
         return system_tests.lr_overid(self._fit_by("fiml"))
 

@@ -16,7 +16,7 @@ from simeq_cli.inference.statistic import NotApplicable, Statistic, chi_square
 from simeq_cli.messages import Message, _
 
 _ENDOGENOUS_CAVEAT = _(
-    "with endogenous regressors it rejects too often; `simeq test` gives a form that is valid"
+    "with endogenous regressors it rejects too often; go by the form for IV, in `simeq test`"
 )
 _SUR_CAVEAT = _("it is not valid after SUR with endogenous regressors; use --method 3sls")
 

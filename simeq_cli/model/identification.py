@@ -63,14 +63,16 @@ class Identification(NamedTuple):
     status: str  # under, exact or over
     triangular: bool
     diagonal: bool  # the errors of different equations are taken to be uncorrelated
-    flaw: Diagnostic | None  # why the system is not complete
+    flaw: Diagnostic | None  # why the linear view of the system is not complete
     singular: bool  # the flaw is that B is singular
     warnings: tuple[Diagnostic, ...]
+    blocks: list[list[str]] | None = None  # the order of solution, where it has been sought and there is one
     steps: bool = False  # the printout is to show each equation's rank matrix
 
     @property
     def complete(self) -> bool:
-        return self.flaw is None
+        """Whether the relations determine every endogenous variable. A non-linear term needs none."""
+        return self.flaw is None or (bool(self.model.nonlinear) and self.blocks is not None)
 
 
 def identify(model: Model, diagonal: bool = False) -> Identification:

@@ -9,6 +9,8 @@ import pytest
 import sympy
 from places import EXAMPLES, ROOT
 
+import simeq_cli
+
 
 def value(formula, symbols):
     return float(sympy.sympify(formula.replace("^", "**")).xreplace(symbols))
@@ -189,5 +191,6 @@ def test_identify_names_the_non_linear_terms_and_finds_the_system_complete(simeq
     script = "equation log(C) const log(Y)\nidentity Y = C + G"
     printed = " ".join(simeq("identify", "-", stdin=script).out.split())
     assert "The system is complete" in printed and "variable of its own: log(" in printed
+    assert simeq_cli.loads(script).identify().complete
     outcome = simeq("reduced-form", "-", stdin=script)
     assert outcome.status == 1 and "needs a model that is linear" in outcome.err

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from simeq_cli.classroom.formulas import coefficient_symbols
-from simeq_cli.dynamics.blocks import block_order
 from simeq_cli.messages import Text, Words, _, listing, ngettext, pgettext
 from simeq_cli.model.identification import Identification, Verdict
 from simeq_cli.model.resolver import Model
@@ -43,10 +42,9 @@ def document(result: Identification) -> Document:
     model = result.model
     name = model.specification.name
     title = _("Identification, {system}", system=name) if name else _("Identification")
-    order = block_order(model)
-    blocks: list[Block] = [Heading(title, 1), Lines([*_roles(model), *_nature(result, order)])]
-    if order is not None and len(model.endogenous) > 1:
-        blocks.append(Lines(_order_of_solution(order)))
+    blocks: list[Block] = [Heading(title, 1), Lines([*_roles(model), *_nature(result)])]
+    if result.blocks is not None and len(model.endogenous) > 1:
+        blocks.append(Lines(_order_of_solution(result.blocks)))
     tidy = Grid(["equation", *_FIELDS[1:]], list(map(_tidy_row, result.equations)))
     if not result.equations:
         blocks.append(Lines([_("It has no coefficients to estimate, so there is nothing to identify.")]))
@@ -73,11 +71,10 @@ def record(result: Identification) -> dict[str, Any]:
     if steps := _rank_steps(result):
         for number, equation in enumerate(equations):
             equation["steps"] = steps.record(number, names)
-    order = block_order(model)
     return {
         "status": result.status,
-        "complete": _is_complete(result, order),
-        "blocks": order,
+        "complete": result.complete,
+        "blocks": result.blocks,
         "nonlinear": model.nonlinear,
         "triangular": result.triangular,
         "endogenous": model.endogenous,
@@ -129,11 +126,6 @@ def _roles(model: Model) -> list[Text]:
     return [*dict.fromkeys(lines), *restrictions]
 
 
-def _is_complete(result: Identification, order: list[list[str]] | None) -> bool:
-    """A non-linear term has no relation in the linear view, but the solver needs none for it."""
-    return result.complete or (bool(result.model.nonlinear) and order is not None)
-
-
 def _order_of_solution(order: list[list[str]]) -> list[Text]:
     steps = " ".join(block[0] if len(block) == 1 else f"[{' '.join(block)}]" for block in order)
     lines = [_("Order of solution: {names}", names=steps)]
@@ -149,13 +141,13 @@ def _order_of_solution(order: list[list[str]]) -> list[Text]:
     return [*lines, summary]
 
 
-def _nature(result: Identification, order: list[list[str]] | None) -> list[Text]:
+def _nature(result: Identification) -> list[Text]:
     """Whether the system is complete, and whether it is recursive."""
     model, lines = result.model, []
     equations = ngettext("{count} equation", "{count} equations", len(model.equations))
     written = sum(not identity.is_definition for identity in model.identities)
     identities = ngettext("{count} identity", "{count} identities", written)
-    if result.flaw and not _is_complete(result, order):
+    if result.flaw and not result.complete:
         lines.append(_("Note: {cause}.", cause=result.flaw.cause))
     elif written:
         lines.append(

@@ -23,7 +23,7 @@ from simeq_cli.script.plan import Plan, ScriptedSystem
 COMPARED_METHODS = ("ols", "2sls", "liml", "3sls", "fiml")
 # The script's options that describe the data or the printout, and so hold under any method.
 _FOR_ANY_METHOD = {"cov", "cluster", "lags", "kernel", "weights", "absorb", "own_samples"}
-_FOR_ANY_METHOD |= {"derive", "vcv", "first_stage"}
+_FOR_ANY_METHOD |= {"derive", "vcv", "first_stage", "steps", "bootstrap", "seed"}
 _COVARIANCE = {"cov", "cluster"}
 
 
@@ -37,9 +37,12 @@ class SystemAnalysis:
 
     def identify(self, sigma: str | None = None) -> Identification:
         """The order and rank conditions. What is wrong with the data is only a warning here."""
+        from simeq_cli.dynamics.blocks import block_order
+
         options = Options(sigma=sigma or self.case.options.get("sigma", "full")).checked()
         found = self.identification(self.model, options.sigma == "diagonal")
-        return found._replace(warnings=distinct([*self.plan.warnings, *self._data_faults, *found.warnings]))
+        warnings = distinct([*self.plan.warnings, *self._data_faults, *found.warnings])
+        return found._replace(warnings=warnings, blocks=block_order(self.model))
 
     def fit(self, method: str | None = None, **options: Any) -> FittedSystem:
         """The coefficients and their covariance alone, with no tests or description."""
