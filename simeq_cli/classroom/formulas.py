@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
@@ -9,8 +10,10 @@ from typing import NamedTuple, TypeAlias
 
 from simeq_cli.model.constraints import UNIT, Combination
 from simeq_cli.model.resolver import Model
+from simeq_cli.model.specification import Weights
 
 _LONGEST_STACKED = 16  # symbols above a LaTeX fraction's rule, which cannot break across lines
+_INNERMOST_BRACKETS = re.compile(r"\([^()]*\)")
 
 
 class TooLargeError(Exception):
@@ -67,6 +70,22 @@ def polynomial_of(cell: Combination) -> Polynomial:
 
 def negated(polynomial: Polynomial) -> Polynomial:
     return tuple(Monomial(-term.weight, term.symbols) for term in polynomial)
+
+
+def bracketed(name: str) -> str:
+    """A term's name as it must stand after a coefficient: `(Y - T)` has brackets, and `log(Y)` needs none."""
+    outside = name
+    while _INNERMOST_BRACKETS.search(outside):
+        outside = _INNERMOST_BRACKETS.sub("", outside)
+    return name if re.fullmatch(r"[\w.]*", outside) else f"({name})"
+
+
+def sum_of_terms(weights: Weights) -> str:
+    """Such as `C - 0.65*(Y - T)`, from a weight for each term's name."""
+    if list(weights.values()) == [1]:
+        return next(iter(weights))
+    notation = Notation([Symbol(bracketed(name)) for name in weights])
+    return notation.polynomial(tuple(Monomial(weight, (key,)) for key, weight in enumerate(weights.values())))
 
 
 class Notation:

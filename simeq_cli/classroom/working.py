@@ -7,6 +7,7 @@ as the estimates do.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import combinations, islice
 from math import comb
 from typing import NamedTuple
@@ -16,10 +17,11 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.classroom.equation_weights import EquationWeights, equation_weights
-from simeq_cli.classroom.formulas import Symbol, coefficient_symbols
+from simeq_cli.classroom.formulas import Symbol, coefficient_symbols, sum_of_terms
 from simeq_cli.data.sample import Sample
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, _
+from simeq_cli.model.constraints import UNIT
 from simeq_cli.model.resolver import Model
 from simeq_cli.notebook import displayed
 
@@ -100,7 +102,8 @@ def work_out(model: Model, sample: Sample, method: str, equations: Sequence[int]
     first_stages: dict[tuple[str, ...], Regression] = {}
     worked = []
     for number in equations:
-        columns, equation = equation_weights(model, number, model.variables), _heading(model, number)
+        columns = equation_weights(model, number, model.variables)
+        equation = _names_and_symbols(model, number)
         if not equation.regressors:
             continue  # its restrictions fix every coefficient
         dependent, regressors = vectors @ columns.dependent, vectors @ columns.regressors
@@ -139,13 +142,22 @@ def _check_size(model: Model, equations: Sequence[int]) -> None:
         raise SimeqError(message, hint=_("--first-stage prints the first-stage regressions of any model"))
 
 
-def _heading(model: Model, number: int) -> EquationWorking:
+def _names_and_symbols(model: Model, number: int) -> EquationWorking:
+    """With its restrictions substituted: b2 + b3 = 1 turns y = b2*x + b3*z into y - z = b2*(x - z)."""
     equation, constraints = model.equations[number], model.constraints
     free, symbols = constraints.free_within(number), coefficient_symbols(model)
+    left = {equation.dependent: Fraction(1)}
+    sums: dict[int, dict[str, Fraction]] = {key: {} for key in free}
+    for coefficient, term in zip(constraints.coefficients(number), equation.terms, strict=True):
+        for key, share in constraints.within(coefficient).items():
+            if key == UNIT:
+                left[term.name] = -share
+            else:
+                sums[key][term.name] = share
     return EquationWorking(
         number=number,
-        dependent=equation.dependent,
-        regressors=[equation.terms[key - constraints.starts[number]].name for key in free],
+        dependent=sum_of_terms(left),
+        regressors=list(map(sum_of_terms, sums.values())),
         symbols=[symbols[key] for key in free],
         instrumented=model.instrumented(number),
         is_restricted=len(free) < len(equation.terms),

@@ -70,7 +70,8 @@ def test_the_working_ends_at_the_estimates(simeq, arguments):
     for worked, equation in zip(found["steps"]["equations"], found["equations"], strict=True):
         last = worked["ols"] or worked["second_stage"]
         estimates = {c["name"]: c["estimate"] for c in equation["coefficients"]}
-        expected = [estimates[name] for name in last["regressors"]]
+        # A restriction gives HD + RAM the coefficient of both.
+        expected = [estimates[name.partition(" + ")[0]] for name in last["regressors"]]
         assert np.ravel(last["coefficients"]) == pytest.approx(expected, rel=1e-8)
         assert np.linalg.solve(last["products"], last["moments"]).ravel() == pytest.approx(expected, rel=1e-6)
         assert last.get("ssr", equation["ssr"]) == pytest.approx(equation["ssr"])
@@ -80,3 +81,12 @@ def test_the_working_ends_at_the_estimates(simeq, arguments):
 def test_another_method_is_said_to_differ_from_the_working(simeq):
     printed = " ".join(simeq("estimate", KLEIN, "-m", "3sls", "--steps").out.split())
     assert "the working of 2SLS; the estimates by 3SLS differ" in printed
+
+
+def test_under_restrictions_the_columns_are_named_as_the_sums_that_they_are(simeq, script):
+    y, x, z, w = np.random.default_rng(1).normal(size=(4, 12))
+    statements = "equation y x z w\nrestrict\nb[x] + b[z] = 1\nb[w] = 0\nend restrict"
+    found = simeq("estimate", script(statements, y=y, x=x, z=z, w=w), "--steps", "--format", "json").json
+    ols = found["steps"]["equations"][0]["ols"]
+    assert (ols["dependents"], ols["regressors"]) == (["y - z"], ["x - z"])
+    assert ols["moments"][0][0] == pytest.approx((y - z) @ (x - z))

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from simeq_cli.classroom.formulas import LatexNotation, Notation, Polynomial, Ratio, Symbol, polynomial_of
+from simeq_cli.classroom.formulas import LatexNotation, Notation, Polynomial, Ratio, Symbol, bracketed, polynomial_of
 from simeq_cli.model.constraints import Combination
 from simeq_cli.model.specification import Weights
 from simeq_cli.report.document import Formula
 from simeq_cli.report.writers.latex_text import escaped
 
 _ONE = Formula("1", "1")
-_INNERMOST_BRACKETS = re.compile(r"\([^()]*\)")
 
 
 class FormulaWriter:
@@ -60,14 +58,6 @@ class FormulaWriter:
             return variable(*weights)
         terms = [(Ratio(Fraction(weight)), variable(bracketed(name))) for name, weight in weights.items()]
         return in_a_row(self.terms(terms))
-
-
-def bracketed(name: str) -> str:
-    """A term's name as it must stand after a coefficient: `(Y - T)` has brackets, and `log(Y)` needs none."""
-    outside = name
-    while _INNERMOST_BRACKETS.search(outside):
-        outside = _INNERMOST_BRACKETS.sub("", outside)
-    return name if re.fullmatch(r"[\w.]*", outside) else f"({name})"
 
 
 def variable(name: str) -> Formula:

@@ -11,6 +11,7 @@ from simeq_cli.classroom.formulas import (
     Polynomial,
     Ratio,
     Symbol,
+    bracketed,
     coefficient_symbols,
     polynomial_of,
 )
@@ -20,7 +21,7 @@ from simeq_cli.messages import _
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.specification import CONST
 from simeq_cli.report.document import Block, Cell, Document, Formula, Formulas, Grid, Heading, Lines
-from simeq_cli.report.views.algebra import FormulaWriter, bracketed, equals, in_a_row, variable
+from simeq_cli.report.views.algebra import FormulaWriter, equals, in_a_row, variable
 
 _LONGEST_DENOMINATOR = 24  # characters; a longer one is given a letter
 _LONGEST_LINE = 76  # characters; a longer equation gets a line for each term

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from simeq_cli.arrays import Floats
-from simeq_cli.classroom.formulas import Notation
+from simeq_cli.classroom.formulas import Notation, bracketed
 from simeq_cli.classroom.working import EquationWorking, IndirectSystem, Regression, SecondStage, Working
 from simeq_cli.messages import Text, Words, _, joined, listing, ngettext
 from simeq_cli.options import method_label
 from simeq_cli.report.document import Block, Cell, Document, Facts, Grid, Heading, Lines, Number
-from simeq_cli.report.views.algebra import bracketed
 
 _IN_FULL = 1e6  # from here on a sum is written out, as a book has it, and not with an exponent
 _DIRECT_METHODS = ("ols", "ils", "2sls", "auto")  # the working ends at their estimates
