@@ -15,7 +15,7 @@ from random import Random
 
 from sympy import QQ, Poly, symbols
 
-from simeq_cli.classroom.formulas import Monomial, Polynomial, TooLargeError
+from simeq_cli.classroom.formulas import Monomial, Notation, Polynomial, TooLargeError
 
 _MOST_SYMBOLS_WITH_SQUARES = 14
 
@@ -102,9 +102,19 @@ def _standard_form(factor: Polynomial) -> Polynomial:
     """The multiple of a factor that a book would print, such as 1 − b12 − b22."""
     terms = sorted(factor, key=_order)
     size = terms[0].weight
-    if terms[0].symbols:  # dividing by the largest weight keeps an identity's 0.77 from turning into 100/77
-        size *= max(abs(term.weight) for term in terms) / abs(size)
+    if terms[0].symbols:
+        size *= _tidiest_divisor([abs(term.weight) for term in terms]) / abs(size)
     return tuple(Monomial(term.weight / size, term.symbols) for term in terms)
+
+
+def _tidiest_divisor(weights: list[Fraction]) -> Fraction:
+    """The weight that leaves the shortest numbers: 0.77 and 1931 beside 1, and not 100/77 or 1/1931."""
+    notation = Notation([])
+
+    def length(divisor: Fraction) -> int:
+        return sum(len(notation.number(weight / divisor)) for weight in weights if weight != divisor)
+
+    return min(dict.fromkeys(weights), key=length)
 
 
 def _order(term: Monomial) -> tuple[int, tuple[int, ...]]:

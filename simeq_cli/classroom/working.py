@@ -202,8 +202,9 @@ def _indirect_system(
     left, right = reduced @ columns.dependent, reduced @ columns.regressors
 
     # An exogenous regressor's coefficient stands in one row alone, so every solution needs that row.
-    filled = [np.flatnonzero(column) for column in right.T]
-    included = sorted({int(rows[0]) for rows in filled if len(rows) == 1})
+    held = [np.flatnonzero(column) for column in columns.regressors.T]
+    alone = {model.variables[variables[0]] for variables in held if len(variables) == 1}
+    included = [row for row, name in enumerate(stage.regressors) if name in alone]
     excluded = [row for row in range(count) if row not in included]
     needed = unknowns - len(included)
     # Singularity is judged with each instrument and regressor in units of its own length.

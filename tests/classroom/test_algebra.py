@@ -84,6 +84,20 @@ def test_a_term_that_is_an_expression_keeps_its_brackets(simeq):
     assert r"\mbox{\textit{C}}_{-1}" in simeq("reduced-form", "-", "--format", "latex", stdin=script).out
 
 
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("equation y const (year - 1931)", "b11 - 1931*b12"),
+        ("equation a const x\nequation b const z\nidentity y = a + 0.77*b", "b11 + 0.77*b21"),
+    ],
+)
+def test_known_numbers_stay_as_the_script_writes_them(simeq, script, expected):
+    assert (
+        simeq("reduced-form", "-", "--format", "json", stdin=script).json["symbolic"]["y"]["const"]
+        == expected
+    )
+
+
 def test_a_dense_model_is_refused(simeq):
     names = [f"y{number}" for number in range(7)]
     script = "\n".join(

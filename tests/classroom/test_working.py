@@ -90,3 +90,8 @@ def test_under_restrictions_the_columns_are_named_as_the_sums_that_they_are(sime
     ols = found["steps"]["equations"][0]["ols"]
     assert (ols["dependents"], ols["regressors"]) == (["y - z"], ["x - z"])
     assert ols["moments"][0][0] == pytest.approx((y - z) @ (x - z))
+
+
+def test_a_lone_instrument_is_named_as_the_excluded_one(simeq):
+    (solution,) = steps(simeq, EXAMPLES / "wine.sys")["steps"]["equations"][0]["ils"]["solutions"]
+    assert solution["instruments"] == ["S"]

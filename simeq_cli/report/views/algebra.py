@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from simeq_cli.classroom.formulas import LatexNotation, Notation, Polynomial, Ratio, Symbol, bracketed, polynomial_of
+from simeq_cli.classroom.formulas import (
+    LatexNotation,
+    Notation,
+    Polynomial,
+    Ratio,
+    Symbol,
+    bracketed,
+    polynomial_of,
+)
 from simeq_cli.model.constraints import Combination
 from simeq_cli.model.specification import Weights
 from simeq_cli.report.document import Formula
