@@ -31,7 +31,8 @@ def measure(benchmark: Benchmark) -> None:
         generator = np.random.default_rng(seed)
         covered = dict.fromkeys(_SETS, 0)
         for _ in range(samples):
-            estimate = simeq_cli.loads(_SCRIPT, data=_draw(design, generator)).test(cluster="group")
+            system = simeq_cli.loads(_SCRIPT, data=_draw(design, generator), date_column="none")
+            estimate = system.test(cluster="group")
             for key, sets in estimate.equations[0].confidence_sets.items():
                 covered[key] += any(low <= _SLOPE <= high for low, high in sets["x"])
         for key, name in _SETS.items():
@@ -50,4 +51,4 @@ def _draw(design: Design, generator: np.random.Generator) -> dict[str, Floats]:
     error = shock * np.sqrt((1 + z1**2) / 2)
     x = design.first_stage * (z1 + z2 + z3) + w + 0.8 * error + 0.6 * noise
     y = _SLOPE * x + w + error
-    return {"group": group.astype(float), "y": y, "x": x, "w": w, "z1": z1, "z2": z2, "z3": z3}
+    return {"y": y, "x": x, "w": w, "z1": z1, "z2": z2, "z3": z3, "group": group.astype(float)}

@@ -86,6 +86,12 @@ def test_the_likelihood_ratio_of_a_diagonal_covariance_after_iterated_sur(df_cor
     assert statistic(estimate, "diagtest") == approx(44.7595919, rel=1e-6)
 
 
+def test_that_likelihood_ratio_for_general_electric_and_westinghouse():
+    system = simeq_cli.load(EXAMPLES / "grunfeld.sys")
+    estimate = system.estimate("sur", iterate=True, equations=["I_GE", "I_WE"])
+    assert estimate.tests["lr_diagonal"].statistic == approx(16.4753, abs=5e-5)
+
+
 @pytest.mark.parametrize(
     ("text", "method", "test", "arguments", "expected"),
     [

@@ -40,23 +40,30 @@ def equation_of(data, instruments="z1 z2 z3", **options):
 
 
 def p_values(data, slope, kernel, units):
+    """The score form's, or 500 times the Wald form's if that is less."""
+    score, wald = (form_p_values(data, slope, kernel, units, is_wald) for is_wald in (False, True))
+    return {key: min(score[key], 500 * wald[key]) for key in score}
+
+
+def form_p_values(data, slope, kernel, units, is_wald):
     """Stock and Wright's S, and Kleibergen's CLR, in β itself."""
     columns = naive.columns(data, ["y", "w", "z1", "z2", "z3"])
     columns = columns - columns.mean(axis=0)
-    y, w, z = columns[:, 0], columns[:, 1], columns[:, 2:]
-    errors, slopes = z * (y - slope * w)[:, None], z * w[:, None]
+    variables, z = np.column_stack([columns[:, 0] - slope * columns[:, 1], columns[:, 1]]), columns[:, 2:]
+    g, d = variables.T @ z
+    if is_wald:
+        variables = variables - z @ inv(z.T @ z) @ z.T @ variables
+        kernel = kernel * (ROWS - 1) / (ROWS - 4)
+    errors, slopes = z * variables[:, :1], z * variables[:, 1:]
     precision, cross = inv(errors.T @ kernel @ errors), slopes.T @ kernel @ errors
-    g = errors.sum(axis=0)
-    d = slopes.sum(axis=0) - cross @ precision @ g
+    d = d - cross @ precision @ g
     s, k = g @ precision @ g, (g @ precision @ d) ** 2 / (d @ precision @ d)
     r = d @ inv(slopes.T @ kernel @ slopes - cross @ precision @ cross.T) @ d
-    anderson_rubin = stats.beta.sf(s / units, 3 / 2, (units - 3) / 2)
-    s, k = (-(units - 2.5) * math.log(1 - share) for share in (s / units, k / (units - s + k)))
+    rest = units if is_wald else units - s
+    anderson_rubin = stats.beta.sf(s / (s + rest), 3 / 2, (units - 3) / 2)
+    s, k = ((units - 2.5) * math.log(1 + value / rest) for value in (s, k))
     ratio = (s - r + math.sqrt((s + r) ** 2 - 4 * (s - k) * r)) / 2
-    return {
-        "anderson_rubin": anderson_rubin,
-        "clr": clr_p_value(ratio, r, 3),
-    }
+    return {"anderson_rubin": anderson_rubin, "clr": clr_p_value(ratio, r, 3)}
 
 
 @pytest.mark.parametrize("covariance", COVARIANCES)
@@ -71,6 +78,18 @@ def test_each_set_holds_what_its_test_accepts(covariance, strength, invalid):
         for slope in (-300, -3, 0, 1.5, 2, 2.2, 2.5, 3, 6, 300):
             is_inside = any(low <= slope <= high for low, high in found["w"])
             assert is_inside == (p_values(data, slope, kernel, units)[key] >= 0.05)
+
+
+def test_strong_instruments_that_a_few_clusters_dominate_give_a_bounded_set():
+    data, (options, kernel, units) = sample(2), COVARIANCES["cluster"]
+    for name in ("z1", "z2", "z3"):
+        more = 5 * (GROUP < 5) * data[name]
+        data |= {name: data[name] + more, "w": data["w"] + 2 * more, "y": data["y"] + 4 * more}
+    for key, found in equation_of(data, **options).confidence_sets.items():
+        ((low, high),) = found["w"]
+        assert form_p_values(data, 1e6, kernel, units, is_wald=False)[key] > 0.05
+        assert 1.8 < low < 2 < high < 2.2
+        assert [p_values(data, end, kernel, units)[key] for end in (low, high)] == approx([0.05] * 2, abs=1e-6)
 
 
 def test_a_set_that_is_nearly_empty_is_found():
