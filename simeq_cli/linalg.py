@@ -37,6 +37,7 @@ SWEPT_RANK = 1e-8
 SPANNED = 1e-3
 # The sizes of data whose fourth powers stay within double precision.
 SMALLEST, LARGEST = 1e-70, 1e70
+_PANEL = 128  # the columns that `pivoted_root` finds between updates of the rest
 
 
 def norms(matrix: Floats) -> Floats:
@@ -167,6 +168,32 @@ def root(covariance: Floats) -> Floats:
     values[values < values.max() * len(values) * np.finfo(float).eps] = 0
     factor: Floats = scale[:, None] * vectors * np.sqrt(values)
     return factor
+
+
+def pivoted_root(covariance: Floats) -> Floats:
+    """As `root`, with a column for each unit of rank, and far quicker for a large matrix that is singular.
+
+    It is Cholesky's method with complete pivoting, by panels (Lucas, 2004, LAPACK working note 161).
+    """
+    scale = np.sqrt(np.diag(covariance))
+    divisors = np.where(scale > 0, scale, 1)
+    rest, rows = covariance / np.outer(divisors, divisors), np.arange(len(scale))
+    columns, rank = np.zeros_like(rest), 0
+    noise = len(scale) * np.finfo(float).eps
+    while len(rows):
+        panel, variances = np.zeros((_PANEL, len(rows))), np.diag(rest).copy()
+        for step in range(_PANEL):
+            pivot = int(variances.argmax())
+            if not variances[pivot] > noise:
+                break
+            panel[step] = (rest[pivot] - panel[:step, pivot] @ panel[:step]) / np.sqrt(variances[pivot])
+            variances -= panel[step] ** 2
+            variances[pivot] = 0
+            columns[rank, rows] = panel[step]
+            rank += 1
+        kept = np.flatnonzero(variances > noise)
+        rest, rows = rest[np.ix_(kept, kept)] - panel[:, kept].T @ panel[:, kept], rows[kept]
+    return np.asarray(columns[:rank].T * scale[:, None])
 
 
 def mended_root(covariance: Floats) -> tuple[Floats, bool]:

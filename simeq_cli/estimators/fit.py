@@ -37,8 +37,12 @@ def classical_root(system: SystemArrays, scores: Scores) -> Floats:
         return np.asarray(products.reshape(len(scores.owner), len(errors) * len(left)))
     sigma = system.residual_covariance(scores.right, system.divisors)
     covariance = sigma[np.ix_(scores.owner, scores.owner)] * (left.T @ left)
-    # Correlations that come from different rows need not fit together in a semi-definite matrix.
-    return linalg.root(covariance) if system.present is None else linalg.mended_root(covariance)[0]
+    if system.present is not None:
+        # Correlations that come from different rows need not fit together in a semi-definite matrix.
+        return linalg.mended_root(covariance)[0]
+    if len(system.equations) > len(scores.right):  # more equations than rows, so Σ is singular
+        return linalg.pivoted_root(covariance)
+    return linalg.root(covariance)
 
 
 def gaussian_log_likelihood(residuals: Floats, nobs: int, correlated: Flags) -> float:

@@ -127,3 +127,16 @@ def test_an_instrument_that_explains_nothing_in_this_sample(method):
 def test_a_k_past_the_limit():
     with pytest.raises(SimeqError, match="k = 50 is too large"):
         load(OVER, DATA).estimate("kclass", k=50)
+
+
+def test_the_covariance_of_more_equations_than_rows():
+    rows, count = 30, 90
+    ys, xs = np.random.default_rng(0).normal(size=(2, count, rows))
+    data = {f"y{n}": ys[n] for n in range(count)} | {f"x{n}": xs[n] for n in range(count)}
+    script = "\n".join(f"equation y{n} const x{n}" for n in range(count))
+    designs = [np.column_stack([np.ones(rows), x]) for x in xs]
+    solvers = [np.linalg.pinv(design) for design in designs]
+    residuals = np.array([y - z @ solver @ y for y, z, solver in zip(ys, designs, solvers, strict=True)])
+    sigma = np.kron(residuals @ residuals.T / (rows - 2), np.ones((2, 2)))
+    expected = sigma * (np.vstack(solvers) @ np.vstack(solvers).T)
+    np.testing.assert_allclose(simeq_cli.loads(script, data=data).estimate("ols").vcov, expected, atol=1e-12)
