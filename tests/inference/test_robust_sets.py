@@ -89,7 +89,9 @@ def test_strong_instruments_that_a_few_clusters_dominate_give_a_bounded_set():
         ((low, high),) = found["w"]
         assert form_p_values(data, 1e6, kernel, units, is_wald=False)[key] > 0.05
         assert 1.8 < low < 2 < high < 2.2
-        assert [p_values(data, end, kernel, units)[key] for end in (low, high)] == approx([0.05] * 2, abs=1e-6)
+        assert [p_values(data, end, kernel, units)[key] for end in (low, high)] == approx(
+            [0.05] * 2, abs=1e-6
+        )
 
 
 def test_a_set_that_is_nearly_empty_is_found():

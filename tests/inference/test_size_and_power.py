@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from simulated import draw, load, script
+from simulated import draw, script
 
 import simeq_cli
 from simeq_cli.inference.statistic import Statistic
@@ -22,6 +22,18 @@ def rejections(tests):
     return {key: test.p_value < LEVEL for key, test in first.items() if test.p_value is not None}
 
 
+def equation_rejections(result, keys):
+    """Only the tests that are wanted are run, as the others would take most of the time."""
+    battery = result.equations[0].battery
+    for key in keys:
+        battery.run_named(key)
+    return rejections(battery.found)
+
+
+def undated(text, data):
+    return simeq_cli.loads(text, data=data, date_column="none")
+
+
 def specification(seed, false):
     """The false model has a wrong restriction, an invalid instrument, and errors with every flaw."""
 
@@ -30,19 +42,20 @@ def specification(seed, false):
         return errors + 0.7 * np.roll(errors, 1, axis=0) + np.outer(x["x2"] - x["x3"], [1, 0])
 
     text = "setobs 1 1 --time-series\n" + script(MARKET, [f"b[2,x2] - b[2,x4] = {false:d}"])
-    result = simeq_cli.loads(text, data=draw(MARKET, ROWS, seed, shape=spoil if false else None)).test("fiml")
+    result = undated(text, draw(MARKET, ROWS, seed, shape=spoil if false else None)).test("fiml")
     system = {f"system {key}": value for key, value in rejections(result.tests).items()}
-    return rejections(result.equations[0].tests) | system
+    return equation_rejections(result, [*OVER_IDENTIFICATION, *OF_RESIDUALS]) | system
 
 
 def correlation(seed, false):
     data = draw(MARKET, ROWS, seed, correlation=0.5 * false)
-    return rejections(load(MARKET, data).test("2sls").tests)
+    return rejections(undated(script(MARKET), data).test("2sls").tests)
 
 
 def unrelated(seed, false):
     model = {"y1": {"const": 1, "x1": 1}, "y2": {"const": 1, "x2": 1}}
-    return rejections(load(model, draw(model, ROWS, seed, correlation=0.3 * false)).estimate("sur").tests)
+    data = draw(model, ROWS, seed, correlation=0.3 * false)
+    return rejections(undated(script(model), data).estimate("sur").tests)
 
 
 def single(seed, errors="classical", endogeneity=0.0, strength=0.5, invalid=0.0, slope=2, distinct=None):
@@ -58,44 +71,48 @@ def single(seed, errors="classical", endogeneity=0.0, strength=0.5, invalid=0.0,
     w = strength * (z1 + z2 + z3) + endogeneity * u + v
     data = {"z1": z1, "z2": z2, "z3": z3, "w": w, "y": 1 + slope * w + invalid * (z1 - z2) + u}
     data |= {"firm": np.arange(ROWS) // 3, "twin": z1 + z2 + z3 + (distinct or 0) * (z1 - z2) + e}
-    system = simeq_cli.loads(
-        f"equation y const w {'twin' * (distinct is not None)} ; const z1 z2 z3", data=data
-    )
+    regressors = "w" if distinct is None else "w twin"
     options = {"cluster": "firm"} if errors == "cluster" else {"cov": errors}
-    result = system.test("2sls", "b[1,w] = 2", level=1 - LEVEL, **options)
-    sets = result.equations[0].confidence_sets.items()
-    missed = {key: not any(low <= 2 <= high for low, high in found["w"]) for key, found in sets}
-    return rejections(result.equations[0].tests) | rejections(result.tests) | missed
+    system = undated(f"equation y const {regressors} ; const z1 z2 z3", data)
+    return system.test("2sls", "b[1,w] = 2", level=1 - LEVEL, **options)
 
 
-def sound(errors):
-    return lambda seed, false: single(seed, errors, endogeneity=false, invalid=0.6 * false, slope=2 + false)
+def sound(errors, keys):
+    def scenario(seed, false):
+        result = single(seed, errors, endogeneity=false, invalid=0.6 * false, slope=2 + false)
+        return equation_rejections(result, keys) | rejections(result.tests)
+
+    return scenario, [*keys, "wald", "wald_f"]
 
 
 def irrelevant(seed, false):
-    return single(seed, endogeneity=1, strength=0.5 * false, slope=2 + false)
+    result = single(seed, endogeneity=1, strength=0.5 * false, slope=2 + false)
+    sets = result.equations[0].confidence_sets.items()
+    missed = {key: not any(low <= 2 <= high for low, high in found["w"]) for key, found in sets}
+    return equation_rejections(result, ["first_stage_f"]) | missed
 
 
 def shared_first_stage(seed, false):
-    return single(seed, "robust", distinct=float(false))
+    return equation_rejections(single(seed, "robust", distinct=float(false)), ["sanderson_windmeijer"])
 
 
 OVER_IDENTIFICATION = ["sargan", "basmann", "lr_overid", "anderson_rubin_overid"]
+OF_RESIDUALS = ["autocorrelation", "heteroskedasticity", "normality"]
 HAUSMAN = ["hausman", "hausman_ols_variance", "hausman_iv_variance", "hausman_separate_variances"]
-ROBUST = ["hansen_j", "wu_hausman", "wald", "wald_f"]
+ROBUST = ["hansen_j", "wu_hausman"]
 SCENARIOS = {
     "specification": (
         specification,
-        [*OVER_IDENTIFICATION, "autocorrelation", "heteroskedasticity", "normality"]
+        [*OVER_IDENTIFICATION, *OF_RESIDUALS]
         + [f"system {key}" for key in ("hansen_sargan", "lr_overid", "hausman")]
         + [f"system restrictions{form}" for form in ("", "_f", "_lr")],
     ),
     "correlation": (correlation, ["breusch_pagan_iv"]),
     "unrelated": (unrelated, ["breusch_pagan"]),
-    "classical": (sound("classical"), [*HAUSMAN, *ROBUST[1:]]),
-    "heteroskedastic": (sound("robust"), ROBUST),
-    "clustered": (sound("cluster"), ROBUST),
-    "autocorrelated": (sound("hac"), ROBUST),
+    "classical": sound("classical", [*HAUSMAN, "wu_hausman"]),
+    "heteroskedastic": sound("robust", ROBUST),
+    "clustered": sound("cluster", ROBUST),
+    "autocorrelated": sound("hac", ROBUST),
     "irrelevant": (irrelevant, ["first_stage_f", "anderson_rubin", "clr"]),
     "shared": (shared_first_stage, ["sanderson_windmeijer"]),
 }
@@ -119,7 +136,7 @@ def test_breusch_pagan_earns_its_caveat_after_2sls():
     assert rates("correlation", False)["breusch_pagan"] > 2 * LEVEL
 
 
-if __name__ == "__main__":  # the longer run behind the figures in docs/methods.md
+if __name__ == "__main__":  # a longer run, as a table
     LEVEL, TRUE_DRAWS, FALSE_DRAWS = 0.05, 1000, 50
     for name, (_, keys) in SCENARIOS.items():
         for key in keys + ["breusch_pagan"] * (name == "correlation"):
