@@ -192,12 +192,6 @@ class Options(NamedTuple):
                 "absorb-forecast", "--absorb cannot go with a forecast, which needs the effects themselves"
             )
             raise OptionError(message, hint=_("write the effects into the equations, with dummify()"))
-        if self.weights:
-            message = Message(
-                "weights-forecast",
-                "--weights cannot go with a forecast, whose error would depend on each future row's weight",
-            )
-            raise OptionError(message, hint=_("leave the weights out"))
 
 
 def _with_commas(names: str | Sequence[str | int] | None) -> str | None:

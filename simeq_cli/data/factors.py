@@ -55,6 +55,14 @@ def codes_of_values(values: Floats) -> Ints:
     return np.unique(values, return_inverse=True)[1]
 
 
+def crossed_codes(first: Ints, second: Ints) -> Ints:
+    """A code for each distinct pair of codes, and −1 where either is −1."""
+    is_known = (first >= 0) & (second >= 0)
+    codes = np.full(len(first), -1)
+    codes[is_known] = Factor.of("", first[is_known]).crossed_with(Factor.of("", second[is_known])).codes
+    return codes
+
+
 def singleton_rows(factors: Sequence[Factor]) -> Flags:
     """The rows that are alone in a group, or come to be once such rows are dropped (Correia, 2015)."""
     is_singleton = np.zeros(len(factors[0].codes), dtype=bool)

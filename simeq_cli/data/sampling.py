@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from simeq_cli import linalg
 from simeq_cli.arrays import Flags, Floats, Ints
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.data.factors import Factor, codes_of_values, singleton_rows
+from simeq_cli.data.factors import Factor, codes_of_values, crossed_codes, singleton_rows
 from simeq_cli.data.incomplete_sample import IncompleteSample
 from simeq_cli.data.sample import RowAttributes, Rows, Sample
 from simeq_cli.data.timeline import Timeline
@@ -20,15 +21,15 @@ from simeq_cli.messages import Message, PluralMessage, _, listing
 
 
 class SamplingPlan(NamedTuple):
-    """The series, by name, that the options give each role."""
+    """The series, by name, that the options give each role. A grouping may cross several, as a^b does."""
 
     weights: Mapping[str, Series]  # at most one
-    effects: Mapping[str, Series]
-    clusters: Mapping[str, Series]
+    effects: Mapping[str, Sequence[Series]]
+    clusters: Mapping[str, Sequence[Series]]
     own_samples: bool  # rows with missing values stay, for each equation to choose among
 
     @property
-    def groupings(self) -> dict[str, Series]:
+    def groupings(self) -> dict[str, Sequence[Series]]:
         return {**self.effects, **self.clusters}
 
 
@@ -42,7 +43,10 @@ def sample_of_rows(
     wanted = _wanted_rows(data, chosen)
     columns = {name: data.values(series) for name, series in variables.items()}
     weights = {name: data.values(series) for name, series in plan.weights.items()}
-    codes = {name: _group_codes(data, series) for name, series in plan.groupings.items()}
+    codes = {
+        name: reduce(crossed_codes, (_group_codes(data, series) for series in parts))
+        for name, parts in plan.groupings.items()
+    }
     needed = weights if plan.own_samples else {**dict(list(columns.items())[1:]), **weights}
     gaps = [(name, np.isnan(column)) for name, column in needed.items()]
     gaps += [(name, code < 0) for name, code in codes.items()]

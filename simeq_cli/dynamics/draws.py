@@ -10,6 +10,7 @@ import numpy as np
 from simeq_cli.arrays import Floats
 from simeq_cli.dynamics.solution import error_root
 from simeq_cli.estimators.fitting import FittedSystem
+from simeq_cli.estimators.row_values import residual_rows
 from simeq_cli.estimators.system import blocks_of
 
 _FAN = (0.8, 0.5)  # the bands drawn inside the interval that the user asks for
@@ -73,7 +74,7 @@ def draw(fitted: FittedSystem, sampling: Sampling, positions: int) -> tuple[Floa
 def _resampled(fitted: FittedSystem, shape: tuple[int, int, int], generator: np.random.Generator) -> Floats:
     """Whole rows of the centred residuals, which keeps their correlation: one row for each block of Σ."""
     problem = fitted.problem
-    residuals = problem.sample.as_rows(problem.residuals(fitted.fit.free))
+    residuals = residual_rows(fitted)
     residuals -= residuals.mean(axis=0)
     positions, equations, draws = shape
     rows = np.empty(shape, dtype=np.int64)

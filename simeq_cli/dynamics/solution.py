@@ -11,6 +11,7 @@ from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.errors import SimeqError
 from simeq_cli.estimators.fitting import FittedSystem
+from simeq_cli.estimators.row_values import residual_rows
 from simeq_cli.estimators.system import blocks_of
 from simeq_cli.messages import Message
 from simeq_cli.model import modular
@@ -40,9 +41,14 @@ def check_estimated(fitted: FittedSystem) -> None:
 
 
 def error_root(fitted: FittedSystem) -> Floats:
-    """F, where F F' is the covariance of the equations' disturbances, with divisor T."""
+    """F, where F F' is the covariance of the equations' disturbances, with divisor T.
+
+    The weight of a future row is not known, so under weights it is that of the unweighted residuals.
+    """
     problem = fitted.problem
-    residuals = problem.residuals(fitted.fit.free) / np.sqrt(problem.sample.effective_nobs)
+    is_weighted = problem.sample.weights is not None
+    residuals = residual_rows(fitted) if is_weighted else problem.residuals(fitted.fit.free)
+    residuals = residuals / np.sqrt(problem.sample.effective_nobs)
     root = np.zeros(problem.correlated.shape)
     for block in blocks_of(problem.correlated):
         root[np.ix_(block, block)] = linalg.triangle(residuals[:, block]).T

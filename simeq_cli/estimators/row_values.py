@@ -20,16 +20,22 @@ class RowValues(NamedTuple):
 
 
 def in_sample(fitted: FittedSystem) -> RowValues:
-    """The rows of the estimation sample. The residuals are not weighted, and are net of any fixed effects."""
+    """The rows of the estimation sample."""
     problem, sample = fitted.problem, fitted.problem.sample
     positions = sample.need_rows(_("a fitted value")).positions
     actual = np.column_stack([sample.raw_column(design.equation.dependent) for design in problem.designs])
+    return RowValues(positions, actual, residual_rows(fitted))
+
+
+def residual_rows(fitted: FittedSystem) -> Floats:
+    """Rows × estimated equations: unweighted, net of any fixed effects, and NaN where there is none."""
+    problem, sample = fitted.problem, fitted.problem.sample
     residuals = sample.as_rows(problem.residuals(fitted.fit.free))
     if sample.weights is not None:
         residuals /= np.sqrt(sample.weights)[:, None]
     if problem.arrays.present is not None:
         residuals[~problem.arrays.present] = np.nan
-    return RowValues(positions, actual, residuals)
+    return residuals
 
 
 def past_sample(fitted: FittedSystem) -> RowValues:

@@ -54,7 +54,9 @@ class RobustSets:
         root = form.robust_root(form.excluded_basis, variables, form.included_count)
         quadratic_form(moments[0], root[: self._count])  # refuses a singular covariance
         self._score = _MomentTests(moments, root, units, size, is_wald=False)
-        root = form.robust_root(form.excluded_basis, form.instruments.outside(variables), form.instruments.rank)
+        root = form.robust_root(
+            form.excluded_basis, form.instruments.outside(variables), form.instruments.rank
+        )
         self._wald = _MomentTests(moments, root, units, size * _WALD_SHARE, is_wald=True)
 
     def anderson_rubin(self) -> Intervals:
@@ -98,7 +100,9 @@ class RobustSets:
             for _ in range(_REFINEMENTS):
                 width = width / _SECTIONS
                 inner = low[:, None] + np.outer(width, np.arange(1, _SECTIONS))
-                is_like_low = self._verdicts(test, inner.ravel()).reshape(inner.shape) == verdicts[changes, None]
+                is_like_low = (
+                    self._verdicts(test, inner.ravel()).reshape(inner.shape) == verdicts[changes, None]
+                )
                 low = low + width * np.cumprod(is_like_low, axis=1).sum(axis=1)  # up to the first change
         ends = (self._form.slopes[0] + self._scale * np.tan(low + width / 2)).tolist()
         if verdicts[0]:
@@ -134,7 +138,9 @@ class _MomentTests:
     @property
     def rough_std_error(self) -> float:
         """That of 2SLS, as an angle."""
-        return math.sqrt(np.trace(self._covariance[0, 0]) / self._count / linalg.sum_of_squares(self._moments[1]))
+        return math.sqrt(
+            np.trace(self._covariance[0, 0]) / self._count / linalg.sum_of_squares(self._moments[1])
+        )
 
     def anderson_rubin(self, angles: Floats) -> Floats:
         """S = g′V⁻¹g at each angle."""

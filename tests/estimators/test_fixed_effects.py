@@ -110,3 +110,14 @@ def test_a_factor_may_be_text_with_gaps():
 def test_refusals(script, options, words):
     with pytest.raises(SimeqError, match=words):
         on_panel(script).estimate(**{"absorb": "f,t"} | options)
+
+
+@pytest.mark.parametrize("crossed", ["ind^t", "t # ind"])
+def test_crossed_groups_are_those_of_a_column_of_pairs(crossed):
+    data = dict(PANEL) | {"t": np.where(np.arange(ROWS) < 3, np.nan, PANEL["t"])}
+    pairs = 1000 * np.unique(data["ind"], return_inverse=True)[1] + data["t"]
+    system = simeq_cli.loads(ONE_EQUATION, data=data | {"pair": pairs})
+    result, expected = (system.estimate(absorb=f"f,{name}", cluster=name) for name in (crossed, "pair"))
+    assert result.nobs == expected.nobs
+    assert_allclose(estimates(result), estimates(expected))
+    assert_allclose(std_errors(result), std_errors(expected))

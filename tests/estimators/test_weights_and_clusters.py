@@ -89,3 +89,16 @@ def test_a_repeated_flag_adds_a_dimension(simeq, tmp_path):
 def test_a_dummy_that_makes_the_weights_of_gmm_singular_is_named(dummy, options, words):
     with pytest.raises(SimeqError, match=words):
         on_panel("equation y const x d ; const d z1 z2", d=dummy * 1.0).estimate("gmm", **options)
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_a_forecasts_error_is_that_of_the_unweighted_residuals(scale):
+    x, noise, weights = np.random.default_rng(0).uniform(1, 9, size=(3, 40))
+    y = x + noise / np.sqrt(weights)
+    fitted = np.polyval(np.polyfit(x, y, 1, w=np.sqrt(weights)), x)
+    data = {"y": y, "x": x, "w": scale * weights}
+    system = simeq_cli.loads("setobs 1 1 --time-series\nequation y const x", data=data)
+    forecast, drawn = (system.forecast(weights="w", first=40, draws=draws) for draws in (None, 2000))
+    assert forecast.values[0, 0] == pytest.approx(fitted[-1])
+    assert forecast.std_errors[0, 0] == pytest.approx(np.sqrt(np.mean((y - fitted) ** 2)))
+    assert 1 < drawn.std_errors[0, 0] / forecast.std_errors[0, 0] < 1.2

@@ -115,7 +115,9 @@ def _prediction_errors(solvable: Solvable, simulator: Simulator, values: Floats)
     arguments = simulator.arguments(np.arange(len(values)), values[:, :, None], solvable.coefficients)
     entries, numbers = simulator.dynamics(solvable.coefficients[:, 0]).coefficient_entries
     spread = system.tape.differentiate(arguments)[1][entries].T @ estimate.fitted.root[numbers]
-    errors: Floats = np.hypot(estimate.equations[0].std_error or 0.0, np.linalg.norm(spread, axis=1))
+    problem = estimate.fitted.problem
+    sigma = error_root(estimate.fitted)[0, 0] * np.sqrt(problem.sample.effective_nobs / problem.divisors()[0])
+    errors: Floats = np.hypot(sigma, np.linalg.norm(spread, axis=1))
     return errors[:, None]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from simeq_cli.data import clock
@@ -25,6 +26,7 @@ from simeq_cli.syntax.tree import Word
 
 _MOST_CLUSTER_VARIABLES = 6  # each subset of them takes a pass over the rows
 _LISTED_NAME = re.compile(r"(?:`[^`]*`|[^,])+")
+_CROSSED_NAME = re.compile(r"(?:`[^`]*`|[^#^])+")  # between fixest's ^ or Stata's #
 
 
 def prepare(
@@ -43,7 +45,7 @@ def prepare(
     data, plan = source.rows(row_flag or "estimate"), _sampling_plan(scope, options)
     variables = {name: series[name] for name in (CONST, *names)}
     numeric = [*variables.values(), *plan.weights.values()]
-    data.load([*numeric, scope.sample], plan.groupings.values())
+    data.load([*numeric, scope.sample], chain(*plan.groupings.values()))
     timeline = scope.dating.timeline
     sample, about_rows = sample_of_rows(data, variables, scope.sample, timeline, plan)
     columns = [node.name for node in walk(numeric) if isinstance(node, Column)]
@@ -81,25 +83,37 @@ def _flag_that_needs_rows(options: Options) -> str | None:
 
 
 def _sampling_plan(scope: Scope, options: Options) -> SamplingPlan:
-    weights = _listed_series(scope, options.weights, "--weights")
-    clusters = _listed_series(scope, options.cluster, "--cluster")
+    weights = {
+        unquoted(name): _named_series(scope, name, "--weights")
+        for name in _names(scope, options.weights, "--weights", _LISTED_NAME)
+    }
+    clusters = _groupings(scope, options.cluster, "--cluster")
     if len(weights) > 1:
         raise OptionError(Message("several-weights", "--weights takes one variable"))
     if len(clusters) > _MOST_CLUSTER_VARIABLES:
         limit = _MOST_CLUSTER_VARIABLES
         raise OptionError(Message("cluster-limit", "--cluster takes at most {limit} variables", limit=limit))
-    effects = _listed_series(scope, options.absorb, "--absorb")
+    effects = _groupings(scope, options.absorb, "--absorb")
     return SamplingPlan(weights, effects, clusters, options.own_samples)
 
 
-def _listed_series(scope: Scope, text: str | None, flag: str) -> dict[str, Series]:
-    """The series that a flag names, with commas between them unless the whole text is one column's name."""
+def _groupings(scope: Scope, text: str | None, flag: str) -> dict[str, list[Series]]:
+    """Each grouping that a flag lists, with the series that it crosses."""
+    groupings = {}
+    for listed in _names(scope, text, flag, _LISTED_NAME):
+        names = _names(scope, listed, flag, _CROSSED_NAME)
+        groupings["^".join(map(unquoted, names))] = [_named_series(scope, name, flag) for name in names]
+    return groupings
+
+
+def _names(scope: Scope, text: str | None, flag: str, pattern: re.Pattern[str]) -> list[str]:
+    """The names that `pattern` finds in a flag's text, unless the whole text is one column's name."""
     if text is None:
-        return {}
-    names = [name.strip() for name in _LISTED_NAME.findall(text) if name.strip()]
-    if not names or (len(names) > 1 and scope.find(_word(text, flag), in_model=True) is not None):
-        names = [text]
-    return {unquoted(name): _named_series(scope, name, flag) for name in names}
+        return []
+    names = [name.strip() for name in pattern.findall(text) if name.strip()]
+    if not names or (names != [text] and scope.find(_word(text, flag), in_model=True) is not None):
+        return [text]
+    return names
 
 
 def _named_series(scope: Scope, name: str, flag: str) -> Series:
