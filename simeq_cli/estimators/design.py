@@ -17,6 +17,8 @@ from simeq_cli.model.constraints import UNIT, Combination
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.specification import CONST, Equation
 
+_MOST_EXPLAINED = 3  # redundant instruments
+
 
 class EquationDesign(NamedTuple):
     """One equation, with its own restrictions substituted: target = regressors · θ + u."""
@@ -115,7 +117,7 @@ def check_regressors(design: EquationDesign, sample: Sample) -> list[Diagnostic]
 
 
 def independent_instruments(names: Sequence[str], sample: Sample) -> tuple[list[str], list[Diagnostic]]:
-    """The instruments that add to those before them, and a warning for each of the others."""
+    """The instruments that add to those before them, and warnings that name the others."""
     room = sample.nobs - sample.absorbed
     kept, dependences = linalg.independent_columns(sample.vectors(names), tolerance=sample.rank_tolerance)
     if len(kept) >= room:
@@ -130,18 +132,31 @@ def independent_instruments(names: Sequence[str], sample: Sample) -> tuple[list[
         )
         hint = _("choose at most {most} of them with instr, or use --method ols", most=room - 1)
         raise SimeqError(message, hint=hint)
-    warnings = [
-        Diagnostic(
-            Message(
+    return [names[column] for column in kept], _redundancies(names, dependences, sample)
+
+
+def _redundancies(names: Sequence[str], dependences: list[list[int]], sample: Sample) -> list[Diagnostic]:
+    """A warning for each of the first few, and one for the rest, as nested dummies can make hundreds."""
+    messages = [
+        Message(
+            "redundant-instrument",
+            "the instrument {name} is redundant, and is dropped: {dependence}",
+            name=names[found[-1]],
+            dependence=_dependence(names, found, sample),
+        )
+        for found in dependences[:_MOST_EXPLAINED]
+    ]
+    if rest := [names[found[-1]] for found in dependences[_MOST_EXPLAINED:]]:
+        messages.append(
+            PluralMessage(
                 "redundant-instrument",
-                "the instrument {name} is redundant, and is dropped: {dependence}",
-                name=names[found[-1]],
-                dependence=_dependence(names, found, sample),
+                "the instrument {names} is redundant too, and is dropped",
+                "the instruments {names} are redundant too, and are dropped",
+                len(rest),
+                names=listing(rest),
             )
         )
-        for found in dependences
-    ]
-    return [names[column] for column in kept], warnings
+    return list(map(Diagnostic, messages))
 
 
 def check_rank(design: EquationDesign, instruments: linalg.Projection, tolerance: float) -> None:

@@ -135,7 +135,7 @@ class EstimationProblem:
         return self._projections[names]
 
     def kept_instruments(self, names: tuple[str, ...]) -> list[str]:
-        """Those of `names` that are not redundant. Each of the others gets a warning."""
+        """Those of `names` that are not redundant. Warnings name the others."""
         kept, warnings = designing.independent_instruments(names, self.sample)
         self.warnings += [warning for warning in warnings if warning not in self.warnings]
         return kept

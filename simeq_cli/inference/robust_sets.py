@@ -3,8 +3,8 @@
 Both test the moments g(β) = X′(y − Yβ) of the L excluded instruments. Their covariance is estimated from
 y − Yβ itself, the score form, which keeps the size right with few clusters. But far from the estimate that
 covariance grows as fast as g does, so the score form may never reject. A β is therefore also rejected if the
-Wald form, whose covariance comes from the reduced form's residuals, rejects it at a far smaller size. In large
-samples the two forms agree near the true β, so this leaves the size as it is.
+Wald form, whose covariance comes from the reduced form's residuals, rejects it at a far smaller size. In
+large samples the two forms agree near the true β, so this leaves the size as it is.
 
 Neither set has a closed form, so the tests are inverted on a grid, which is then refined about each end.
 """

@@ -17,6 +17,7 @@ from simeq_cli.dynamics.reach import ForecastRows, bridged, choose_rows
 from simeq_cli.dynamics.relations import Relations
 from simeq_cli.dynamics.scenarios import Change
 from simeq_cli.dynamics.simulation import Simulator
+from simeq_cli.dynamics.solution import error_root
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
 from simeq_cli.expressions.series import Series, lacks_formula, sources, walk
 from simeq_cli.messages import Message, _
