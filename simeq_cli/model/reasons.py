@@ -156,7 +156,7 @@ def _cures_within(model: Model, number: int, mixture: _Mixture, missing: int) ->
         "put {count} more restrictions on its coefficients",
         missing,
     )
-    if not droppable:
+    if len(droppable) < missing:
         return [restricting]
     terms = alternatives(droppable)
     dropping = ngettext("drop {terms} from it", "drop {count} of {terms} from it", missing, terms=terms)

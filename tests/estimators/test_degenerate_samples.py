@@ -146,5 +146,7 @@ def test_many_redundant_instruments_share_a_warning():
     z, noise = np.random.default_rng(0).normal(size=(2, 50))
     copies = {f"z{n}": n * z for n in range(1, 9)}
     data = {"y": z + noise, "x": 3 * z + noise**2} | copies
-    warnings = simeq_cli.loads(f"equation y const x ; const {' '.join(copies)}", data=data).estimate().warnings
+    warnings = (
+        simeq_cli.loads(f"equation y const x ; const {' '.join(copies)}", data=data).estimate().warnings
+    )
     assert len(warnings) == 4 and "z5, z6, z7 and z8 are redundant too" in warnings[-1].message

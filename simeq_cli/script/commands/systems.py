@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -144,7 +145,7 @@ def request_for(
     choices = gretl.estimation_choices(command, method, given)
     for option in ("cluster", "weights", "absorb"):
         if option in given and session.scope.spelling(given[option].text) is None:
-            for name in given[option].text.split(","):
+            for name in re.split("[,^]", given[option].text):
                 if name != PANEL_UNIT:  # an unknown name is noted at its place
                     session.scope.get(tree.Word(name.strip("` "), given[option].span), in_model=True)
     request = Request("system" if command == "estimate" else command, given, choices, span)
