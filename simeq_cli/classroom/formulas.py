@@ -12,7 +12,7 @@ from simeq_cli.model.constraints import UNIT, Combination
 from simeq_cli.model.resolver import Model
 from simeq_cli.model.specification import Weights
 
-_LONGEST_STACKED = 16  # symbols above a LaTeX fraction's rule, which cannot break across lines
+_LONGEST_STACKED = 16  # symbols and numbers above a LaTeX fraction's rule, which cannot break across lines
 _INNERMOST_BRACKETS = re.compile(r"\([^()]*\)")
 
 
@@ -195,4 +195,6 @@ class LatexNotation(Notation):
 
     def _length(self, factors: tuple[Polynomial, ...]) -> int:
         in_full = [factor for factor in factors if factor not in self._abbreviations]
-        return sum(max(len(term.symbols), 1) for factor in in_full for term in factor)
+        terms = [term for factor in in_full for term in factor]
+        numbers = [term for term in terms if abs(term.weight) != 1 or not term.symbols]
+        return sum(len(term.symbols) for term in terms) + len(numbers)

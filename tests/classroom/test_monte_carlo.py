@@ -130,10 +130,11 @@ def test_an_equation_that_is_not_identified_has_no_true_values(simeq):
     assert outcome.status == 1 and "no true values" in outcome.err
 
 
-def test_a_script_s_bootstrap_leaves_the_coverage_alone(simeq, script, cross):
+def test_a_script_s_bootstrap_leaves_the_coverage_and_the_reduced_form_alone(simeq, script, cross):
     plain = slopes(simeq, cross[0], "--draws", 200)
     system = "system method=2sls\nequation C const Y\nidentity Y = C + I\nend system"
     assert slopes(simeq, script(f"{system} --bootstrap=9 --steps", **cross[1]), "--draws", 200) == plain
+    assert "bootstrap" not in simeq("reduced-form", script(f"{system} --bootstrap=9", **cross[1])).out
     assert simeq("montecarlo", script(f"{system} --own-samples", **cross[1])).status == 2
 
 

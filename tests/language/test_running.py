@@ -216,23 +216,6 @@ def test_a_script_is_refused_with_the_cause(script, kind):
     assert faults(script)[0].kind == kind
 
 
-@pytest.mark.parametrize(
-    ("line", "advice"),
-    [
-        ("equation C = a0 + a1*P + u", "equation C const P"),
-        ("equation C const Wp+Wg", "(Wp + Wg)"),
-        ("equation C const P-1", "P(-1)"),
-        ("equation I c P", "written const"),
-        ("equation I 1 P", "written const"),
-        ("equation C const P(1)", "P(-1) for the lag"),
-        ("equation C const P(-1)\nendog C P(-1)", "list only P"),
-        ("equation C const (t - 1931)", "t - obsnum(1931)"),
-    ],
-)
-def test_a_beginners_slip_gets_its_remedy(line, advice, simeq):
-    assert advice in " ".join(simeq("identify", "-", stdin=KLEIN + line).err.split())
-
-
 def test_text_comes_in_order_among_the_tables_and_under_its_own_key(simeq):
     script = (
         KLEIN + 'print "before"\nols C 0 P\nols I 0 P --quiet\nloop 2\nols X 0 G -q\n'

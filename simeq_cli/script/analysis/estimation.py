@@ -97,6 +97,12 @@ class SystemAnalysis:
             scripted |= gretl_robust(self.case, self.source(), method)
         return Options(**(scripted | given))._replace(method=method).checked()
 
+    def without_bootstrap(self) -> SystemAnalysis:
+        """For a command that takes no --bootstrap, --seed or --steps: the system without the script's."""
+        dropped = ("bootstrap", "seed", "steps")
+        kept = {name: value for name, value in self.case.options.items() if name not in dropped}
+        return SystemAnalysis(self.case._replace(options=kept), self.plan)
+
     def identification(self, model: Model, diagonal: bool) -> Identification:
         key = (model.constraints, model.instruments_of, diagonal)
         if key not in self._identified:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from copy import copy
 from typing import TYPE_CHECKING, Any
 
 from simeq_cli.classroom.bootstrap import bootstrap, choose_scheme
@@ -34,7 +33,7 @@ def montecarlo(
     **options: Any,
 ) -> MonteCarlo:
     """Try the `methods` on samples from the system as the method `truth` estimates it."""
-    system = _without_bootstrap(system)
+    system = system.without_bootstrap()  # coverage is that of each method's own intervals
     if system.options(truth, options).own_samples:
         message = Message(
             "conflicting-options",
@@ -60,14 +59,6 @@ def montecarlo(
     said = {warning.kind for warning in warnings}
     warnings += [warning for warning in comparison.warnings if warning.kind not in said]
     return result._replace(warnings=(*warnings, *result.warnings))
-
-
-def _without_bootstrap(system: SystemAnalysis) -> SystemAnalysis:
-    """Coverage is that of each method's own intervals, even if the script asks for a bootstrap."""
-    case, plain = system.case, copy(system)
-    kept = {name: value for name, value in case.options.items() if name not in ("bootstrap", "seed", "steps")}
-    plain.case = case._replace(options=kept)
-    return plain
 
 
 def with_bootstrap(system: SystemAnalysis, estimate: Estimate) -> Estimate:

@@ -15,6 +15,7 @@ from simeq_cli.script.analysis.estimation import SystemAnalysis, distinct
 
 def reduced_form(analysis: SystemAnalysis, method: str | None, **given: Any) -> forms.ReducedForm:
     """The parts that the model allows. For each of the others, a warning says why it is absent."""
+    analysis = analysis.without_bootstrap()
     options = analysis.options(method, given)
     options = options.for_method(options.method or "")
     options.refuse_for_solving()
