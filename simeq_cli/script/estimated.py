@@ -137,7 +137,7 @@ class Estimated:
     @property
     def regressors(self) -> list[Series]:
         """Of the first equation, in the order of its coefficients."""
-        return [self.series_of(term) for term in self.case.model.equations[0].terms]
+        return [self.series_of(term) for term in self.terms(0)]
 
     @property
     def instruments(self) -> list[Series] | None:
@@ -146,6 +146,11 @@ class Estimated:
         if self.keyword in ("ols", "wls"):
             return None
         return [model.specification.series[name] for name in model.instruments_of[0]]
+
+    def terms(self, equation: int) -> tuple[Term, ...]:
+        """An equation's terms, less the constant and any others that fixed effects swallow."""
+        model = self.estimate.fitted.problem.model if self.request.choices.get("absorb") else self.case.model
+        return model.equations[equation].terms
 
     def series_of(self, term: Term) -> Series:
         """What one coefficient multiplies."""

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from simeq_cli.arrays import Flags
+from simeq_cli.arrays import Flags, Ints
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.series import Column, Match
@@ -32,7 +32,7 @@ def with_dummies(text: SystemText, scope: Scope) -> SystemText:
     if not factors:
         return text
     usable = _usable_rows(text, scope, data)
-    dummies = {name: _dummies(data, column, member, usable) for name, (member, column) in factors.items()}
+    dummies = {name: dummies_of(data, column, member, usable) for name, (member, column) in factors.items()}
     text.lists = dict(text.lists)
     for word in words:
         listed = lists.get(word.text, [Reference(word)])
@@ -84,9 +84,10 @@ def _usable_rows(text: SystemText, scope: Scope, data: Dataset) -> Flags:
     return usable
 
 
-def _dummies(data: Dataset, column: str, member: Reference, usable: Flags) -> list[Reference]:
+def dummies_of(data: Dataset, column: str, member: Reference, rows: Flags | Ints) -> list[Reference]:
+    """A dummy for each level but the first that a text `column` has in these `rows`."""
     levels, codes = data.table.labels(column)
-    present = sorted(levels[code] for code in np.unique(codes[usable & (codes >= 0)]).tolist())
+    present = sorted(levels[code] for code in np.unique(codes[rows]).tolist() if code >= 0)
     span = member.word.span
     if len(present) < 2:
         message = Message(
@@ -94,7 +95,9 @@ def _dummies(data: Dataset, column: str, member: Reference, usable: Flags) -> li
         )
         raise SimeqError(message, span, _("leave it out"))
     check_length(len(present), member.word)
-    return [
-        Reference(tree.Word(f"{member.name}={level}", span), 0, Match(column, level, span))
-        for level in present[1:]
-    ]
+    dummies = []
+    for level in present[1:]:
+        dummy = Match(column, level, span)
+        dummy.name = f"{member.name}={level}"
+        dummies.append(Reference(tree.Word(dummy.name, span), 0, dummy))
+    return dummies

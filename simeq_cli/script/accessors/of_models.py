@@ -80,7 +80,8 @@ def _by_row(session: Session, model: Estimated, part: int) -> Value:
 
 
 def _regressors(session: Session, model: Estimated) -> SeriesList:
-    terms = {term.name: term for equation in model.case.model.equations for term in equation.terms}
+    equations = range(len(model.case.model.equations))
+    terms = {term.name: term for equation in equations for term in model.terms(equation)}
     members = [model.series_of(term) for term in terms.values()]
     for name, series in zip(terms, members, strict=True):
         if not lists.name_of(session, series):  # a term such as log(x)

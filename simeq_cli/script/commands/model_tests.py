@@ -14,6 +14,7 @@ from simeq_cli.inference import gretl_tests
 from simeq_cli.inference.added_terms import lagrange_multiplier
 from simeq_cli.inference.statistic import NotApplicable, Statistic
 from simeq_cli.messages import Message, Text, _, alternatives, listing, ngettext
+from simeq_cli.script import factors, lists
 from simeq_cli.script.commands.regressions import refit
 from simeq_cli.script.commands.table import Entry
 from simeq_cli.script.library.values import whole
@@ -38,7 +39,7 @@ _KINDS_OF_MODTEST = (
 def omit(session: Session, command: tree.Command) -> None:
     """Test that some coefficients are zero, and estimate the equation again without them."""
     options, model = command.options, _last_equation(session, command)
-    named = _positions(session, model, session.series_of(command.terms))
+    named = _positions(session, model, _listed(session, command, model))
     if "auto" in options:
         if "test-only" in options:
             raise SimeqError(Message("opposite-options", "omit takes --auto or --test-only, but not both"))
@@ -56,7 +57,8 @@ def omit(session: Session, command: tree.Command) -> None:
 
 def add(session: Session, command: tree.Command) -> None:
     """Estimate the equation again with more regressors, and test that their coefficients are zero."""
-    model, added = _last_equation(session, command), session.series_of(command.terms)
+    model = _last_equation(session, command)
+    added = _listed(session, command, model)
     if not added:
         message = Message("nothing-to-add", "add needs the regressors to add")
         raise SimeqError(message, hint=_("write, for example: add x2 x3"))
@@ -192,6 +194,15 @@ def _last_equation(session: Session, command: tree.Command) -> Estimated:
         )
         raise SimeqError(message, hint=_("test a system with restrict, or with `simeq test`"))
     return model
+
+
+def _listed(session: Session, command: tree.Command, model: Estimated) -> list[Series]:
+    """The series that a command lists. A column of text stands for its dummies, as it does in an equation."""
+    members = []
+    for member in lists.members_of(session, command.terms):
+        column = factors.text_column(session.scope, member)
+        members += factors.dummies_of(session.data, column, member, model.rows) if column else [member]
+    return [session.scope.resolve(member, in_model=True) for member in members]
 
 
 def _names(session: Session, members: Sequence[Series]) -> list[str]:
