@@ -11,7 +11,7 @@ from simeq_cli.data.dataset import Computed
 from simeq_cli.errors import SimeqError, located
 from simeq_cli.expressions.series import ONE, Constant, Series
 from simeq_cli.messages import Message, _, did_you_mean
-from simeq_cli.script import lists, variables
+from simeq_cli.script import naming, variables
 from simeq_cli.script.expressions import (
     COMPARISONS,
     check_not_year,
@@ -108,7 +108,7 @@ def _name(word: Word, session: Session) -> Value:
     scope = session.scope
     if value is None and "$" in word.text:
         return _access()(session, word, None)
-    if value is None and session.callers and (member := lists.passed_in_list(scope, word.text)):
+    if value is None and session.callers and (member := naming.passed_in_list(scope, word.text)):
         return member
     series = scope.get(word)
     return series.value if isinstance(series, Constant) and series is not ONE else series
@@ -132,7 +132,7 @@ def _call(call: Call, session: Session) -> Value:
         if call.is_range or name in scope.lists:
             return SeriesList(session.series_of((call,)))
         lag = lag_of(call, call.arguments[0], scope)
-        return scope.lagged(lists.passed_in_list(scope, name) or scope.get(call.callee), lag, call.span)
+        return scope.lagged(naming.passed_in_list(scope, name) or scope.get(call.callee), lag, call.span)
     if session.is_checking:
         raise NotYetKnown
     if "$" in name:
@@ -251,7 +251,7 @@ def _subscripted(operation: Operation, session: Session) -> Value:
     value = evaluate(operation.operands[0], session)
     indices = indices_of(value, operation.operands[1:], session)
     if isinstance(value, SeriesList) and isinstance(indices[0], str):
-        return lists.member_named(session, value, indices[0])
+        return naming.member_named(session, value, indices[0])
     return subscript(session, value, indices)
 
 

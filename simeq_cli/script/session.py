@@ -17,7 +17,8 @@ from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.expressions.series import Constant, Dating, Series
 from simeq_cli.messages import Message, Text, _
-from simeq_cli.script import lists, variables
+from simeq_cli.script import lists, naming, variables
+from simeq_cli.script.derived_series import may_make
 from simeq_cli.script.evaluation import evaluate
 from simeq_cli.script.library.values import Value, converted, label_of
 from simeq_cli.script.models import Models
@@ -173,24 +174,26 @@ class Session:
         return variables.lookup(self, name)
 
     def define(self, name: str, series: Series) -> Series:
-        from simeq_cli.script.transforms import may_make
-
         if not may_make(name, self.line, self.scope):
             return self.scope.series[name]
         return variables.define_series(self, name, series)
 
     def name_of(self, series: Series) -> str:
-        return lists.name_of(self, series)
+        return naming.name_of(self, series)
 
     def number_of(self, series: Series) -> int:
-        return lists.number_of(self, series)
+        return naming.number_of(self, series)
 
     def numbered(self, number: int) -> Series:
-        return lists.numbered(self, number)
+        return naming.numbered(self, number)
 
     def series_of(self, terms: tree.Terms) -> list[Series]:
         """The series that a command's terms stand for."""
         return [self.scope.resolve(member, in_model=True) for member in lists.members_of(self, terms)]
+
+    def evaluate(self, expression: tree.Expression) -> Value:
+        """The value of an expression, for the lists and accessors that the evaluator itself calls."""
+        return evaluate(expression, self)
 
     def value_of(self, word: tree.Word) -> Value:
         """A command's word, read as an expression."""

@@ -13,8 +13,8 @@ from simeq_cli.errors import SimeqError, Span
 from simeq_cli.expressions.series import MISSING, ONE, Applied, Constant, Lag, Named, Series, columns_behind
 from simeq_cli.messages import Message, _
 from simeq_cli.model.specification import CONST
-from simeq_cli.script import lists
 from simeq_cli.script.library.values import Kind, SeriesList, Value, converted, copied, kind_label, kind_of
+from simeq_cli.script.naming import references_to
 from simeq_cli.script.plan import no_data
 from simeq_cli.script.scope import NotYetKnown, Scope
 from simeq_cli.syntax.tree import Word
@@ -87,7 +87,7 @@ def assign(session: Session, target: Word, value: Value | None, declared: Kind |
     elif isinstance(value, Series):
         define_series(session, name, value)
     elif isinstance(value, SeriesList):
-        scope.lists[name] = lists.references_to(session, value.members, target.span)
+        scope.lists[name] = references_to(session, value.members, target.span)
     else:
         scope.values[name] = copied(value)
     scope.pending.discard(name)

@@ -9,7 +9,6 @@ import numpy as np
 
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _, did_you_mean, listing
-from simeq_cli.script import lists
 from simeq_cli.script.estimated import Estimated
 from simeq_cli.script.library.table import as_value
 from simeq_cli.script.library.values import Bundle, Matrix, SeriesList, Value
@@ -54,8 +53,6 @@ def _position(session: Session, model: Estimated, term: Expression) -> int:
 
 def _other_name(session: Session, model: Estimated, term: Expression) -> str | None:
     """The model's name for a term that is written another way, as `x(-1)` is `x_1`."""
-    from simeq_cli.script.evaluation import evaluate
-
     squeezed = {name.replace(" ", ""): name for name in model.names}
     written = term.span.text.replace(" ", "").strip("`")
     if found := squeezed.get(written) or squeezed.get(written[1:-1]):
@@ -63,7 +60,7 @@ def _other_name(session: Session, model: Estimated, term: Expression) -> str | N
     members = references(term, session.scope) or []
     if len(members) == 1 and members[0].name in model.names:
         return members[0].name
-    value = session.scope.resolve(members[0]) if len(members) == 1 else evaluate(term, session)
+    value = session.scope.resolve(members[0]) if len(members) == 1 else session.evaluate(term)
     series = model.case.model.specification.series
     return next((name for name in model.names if series.get(name) is value), None)
 
@@ -84,7 +81,7 @@ def _regressors(session: Session, model: Estimated) -> SeriesList:
     terms = {term.name: term for equation in equations for term in model.terms(equation)}
     members = [model.series_of(term) for term in terms.values()]
     for name, series in zip(terms, members, strict=True):
-        if not lists.name_of(session, series):  # a term such as log(x)
+        if not session.name_of(series):  # a term such as log(x)
             series.name = name
     return SeriesList(members)
 

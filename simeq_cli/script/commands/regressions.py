@@ -13,7 +13,7 @@ from simeq_cli.errors import SimeqError, Span
 from simeq_cli.estimators.quick import fit_quickly
 from simeq_cli.expressions.series import ONE, Series
 from simeq_cli.messages import Message, _
-from simeq_cli.script import lists
+from simeq_cli.script import lists, naming
 from simeq_cli.script.commands import systems
 from simeq_cli.script.commands.table import Entry
 from simeq_cli.script.estimated import Estimated, QuickResult, Request
@@ -188,7 +188,7 @@ def _equations(session: Session, command: tree.Command) -> None:
         )
     text = systems.system_being_written(session, command.span)
     for row in rows:
-        term = systems.listed(text, lists.references_to(session, row, command.span), command.span)
+        term = systems.listed(text, naming.references_to(session, row, command.span), command.span)
         systems.add_line(session, tree.Equation(None, (term,), None, command.span))
 
 

@@ -11,14 +11,14 @@ from simeq_cli.messages import Message, _
 from simeq_cli.script.commands.systems import final_model, prepared
 from simeq_cli.script.estimated import Estimated
 from simeq_cli.script.evaluation import evaluate
-from simeq_cli.script.library.values import Matrix, Value, converted
+from simeq_cli.script.library.values import Matrix, converted
 from simeq_cli.script.scope import NotYetKnown
 from simeq_cli.script.systems import SystemText
+from simeq_cli.script.tested_restrictions import restriction_test, set_test
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.parser import parse_restriction
 
 if TYPE_CHECKING:
-    from simeq_cli.inference.statistic import Statistic
     from simeq_cli.script.session import OpenBlock, Session
 
 
@@ -55,31 +55,6 @@ def end_restrictions(session: Session, block: OpenBlock, closing_options: tree.O
         text.restrictions = [*text.restrictions, *restrictions]
 
 
-def set_test(session: Session, model: Estimated) -> None:
-    """Let `$test` and `$pvalue` be those of a model's restrictions."""
-
-    def test() -> tuple[Value, Value]:
-        found = _test_of(model)
-        return float(found.statistic), float("nan" if found.p_value is None else found.p_value)
-
-    session.test = test
-
-
-def _test_of(model: Estimated) -> Statistic:
-    from simeq_cli.inference.gretl_tests import of_restrictions
-    from simeq_cli.inference.statistic import Statistic
-
-    # After tsls, gretl gives the test as a chi-square.
-    found = (
-        model.estimate.tests.get("restrictions")
-        if model.keyword == "tsls"
-        else of_restrictions(model.estimate)
-    )
-    if not isinstance(found, Statistic):
-        raise SimeqError(Message("no-restriction-test", "these restrictions cannot be tested"))
-    return found
-
-
 def _restrict_regression(
     session: Session,
     original: Estimated,
@@ -106,7 +81,7 @@ def _restrict_regression(
     if "quiet" in options and "silent" not in options and not session.is_quiet and not session.is_repeating:
         from simeq_cli.report.views.tests import test_blocks
 
-        found = _test_of(model)
+        found = restriction_test(model)
         session.show(test_blocks({"restrictions_f" if found.distribution == "F" else "restrictions": found}))
 
 

@@ -16,6 +16,7 @@ from simeq_cli.script.estimated import Estimated, Request
 from simeq_cli.script.plan import PANEL_UNIT, no_data
 from simeq_cli.script.scope import NotYetKnown, Reference, Scope
 from simeq_cli.script.systems import SystemText, specify
+from simeq_cli.script.tested_restrictions import set_test
 from simeq_cli.syntax import tree
 
 if TYPE_CHECKING:
@@ -111,21 +112,6 @@ def _begin_other_block(_session: Session, _command: tree.Command) -> None:
     """Its work is done at its `end`."""
 
 
-def _end(session: Session, command: tree.Command) -> None:
-    if not session.frame.blocks or len(command.words) != 1:
-        raise SimeqError(Message("stray-end", "this closes nothing"))
-    block = session.frame.blocks[-1]
-    if block.keyword == "restrict":
-        from simeq_cli.script.commands.restricting import end_restrictions
-
-        end_restrictions(session, block, check_options("restrict", command.options, RESTRICT_OPTIONS))
-    elif (text := block.system) is not None:
-        text.options.update(command.options)
-        if text.method:
-            given, text.options = text.options, {}  # they are this estimate's, not later ones'
-            estimate(session, text, request_for(session, "system", text.method, given, text.span))
-
-
 def _estimate(session: Session, command: tree.Command) -> None:
     method, words = gretl.method_in(command.words)
     text = session.models.named(words)
@@ -160,8 +146,6 @@ def estimate(session: Session, text: SystemText, request: Request) -> None:
     model = prepared(session, text, session.scope, request)
     session.adopt(model, "quiet" in request.options or "silent" in request.options)
     if model.restrictions:
-        from simeq_cli.script.commands.restricting import set_test
-
         set_test(session, model)
 
 
@@ -201,6 +185,5 @@ COMMANDS = {
     "system": Entry(_begin_system, None, is_declarative=True),
     "restrict": Entry(_begin_other_block, RESTRICT_OPTIONS, is_declarative=True),
     "scenario": Entry(_begin_scenario, is_declarative=True),
-    "end": Entry(_end, None, is_declarative=True),
     "estimate": Entry(_estimate, None, is_declarative=True),
 }

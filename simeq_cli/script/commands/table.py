@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from simeq_cli.script.session import Session
 
 # These files are searched first, so that a plain script imports no other.
-_EVERYDAY_TOPICS = ("datasets", "systems", "samples", "forecasts", "printing", "setting")
+_EVERYDAY_TOPICS = ("datasets", "systems", "ending", "samples", "forecasts", "printing", "setting")
 
 
 class Entry(NamedTuple):
