@@ -6,17 +6,8 @@ import re
 
 YEAR_NAMES = {"year", "yr", "año", "ano", "anio", "anyo", "ejercicio"}
 PART_NAMES = {"month": "M", "mes": "M", "quarter": "Q", "qtr": "Q", "trimestre": "Q", "trim": "Q"}
-DATE_NAMES = {
-    "date",
-    "fecha",
-    "observation_date",
-    "sasdate",
-    "time_period",
-    "yearmonth",
-    "yearmon",
-    "yq",
-    "ym",
-}
+DATE_NAMES = {"date", "fecha", "observation_date", "sasdate", "time_period"}
+DATE_NAMES |= {"yearmonth", "yearmon", "yq", "ym"}
 # These may count periods, but may as well be data: time spent, taxes.
 COUNT_NAMES = {"t", "time", "tiempo", "period", "periodo", "período", "periodos", "períodos"}
 # How far each counts before it starts again.
@@ -28,7 +19,8 @@ _DATE_WORDS = {*YEAR_NAMES, *DATE_NAMES, *PART_NAMES, *(COUNT_NAMES - {"t"})}
 TIME_WORDS = {*_DATE_WORDS, *CYCLES, "t", "obs", "wave", "curso", "timestamp"}
 _FISCAL_WORDS = {"fiscal", "financial", "fy", "fyear", "ejercicio", "academic", "académico", "escolar"}
 # These say what kind of period it is, where `founded` or `census` says whose date it is.
-_QUALIFIERS = {*_FISCAL_WORDS, "calendar", "natural", "civil", "of", "de", "del", "y", "num", "no", "id"}
+_FILLERS = {"of", "de", "del", "y", "num", "no", "id", "code"}
+_QUALIFIERS = {*_FISCAL_WORDS, *_FILLERS, "calendar", "natural", "civil"}
 _OTHER_FORMS = {"fy": "year", "fyear": "year", "annual": "year", "anual": "year", "meses": "mes"}
 
 

@@ -21,15 +21,13 @@ from simeq_cli.data.date_names import (
     name_words,
 )
 from simeq_cli.data.dates import UnreadableDate, has_years, is_bare_number, read_dates, runs_on
-from simeq_cli.data.setobs import declare_timeline, panel_timeline, stated_timeline
+from simeq_cli.data.setobs import stated_timeline
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, _, did_you_mean
 from simeq_cli.readers.memory import SelectedRows
 from simeq_cli.readers.spellings import spelling, unadorned
 from simeq_cli.readers.table import ReadOptions, Table
-
-__all__ = ["declare_timeline", "detect_timeline", "panel_timeline", "timeline_of_rows"]
 
 _GLANCE = 8  # rows, which spare a column of plain data a closer look
 _MEASUREMENT = re.compile(r"-?[0-9]{1,3}[.,](?![0-9]{3}$|0+$)[0-9]+")  # 1.990 may be a year, and 2.0 a count

@@ -14,6 +14,7 @@ from simeq_cli.errors import OptionError, SimeqError
 from simeq_cli.messages import Message, _, did_you_mean
 from simeq_cli.readers.table import Moments, ReadOptions, Table
 from simeq_cli.readers.wide import oriented
+from simeq_cli.readers.year_rows import with_years_carried
 
 _GRETL_HOMES = (
     "/usr/share/gretl",
@@ -58,9 +59,11 @@ def open_table(data: Any, options: ReadOptions, names: Iterable[str] = ()) -> Ta
 
         table = oriented(table_from_frame(data, str(_("the data frame")), options), options, frozenset(names))
     # A file that declares the date of every row has said that each is an observation.
-    if options.totals == "keep" or table.reading.structure or table.reading.keys:
+    if table.reading.structure or table.reading.keys:
         return table
-    return WithoutTotals(table, is_confirmed=options.totals == "drop")
+    if options.date_column != "none":
+        table = with_years_carried(table)
+    return table if options.totals == "keep" else WithoutTotals(table, is_confirmed=options.totals == "drop")
 
 
 def open_moments(data: Any, options: ReadOptions) -> Moments:

@@ -13,9 +13,7 @@ from simeq_cli.data.calendars import Calendar
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, PluralMessage, _
 
-__all__ = ["IN_ROW_ORDER", "Calendar", "Timeline"]
-
-IN_ROW_ORDER = _("'setobs 1 1 --time-series' takes the rows as successive periods")
+_IN_ROW_ORDER = _("'setobs 1 1 --time-series' takes the rows as successive periods")
 
 
 class Timeline:
@@ -169,7 +167,7 @@ class Timeline:
             )
             found.append(Diagnostic(message))
         if gaps := self._gaps():
-            found.append(Diagnostic(gaps, hint=IN_ROW_ORDER if self.calendar.daily else None))
+            found.append(Diagnostic(gaps, hint=_IN_ROW_ORDER if self.calendar.daily else None))
         return found
 
     def _gaps(self) -> Message | None:

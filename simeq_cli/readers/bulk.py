@@ -18,7 +18,7 @@ import polars as pl
 from simeq_cli.arrays import Ints
 from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import MISSING, Notation, as_label
-from simeq_cli.readers.content import count_byte
+from simeq_cli.readers.content import Piece, count_byte
 from simeq_cli.readers.layout import Record
 from simeq_cli.readers.table import Labels
 from simeq_cli.readers.threads import mapped_ahead
@@ -29,8 +29,7 @@ _NEWLINE, _QUOTE, _HASH = b'\n"#'
 
 
 class Attempt(NamedTuple):
-    line: int
-    piece: bytes
+    piece: Piece
     batch: Batch | None = None  # None if it is declined
     comments: Sequence[Record] = ()
 
@@ -47,37 +46,38 @@ class BulkParser:
         self._swaps = notation.mark == ","
         self._missing: list[str] | None = None
 
-    def attempts(self, pieces: Iterator[tuple[int, bytes]]) -> Iterator[Attempt]:
+    def attempts(self, pieces: Iterator[Piece]) -> Iterator[Attempt]:
         """The text in order. Polars releases the GIL, so pieces are parsed while others are stored."""
         return chain.from_iterable(mapped_ahead(self._attempt, pieces))
 
-    def _attempt(self, numbered: tuple[int, bytes]) -> list[Attempt]:
+    def _attempt(self, piece: Piece) -> list[Attempt]:
         """A declined piece is tried again in parts, so that one odd line slows few others."""
-        line, piece = numbered
-        whole = self._parse(line, piece)
-        if whole.batch is not None or len(piece) < 2 * _PART_BYTES:
+        whole, (lines, text) = self._parse(piece), piece
+        if whole.batch is not None or len(text) < 2 * _PART_BYTES:
             return [whole]
         parts, start = [], 0
-        while part := piece[start : piece.find(b"\n", start + _PART_BYTES) + 1 or len(piece)]:
-            parts.append(self._parse(line, part))
-            line, start = line + count_byte(part, b"\n"), start + len(part)
+        while part := text[start : text.find(b"\n", start + _PART_BYTES) + 1 or len(text)]:
+            count = count_byte(part, b"\n")
+            parts.append(self._parse((lines[:count], part)))
+            lines, start = lines[count:], start + len(part)
         return parts
 
-    def _parse(self, first_line: int, piece: bytes) -> Attempt:
-        lines: Sequence[int] | Ints = range(first_line, first_line + count_byte(piece, b"\n"))
-        rows, comments = piece, list[Record]()
-        if b"#" in piece or not self._has_full_rows(piece, len(lines)):
-            rows, lines, comments = self._without_comments(first_line, piece)
-            if not self._has_full_rows(rows, len(lines)):
-                return Attempt(first_line, piece)
-        columns = self._columns(rows) if self._is_plain(rows, int(lines[-1])) else None
-        if columns is None or len(columns[0]) != len(lines) or self._has_odd_row(rows, columns):
-            return Attempt(first_line, piece)
+    def _parse(self, piece: Piece) -> Attempt:
+        lines: Sequence[int] | Ints = piece[0]
+        rows, comments = piece[1], list[Record]()
+        has_hash, has_quotes = b"#" in rows, b'"' in rows
+        if has_hash or not self._has_full_rows(rows, len(lines), has_quotes):
+            rows, lines, comments = self._without_comments(piece[0].start, rows)
+            if not self._has_full_rows(rows, len(lines), has_quotes) or _has_odd_comment(rows):
+                return Attempt(piece)
+        columns = self._columns(rows, has_quotes) if self._is_plain(rows, int(lines[-1])) else None
+        if columns is None or len(columns[0]) != len(lines) or self._has_empty_row(rows, columns):
+            return Attempt(piece)
         numbers = {position: columns[position].to_numpy() for position in self._numeric}
         if any(np.isinf(values).any() for values in numbers.values()):
-            return Attempt(first_line, piece)
+            return Attempt(piece)
         cells = {at: self._as_written(columns[at]) for at in self._wanted if at not in numbers}
-        return Attempt(first_line, piece, Batch(lines, numbers, cells), comments)
+        return Attempt(piece, Batch(lines, numbers, cells), comments)
 
     def _without_comments(self, first_line: int, piece: bytes) -> tuple[bytes, Ints, list[Record]]:
         """The lines that are neither comments nor empty, their numbers, and the comments."""
@@ -94,10 +94,10 @@ class BulkParser:
                 kept[at], position = False, ends[at]
         return b"".join([*stretches, piece[position:]]), first_line + np.flatnonzero(kept), comments
 
-    def _has_full_rows(self, piece: bytes, rows: int) -> bool:
+    def _has_full_rows(self, piece: bytes, rows: int, has_quotes: bool) -> bool:
         """Polars refuses a long row, so this count of the delimiters rules out a short one."""
         delimiter = self._delimiter.encode()
-        quoted = _quoted_delimiters(piece, delimiter[0]) if b'"' in piece else 0
+        quoted = _quoted_delimiters(piece, delimiter[0]) if has_quotes else 0
         if quoted is None or not rows or self._body.width == 1:
             return False
         return count_byte(piece, delimiter) - quoted == rows * (self._body.width - 1)
@@ -112,15 +112,13 @@ class BulkParser:
         cells = list(map(str.strip, next(csv.reader([last], delimiter=self._delimiter))))
         return any(cells) and self._body.is_data(cells, follows_data=False)
 
-    def _has_odd_row(self, piece: bytes, columns: list[pl.Series]) -> bool:
-        """Whether a row is empty, or is a comment with spaces or a quote before its #."""
-        delimiter = re.escape(self._delimiter)
-        may_be_empty = all(columns[position].has_nulls() for position in self._numeric)
-        if may_be_empty and re.search(rf'\n(?:[^\S\n]|["{delimiter}])*\n', "\n" + piece.decode()):
-            return True
-        return b"#" in piece and re.search(r'\n(?:[^\S\n]|")*#(?!N/A)', "\n" + piece.decode()) is not None
+    def _has_empty_row(self, piece: bytes, columns: list[pl.Series]) -> bool:
+        if not all(columns[position].has_nulls() for position in self._numeric):
+            return False
+        empty_row = rf'\n(?:[^\S\n]|["{re.escape(self._delimiter)}])*\n'
+        return re.search(empty_row, "\n" + piece.decode()) is not None
 
-    def _columns(self, piece: bytes) -> list[pl.Series] | None:
+    def _columns(self, piece: bytes, has_quotes: bool) -> list[pl.Series] | None:
         numeric = set(self._numeric)
         kinds = {str(at): pl.Float64 if at in numeric else pl.String for at in range(self._body.width)}
         missing = self._missing
@@ -130,7 +128,7 @@ class BulkParser:
                 has_header=False,
                 schema=kinds,
                 separator=self._swapped(self._delimiter),
-                quote_char='"' if b'"' in piece else None,
+                quote_char='"' if has_quotes else None,
                 null_values=missing,
             ).get_columns()
         except (pl.exceptions.PolarsError, OSError):
@@ -140,7 +138,7 @@ class BulkParser:
         marks = {form for mark in MISSING for form in (mark, mark.upper())} | {*self._notation.missing}
         has_text = not numeric.issuperset(self._wanted)
         self._missing = [self._swapped(mark) for mark in marks if mark and not (has_text and as_label(mark))]
-        return self._columns(piece)
+        return self._columns(piece, has_quotes)
 
     def _swapped(self, text: str) -> str:
         return text.encode().translate(_SWAP_MARKS).decode() if self._swaps else text
@@ -155,6 +153,11 @@ def labels_of_parts(parts: Sequence[Any]) -> Labels:
     column = pl.concat([pl.Series("cells", part, pl.String) for part in parts])
     levels = column.unique(maintain_order=True)
     return Labels(levels.to_list(), column.cast(pl.Enum(levels)).to_physical().cast(pl.Int64).to_numpy())
+
+
+def _has_odd_comment(piece: bytes) -> bool:
+    """Whether a comment is left, with spaces or a quote before its #."""
+    return b"#" in piece and re.search(r'\n(?:[^\S\n]|")*#(?!N/A)', "\n" + piece.decode()) is not None
 
 
 def _quoted_delimiters(piece: bytes, delimiter: int) -> int | None:

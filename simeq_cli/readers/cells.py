@@ -18,7 +18,7 @@ _NO_LABEL = frozenset(
     ("", ".", "..", "...", "…", ":", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "+nan", "null")
 ) | {"#n/a", "#n/d", "n/d", "n.d."}
 # The others stand only for missing numbers: among labels, ND is North Dakota.
-MISSING = _NO_LABEL | {"nd", "nc", "no data", "n/e", "(na)", "(d)", "(nm)", "---", "....", "....."}
+MISSING = _NO_LABEL | {"nd", "nc", "no data", "n/e", "(na)", "(d)", "(nm)", "_", "--", "---", "....", "....."}
 UNITS = "%$€£¥"
 DECIMAL_HINT = _("say which with --decimal=point or --decimal=comma")
 _TRUTH = {"true": 1.0, "false": 0.0, "verdadero": 1.0, "falso": 0.0}

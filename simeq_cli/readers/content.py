@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import BinaryIO
+from typing import BinaryIO, TypeAlias
 
 import numpy as np
 
@@ -20,6 +20,10 @@ from simeq_cli.messages import Message, _
 
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _USUAL_COMPRESSION = 3
+_HEAD_BYTES = 4096
+
+# The numbers of some consecutive lines, and their text.
+Piece: TypeAlias = tuple[range, bytes]
 
 
 def unpacking_limit(packed_size: int, most: int) -> int:
@@ -74,10 +78,10 @@ class Content:
             raise self._unreadable(error) from None
         self._compression = next((name for mark, name in _COMPRESSIONS.items() if re.match(mark, start)), "")
         self.rough_size = self._stored_size * (_USUAL_COMPRESSION if self._compression else 1)
-        self.head = next(self.blocks(4096), b"")
+        self.head = next(self.blocks(_HEAD_BYTES), b"")[:_HEAD_BYTES]
 
     def blocks(self, size: int, reported: bool = False) -> Iterator[bytes]:
-        """Successive blocks of `size` bytes, with their progress `reported` or not."""
+        """Successive blocks of about `size` bytes, with their progress `reported` or not."""
         task = str(_("reading {source}", source=self.source))
         try:
             with self._open() as file:
@@ -94,8 +98,8 @@ class Content:
     def path_or_bytes(self) -> Path | bytes:
         return self.whole() if self._compression else self._origin
 
-    def pieces(self, codec: str | None, size: int, reported: bool = False) -> Iterator[tuple[int, bytes]]:
-        """The text as pieces of whole lines, in UTF-8 with "\\n" endings, each with its first line number."""
+    def pieces(self, codec: str | None, size: int, reported: bool = False) -> Iterator[Piece]:
+        """The text as pieces of whole lines, in UTF-8 with "\\n" endings."""
         blocks = self.blocks(size, reported)
         if codec and codec != "utf-8":
             blocks, codec = self._transcoded(blocks, codec), "utf-8"
@@ -105,8 +109,9 @@ class Content:
                 piece = unix_lines(piece.decode("latin-1")).encode("latin-1")
             if not piece.isascii() or b"\0" in piece:
                 piece = self._as_utf8(piece, codec, line)
-            yield line, piece
-            line += count_byte(piece, b"\n")
+            lines = range(line, line + count_byte(piece, b"\n"))
+            yield lines, piece
+            line = lines.stop
 
     def _open(self) -> BinaryIO:
         return self._origin.open("rb") if isinstance(self._origin, Path) else io.BytesIO(self._origin)
@@ -120,7 +125,7 @@ class Content:
 
     def _unpacked(self, file: BinaryIO, size: int) -> Iterator[bytes]:
         if not self._compression:
-            yield from iter(lambda: file.read(size), b"")
+            yield from iter(lambda: _through_line_end(file, size), b"")
             return
         limit = unpacking_limit(self._stored_size, limits.UNPACKED_BYTES)
         try:
@@ -137,7 +142,7 @@ class Content:
             # A carriage return at the very end may be half of a line ending.
             end = block.rfind(b"\n") + 1 or block.rstrip(b"\r").rfind(b"\r") + 1
             if end:
-                yield rest + memoryview(block)[:end]
+                yield rest + block[:end]
                 rest = block[end:]
             elif len(rest := rest + block) > limits.DATA_LINE_BYTES:
                 message = Message(
@@ -180,6 +185,15 @@ def count_byte(piece: bytes, character: bytes) -> int:
     text, step = np.frombuffer(piece, np.uint8), 1 << 17  # each stretch stays in the cache
     starts = range(0, len(text), step)
     return sum(int(np.count_nonzero(text[at : at + step] == character[0])) for at in starts)
+
+
+def _through_line_end(file: BinaryIO, size: int) -> bytes:
+    """The next bytes, with the rest of their last line if that is short, so that none need be copied."""
+    start = file.tell()
+    file.seek(start + size)
+    rest_of_line = file.readline(size)
+    file.seek(start)
+    return file.read(size + len(rest_of_line))
 
 
 def _can_reopen(path: Path) -> bool:

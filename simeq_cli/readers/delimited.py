@@ -14,7 +14,7 @@ from simeq_cli.errors import OptionError, SimeqError
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import Notation, is_number
-from simeq_cli.readers.content import Content
+from simeq_cli.readers.content import Content, Piece
 from simeq_cli.readers.grid import Grid
 from simeq_cli.readers.layout import Record, first_records
 from simeq_cli.readers.spellings import dates_across
@@ -68,10 +68,9 @@ class DelimitedText(Grid):
 
         parser = BulkParser(self.delimiter, body, numeric, textual, marks)
         attempts = parser.attempts(self._pieces(self.delimiter, body.layout.start, PIECE_BYTES, True))
-        for line, piece, batch, comments in attempts:
+        for piece, batch, comments in attempts:
             if batch is None or body.held:
-                later = (attempt[:2] for attempt in attempts)
-                records = self._split(line, piece, later, self.delimiter)
+                records = self._split(piece, (later.piece for later in attempts), self.delimiter)
                 yield Batch.of(list(body.take(records)), numeric + textual)
             else:
                 body.pass_over(comments, last_line=int(batch.lines[-1]))
@@ -80,51 +79,49 @@ class DelimitedText(Grid):
                 return
 
     def may_have_decimal_commas(self) -> bool:
-        pieces = (piece for _line, piece in self._pieces(self.delimiter, 1, PIECE_BYTES))
+        pieces = (text for _numbers, text in self._pieces(self.delimiter, 1, PIECE_BYTES))
         if self.delimiter == ",":
             return any(b'"' in piece and _QUOTED_COMMA.search(piece) for piece in pieces)
         return any(b"." in piece or b"," in piece for piece in pieces)
 
     def _find_delimiter(self, options: ReadOptions) -> str:
         """The delimiter that splits a header and leaves the most digits in cells that are numbers."""
+        present = [mark for mark in _CANDIDATES if mark == "," or mark.encode() in self._sample]
+        if present == [","] and options.decimal != "comma":
+            return ","
         scores = {}
-        for delimiter in _CANDIDATES:
-            if delimiter == "," or delimiter.encode() in self._sample:
-                rows: list[list[str]] = []
-                records = self._records(delimiter, int(options.header_row or 1))
-                with suppress(SimeqError):  # a quote may be left open under the wrong delimiter
-                    rows.extend(cells for _line, cells in islice(first_records(records), PREVIEW_ROWS))
-                scores[delimiter] = _score(rows, delimiter)
+        for delimiter in present:
+            rows: list[list[str]] = []
+            records = self._records(delimiter, int(options.header_row or 1))
+            with suppress(SimeqError):  # a quote may be left open under the wrong delimiter
+                rows.extend(cells for _line, cells in islice(first_records(records), PREVIEW_ROWS))
+            scores[delimiter] = _score(rows, delimiter)
         best = max(scores, key=scores.__getitem__)
         is_one_column = best == "," and not any(scores[best][:2])
         return ";" if is_one_column and options.decimal == "comma" else best
 
     def _records(self, delimiter: str, start: int) -> Iterator[Record]:
         pieces = self._pieces(delimiter, start, _SMALL_PIECE_BYTES)
-        for line, piece in pieces:
-            yield from self._split(line, piece, pieces, delimiter)
+        for piece in pieces:
+            yield from self._split(piece, pieces, delimiter)
 
-    def _pieces(
-        self, delimiter: str, start: int, size: int, reported: bool = False
-    ) -> Iterator[tuple[int, bytes]]:
+    def _pieces(self, delimiter: str, start: int, size: int, reported: bool = False) -> Iterator[Piece]:
         """The text from line `start` on."""
-        for line, piece in self._content.pieces(self._codec, size, reported):
-            if line < start:
-                line, piece = start, piece.split(b"\n", start - line)[-1]
+        for lines, text in self._content.pieces(self._codec, size, reported):
+            if (skipped := start - lines.start) > 0:
+                lines, text = lines[skipped:], text.split(b"\n", skipped)[-1]
             if self._is_eurostat:
-                piece = _EUROSTAT_MARKS.sub(b"", piece).replace(b",", b"\t")
-            if piece:
-                yield line, _single_spaced(piece) if delimiter == " " else piece
+                text = _EUROSTAT_MARKS.sub(b"", text).replace(b",", b"\t")
+            if text:
+                yield lines, _single_spaced(text) if delimiter == " " else text
 
-    def _split(
-        self, first_line: int, piece: bytes, later: Iterator[tuple[int, bytes]], delimiter: str
-    ) -> Iterator[Record]:
+    def _split(self, piece: Piece, later: Iterator[Piece], delimiter: str) -> Iterator[Record]:
         """The records of a piece. Where a quoted cell runs past its end, `later` pieces are drawn in."""
-        lines = _lines(piece, delimiter)
+        first_line, lines = piece[0].start, _lines(piece[1], delimiter)
 
         def supply() -> Iterator[str]:
             yield from lines
-            for _line, more in later:
+            for _numbers, more in later:
                 lines.extend(added := _lines(more, delimiter))
                 yield from added
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
-from simeq_cli.errors import SimeqError
+from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, Text, _, listing
 from simeq_cli.readers import notation
 from simeq_cli.readers.body import Batch, Body
@@ -28,6 +28,7 @@ class Grid(ABC):
     source: str
     facts: dict[str, str | int]
     delimiter: str | None = None
+    warnings: Sequence[Diagnostic] = ()
     is_large = False  # whether only the wanted columns are to be kept
 
     @abstractmethod
@@ -60,6 +61,7 @@ class GridTable(Table):
             if name:
                 self._positions.setdefault(name, []).append(position)
         super().__init__(grid.source, list(self._positions))
+        self.warnings += grid.warnings
         self._head = [cells for _line, cells in first_records(islice(self._rows(), PREVIEW_ROWS))]
         self._preview: list[list[str]] = []
         codes = notation.code_columns(layout.names, self._head)
@@ -239,7 +241,7 @@ class GridTable(Table):
             return
         marked = next(filter(is_either_way, head), None)
         # Semicolons usually go with decimal commas, so a point needs better evidence there.
-        is_weak = marked and self._grid.delimiter == ";" and notation.only_keys_show_mark(self._head)
+        is_weak = marked and self._grid.delimiter == ";" and notation.only_codes_show_mark(self._head)
         if is_weak or notation.looks_like_thousands(values, lambda: self.labels(name).levels):
             message = Message(
                 "possible-thousands",

@@ -6,11 +6,11 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import filterfalse, takewhile
+from itertools import filterfalse, pairwise, takewhile, zip_longest
 from typing import NamedTuple, TypeAlias
 
 from simeq_cli.readers.cells import is_number, is_word
-from simeq_cli.readers.spellings import dates_across, may_be_date, spelling
+from simeq_cli.readers.spellings import dates_across, is_year, may_be_date, unadorned
 from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions, count_named
 
 # The number of a line in the file, and its trimmed cells.
@@ -167,15 +167,20 @@ def _are_dates(cells: Sequence[str]) -> bool:
 
 def _with_joined_dates(rows: list[Record]) -> list[Record]:
     """A row of years above a row of their quarters or months becomes one row of dates."""
-    for at, (line, years) in enumerate(rows[:-1][:_HEADER_ROWS]):
-        dates, parts = dates_across(years), rows[at + 1][1]
-        if not dates or not any(parts[dates[0] :]) or any(map(is_number, parts)):
+    for at, ((line, above), (_line, parts)) in enumerate(pairwise(rows[:_HEADER_ROWS])):
+        if not all(map(is_year, filter(is_number, above))):
             continue
-        joined, year = years[: dates[0]], ""
-        for above, part in zip([*years, *parts][dates[0] : len(parts)], parts[dates[0] :], strict=True):
-            year = above if above.isdigit() else year
+        first = next((position for position, cell in enumerate(above) if is_year(cell)), 0)
+        if not first:  # a column of labels must come before the years
+            continue
+        joined, year = above[:first], ""
+        for cell, part in zip_longest(above[first:], parts[first:], fillvalue=""):
+            year = unadorned(cell) if is_year(cell) else year
             joined.append(part and f"{year} {part}")
-        if all(map(spelling, filter(None, joined[dates[0] :]))):
+        dates, years = dates_across(joined), list(filter(None, above[first:]))
+        # Small numbers are quarters or months only if a year spans several of them.
+        spans_parts = all(map(is_year, years)) and len(set(years)) < len(dates)
+        if dates and (spans_parts or not any(map(is_number, parts))):
             return [*rows[:at], (line, joined), *rows[at + 2 :]]
     return rows
 

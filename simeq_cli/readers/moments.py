@@ -16,7 +16,7 @@ from simeq_cli.readers.cells import Notation, is_number, is_word, plain_number, 
 from simeq_cli.readers.grid import Grid
 from simeq_cli.readers.layout import Record
 from simeq_cli.readers.notation import find_notation
-from simeq_cli.readers.table import Moments, ReadOptions
+from simeq_cli.readers.table import Moments, ReadOptions, other_sheets
 
 # Both are on the scale of correlations. The first keeps small whole numbers from excusing anything.
 _MOST_ROUNDING = 2e-3
@@ -50,10 +50,7 @@ def find_moments(grids: Sequence[Grid], options: ReadOptions) -> Moments:
     products = _symmetric(products, rounding, scale, names, grid.source)
     products, warnings = _semi_definite(products, rounding, scale, names, grid.source)
     if len(numbered) > 1:
-        message = Message(
-            "other-sheets", "{source} is read, but other sheets fit as well", source=grid.source
-        )
-        warnings.append(Diagnostic(message, hint=_("choose with {options}", options="--sheet")))
+        warnings.append(other_sheets(grid.source, (other.facts["sheet"] for other in numbered)))
     return Moments(grid.source, tuple(names), products, tuple(warnings))
 
 

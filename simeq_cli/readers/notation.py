@@ -13,6 +13,8 @@ from simeq_cli.readers.cells import Notation, is_either_way, is_number, shown_ma
 from simeq_cli.readers.table import ReadOptions
 
 _DOTTED_DATE = re.compile(r"(1[5-9]|20)\d\d\.(0?[1-9]|1[0-2])|(0?[1-9]|1[0-2])\.(19|20)\d\d")
+_DOTTED_CODE = re.compile(r"[0-9]{1,4}(\.[0-9]{1,2})?")
+_PADDED_CODE = re.compile(r"0[0-9]+\.[0-9]+")
 _CODE_NAME = re.compile(
     r"(?<![^\W_])(codes?|c[oó]digos?|clave|ep[ií]grafe|secci[oó]n|section|cnae|nace|isic)(?![^\W\d_])",
     re.IGNORECASE,
@@ -62,21 +64,20 @@ def code_columns(names: Sequence[str], head: Sequence[list[str]]) -> set[int]:
     """The columns of codes, or of dates such as 1990.1, whose point is the same in any notation."""
     return {
         position
-        for position, name in enumerate(names)
-        if _CODE_NAME.search(name) or all(_DOTTED_DATE.fullmatch(cells[position]) for cells in head)
+        for position, (name, *cells) in enumerate(zip(names, *head, strict=True))
+        if _CODE_NAME.search(name)
+        or all(map(_DOTTED_DATE.fullmatch, cells))
+        or any(map(_PADDED_CODE.fullmatch, cells))
     }
 
 
-def only_keys_show_mark(head: Sequence[list[str]]) -> bool:
-    """Whether each column that shows a decimal mark is sorted and short, as codes such as 1.1, 1.2 are."""
+def only_codes_show_mark(head: Sequence[list[str]]) -> bool:
+    """Whether one column alone shows the mark, in short cells that are sorted or recur, as codes do."""
     showing = [list(filter(None, cells)) for cells in zip(*head, strict=True) if any(map(shown_mark, cells))]
-    for cells in showing:
-        if len(cells) < 3 or not all(re.fullmatch(r"[0-9]{1,4}(\.[0-9]{1,2})?", cell) for cell in cells):
-            return False
-        parts = [tuple(map(int, cell.split("."))) for cell in cells]
-        if parts != sorted(parts) and cells != sorted(cells, key=float):
-            return False
-    return len(showing) == 1
+    if len(showing) != 1 or len(cells := showing[0]) < 3 or not all(map(_DOTTED_CODE.fullmatch, cells)):
+        return False
+    parts = [tuple(map(int, cell.split("."))) for cell in cells]
+    return parts == sorted(parts) or cells == sorted(cells, key=float) or 2 * len(set(cells)) <= len(cells)
 
 
 def fits_thousands(cells: Iterable[str]) -> bool:

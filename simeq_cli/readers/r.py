@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.messages import Message, _, alternatives
+from simeq_cli.messages import Message, _
 from simeq_cli.readers.content import Content, damaged, optional_library
 from simeq_cli.readers.frame import table_from_frame
-from simeq_cli.readers.table import ReadOptions, Table, chosen_sheet, count_named
+from simeq_cli.readers.table import ReadOptions, Table, chosen_sheet, count_named, sheet_choices
 
 _SECONDS_IN_DAY = 86_400
 
@@ -39,8 +39,7 @@ def read(content: Content, options: ReadOptions, wanted: frozenset[str]) -> Tabl
             source=content.source,
             name=best[0],
         )
-        choices = alternatives(f'--sheet="{name}"' for name in best)
-        table.warnings.append(Diagnostic(message, hint=_("choose with {options}", options=choices)))
+        table.warnings.append(Diagnostic(message, hint=sheet_choices(best)))
     return table
 
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from itertools import islice
 
 from simeq_cli import limits
-from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.messages import Message, _, alternatives
+from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, _
 from simeq_cli.readers.cells import is_number, is_word
 from simeq_cli.readers.grid import Grid, GridTable
 from simeq_cli.readers.layout import Layout, find_layouts, first_records
-from simeq_cli.readers.table import ReadOptions, SetAside, Table
+from simeq_cli.readers.table import ReadOptions, SetAside, Table, other_sheets
 
 _SEARCHED_ROWS, _SEARCHED_CELLS = 2000, 6000  # --header-row reaches a table that starts further down
 _TITLE_ROWS = 10
@@ -37,11 +37,7 @@ def find_table(grids: Sequence[Grid], options: ReadOptions, wanted: frozenset[st
     table.reading.set_aside += [SetAside("table", grid.place(line), None) for line in earlier]
     rivals = {other.facts.get("sheet"): None for other, its in found if its.numeric and its.fit == layout.fit}
     if len(rivals) > 1:
-        message = Message(
-            "other-sheets", "{source} is read, but other sheets fit as well", source=grid.source
-        )
-        choices = alternatives(f'--sheet="{name}"' for name in rivals)
-        table.warnings.append(Diagnostic(message, hint=_("choose with {options}", options=choices)))
+        table.warnings.append(other_sheets(grid.source, rivals))
     return table
 
 

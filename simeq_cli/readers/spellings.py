@@ -128,6 +128,10 @@ def unadorned(cell: str) -> str:
     return cell if cell.isdigit() else _ADORNMENT.sub("", cell)
 
 
+def is_year(cell: str) -> bool:
+    return _YEAR.fullmatch(unadorned(cell)) is not None
+
+
 def may_be_date(cell: str) -> bool:
     """Whether a cell is spelled as a date, or is a number such as 1950, 195001 or 1950.1."""
     cell = unadorned(cell)

@@ -177,15 +177,22 @@ def count_named(cells: Iterable[str], wanted: frozenset[str]) -> int:
     return len(distinct & wanted) + len(folded)
 
 
+def other_sheets(source: str, names: Iterable[object]) -> Diagnostic:
+    """The warning that the sheet which is read is one of several `names` that fit."""
+    message = Message("other-sheets", "{source} is read, but other sheets fit as well", source=source)
+    return Diagnostic(message, hint=sheet_choices(names))
+
+
+def sheet_choices(names: Iterable[object]) -> Text:
+    return _("choose with {options}", options=alternatives(f'--sheet="{name}"' for name in names))
+
+
 def chosen_sheet(wanted: str, names: Sequence[str], source: str) -> str:
     """The sheet that --sheet gives by name, in any letter case, or else by its number from 1."""
     by_number = {str(number): name for number, name in enumerate(names, 1)}
     by_name = {composed(name).strip().casefold(): name for name in names}
     found = (by_number | by_name).get(composed(wanted).strip().casefold())
     if found is None:
-        choices = alternatives(f'--sheet="{name}"' for name in names)
         message = Message("unknown-sheet", "{source} has no sheet '{name}'", source=source, name=wanted)
-        raise SimeqError(
-            message, hint=did_you_mean(wanted, names) or _("choose with {options}", options=choices)
-        )
+        raise SimeqError(message, hint=did_you_mean(wanted, names) or sheet_choices(names))
     return found

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import datetime
 import io
+import re
 from collections.abc import Iterator
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from simeq_cli.decoding import composed
-from simeq_cli.errors import SimeqError
+from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, _
 from simeq_cli.readers.cells import Stored, is_number
 from simeq_cli.readers.content import Content
@@ -17,6 +18,12 @@ from simeq_cli.readers.grid import Grid
 from simeq_cli.readers.layout import Record
 from simeq_cli.readers.table import chosen_sheet
 from simeq_cli.readers.xlsx_archive import Archive
+
+# An error other than #N/A in an .xls file: a BoolErr record, or a Formula record's result ([MS-XLS] 2.4).
+_XLS_ERROR = re.compile(
+    rb"(?s)\x05\x02\x08\x00.{6}[\x00\x07\x0f\x17\x1d\x24]\x01"
+    rb"|\x06\x00.{8}\x02\x00[\x00\x07\x0f\x17\x1d\x24]\x00{3}\xff\xff"
+)
 
 
 class Sheet(Grid):
@@ -55,6 +62,14 @@ def _read_sheets(raw: bytes, source: str, wanted: str | None) -> list[Grid]:
         rows = _read_rows(book, name, archive.survey(name) if archive else {})
         place = _("{source}, sheet '{name}'", source=source, name=name)
         grids.append(Sheet(str(place) if len(sheets) > 1 else source, name, rows))
+    if archive.has_hidden_errors() if archive else _XLS_ERROR.search(raw):
+        message = Message(
+            "error-cells", "{source} has errors such as #DIV/0!, which may be misread", source=source
+        )
+        for grid in grids:
+            grid.warnings = [
+                Diagnostic(message, hint=_("correct them, or save it as .xlsx to be told where"))
+            ]
     return grids
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import posixpath
+import re
 import zipfile
 from collections.abc import Callable
 from xml.parsers import expat
@@ -66,6 +67,11 @@ class Archive:
             raise SimeqError(message, hint=_("delete stray cells far from the table, or give --sheet"))
         check_size(self._source, survey.text_size, self._limit)
         return survey.unread
+
+    def has_hidden_errors(self) -> bool:
+        """Whether it is an .ods workbook with errors other than #N/A: calamine gives them as empty or 0."""
+        content = self._zip.read(self._members["content.xml"]) if "content.xml" in self._members else b""
+        return re.search(rb"<text:p>(#[^<]{3,12}[!?]|Err:\d+)</text:p>", content) is not None
 
     def _measure_strings(self) -> list[int]:
         """The length of each shared string, which calamine copies into every cell that refers to it."""

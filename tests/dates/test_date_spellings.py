@@ -5,7 +5,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from simeq_cli.data.dating import declare_timeline, detect_timeline
+from simeq_cli.data.dating import detect_timeline
+from simeq_cli.data.setobs import declare_timeline
 from simeq_cli.errors import SimeqError
 from simeq_cli.readers import read_table
 from simeq_cli.readers.table import ReadOptions

@@ -5,7 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from simeq_cli.data.dating import declare_timeline, detect_timeline, panel_timeline
+from simeq_cli.data.dating import detect_timeline
+from simeq_cli.data.setobs import declare_timeline, panel_timeline
 from simeq_cli.errors import SimeqError
 from simeq_cli.readers import read_table
 from simeq_cli.readers.frame import table_from_frame

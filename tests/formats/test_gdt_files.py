@@ -3,7 +3,8 @@ import pytest
 from readers.reading import read_gdt
 
 from simeq_cli import limits
-from simeq_cli.data.dating import declare_timeline, detect_timeline
+from simeq_cli.data.dating import detect_timeline
+from simeq_cli.data.setobs import declare_timeline
 from simeq_cli.errors import SimeqError
 from simeq_cli.readers.table import ReadOptions
 

@@ -219,6 +219,24 @@ PENN = workbook(
     ],
 )
 
+ROMAN = ["I", "II", "III", "IV"]
+MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+
+
+def under_years(*annual):
+    """Each year has a row of its own, above those of its quarters."""
+    rows = [("Period", "GDP", "C")]
+    for (year, quarter), y, z in zip(QUARTERS, Y, Z, strict=True):
+        if quarter == 1:
+            rows.append((year, *annual))
+        rows.append((ROMAN[quarter - 1], y, z))
+    return lines(*rows)
+
+
+def across(years, parts):
+    return lines(["Year", *years], ["", *parts], ["GDP", *Y], ["C", *Z])
+
+
 # The file, the options of `open` and the lines after it, the series that is Y, and the kinds of warning.
 SERIES = {
     "world bank": (WORLD_BANK, '\nsmpl `Country Code` == "ESP" --restrict', "NY.GDP", []),
@@ -229,6 +247,13 @@ SERIES = {
     "bls": (BLS, "", "Value", []),
     "central bank": (CENTRAL_BANK, "", "D_1", ["metadata-rows"]),
     "bea": (BEA, "", "Gross domestic product", []),
+    "months of one year": (across([2019] * 12, MONTHS), "", "GDP", []),
+    "numbered quarters": (across(quarters("{y}"), quarters("{q}")), "", "GDP", []),
+    "preliminary years": (across(quarters("{y}P"), quarters("T{q}")), "", "GDP", []),
+    "rows of years": (under_years("", ""), "", "GDP", []),
+    "rows of annual values": (under_years(400.5, 300.5), "", "GDP", ["annual-rows"]),
+    "weo dashes": (lines(["Subject", 2007, *YEARS], ["CPI", "--", *Y], ["LUR", "n/a", *Z]), "", "CPI", []),
+    "penn online": (lines(["YearCode", "AggValue"], *down(YEARS, Y)[::-1]), "", "AggValue", []),
     "eurostat tsv": (EUROSTAT_TSV, "", "ES", []),
     "eurostat workbook": (EUROSTAT_BOOK, "", "Spain", []),
     "h15": (H15, "", "Y10_N.B", []),
@@ -320,3 +345,16 @@ def test_marks_for_missing_values_can_be_added():
     table = opened("x;y\n1,5;-99,99\nx;2\n", missing="-99.99, x")
     assert (column(table, "x"), column(table, "y")) == ([1.5, None], [None, 2])
     assert opened("state,x\nND,1\nNC,ND\nSD,2\n").texts("state") == ["ND", "NC", "SD"]
+
+
+def test_unsorted_codes_do_not_settle_the_decimal_mark():
+    def table(*codes):
+        return opened(
+            lines(["Rama", "x"], *((code, f"1{at}.150") for at, code in enumerate(codes)), delimiter=";")
+        )
+
+    with pytest.raises(SimeqError, match="does not settle it"):
+        table("47.3", "01.1", "10.2").numbers("x")
+    recurring = table("47.3", "10.2", "47.3", "10.2")
+    recurring.numbers("x")
+    assert [warning.kind for warning in recurring.warnings] == ["possible-thousands"]
