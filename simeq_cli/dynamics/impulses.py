@@ -17,9 +17,9 @@ from simeq_cli.expressions.series import (
     Lag,
     Series,
     Where,
-    columns_behind,
     ingredients,
     is_scalar,
+    lacks_formula,
     sources,
     walk,
 )
@@ -28,22 +28,24 @@ from simeq_cli.messages import Message, _, listing
 
 def exogenous_lags(
     inputs: Iterable[tuple[Series, int]],
+    closed: set[Series],
     name_of: Callable[[Series], str | None],
     value_of: Callable[[Series], float],
     warnings: list[Diagnostic],
 ) -> dict[str, dict[int, Floats]]:
     """For each exogenous variable and lag, its weight in each of the model's `inputs`, a series and its lag.
 
-    `value_of` gives the scalars that come from the data.
+    The `closed` series count as columns, whatever their definitions. `value_of` gives the scalars that come
+    from the data.
     """
     forms: list[LinearForm] = [{} if is_scalar(series) else {(series, lag): 1.0} for series, lag in inputs]
-    expansions = _in_terms_of_one_another(_atoms_of(forms), value_of)
+    expansions = _in_terms_of_one_another(_atoms_of(forms), closed, value_of)
     forms = [substituted(form, expansions) for form in forms]
-    links = _in_terms_of_common_sources(_atoms_of(forms), value_of)
+    links = _in_terms_of_common_sources(_atoms_of(forms), closed, value_of)
     forms = [substituted(form, links) for form in forms]
 
     names = {variable: formula(variable, name_of) for variable in _atoms_of(forms)}
-    warnings += _unlinked(names)
+    warnings += _unlinked(names, closed)
     found: dict[str, dict[int, Floats]] = {name: {} for name in names.values()}
     for row, form in enumerate(forms):
         for (variable, lag), weight in form.items():
@@ -57,12 +59,12 @@ def _atoms_of(forms: Iterable[LinearForm]) -> list[Series]:
 
 
 def _in_terms_of_one_another(
-    bases: Sequence[Series], value_of: Callable[[Series], float]
+    bases: Sequence[Series], closed: set[Series], value_of: Callable[[Series], float]
 ) -> dict[Series, LinearForm]:
     """A series that is linear in other exogenous series of the model, as diff(G) is, moves with them."""
     given = set(bases)
-    moving, atoms = set(bases), set()
-    for node in walk(bases):
+    moving, atoms = set(bases), set(closed)
+    for node in walk(bases, closed):
         if not moving.isdisjoint(node.made_from):
             moving.add(node)
         elif not isinstance(node, Lag) and not is_scalar(node) and (node in given or node.name):
@@ -73,14 +75,14 @@ def _in_terms_of_one_another(
 
 
 def _in_terms_of_common_sources(
-    variables: Sequence[Series], value_of: Callable[[Series], float]
+    variables: Sequence[Series], closed: set[Series], value_of: Callable[[Series], float]
 ) -> dict[Series, LinearForm]:
     """Series that cannot move apart, as R/100 and R(-1)/100 cannot, give way to what they are made from."""
-    forms = _elementary_forms(variables, value_of)
+    forms = _elementary_forms(variables, closed, value_of)
     links: dict[Series, LinearForm] = {}
     for group in _overlapping(forms):
         elements = _atoms_of(forms[variable] for variable in group)
-        stand_ins: dict[Series, LinearForm] = {e: {(e, 0): 1.0} for e in elements if isinstance(e, Column)}
+        stand_ins: dict[Series, LinearForm] = {e: {(e, 0): 1.0} for e in elements if _is_column(e, closed)}
         for variable in reversed(group):
             (element, lag), weight = next(iter(forms[variable].items()))
             if len(forms[variable]) == 1 and not lag:
@@ -91,7 +93,7 @@ def _in_terms_of_common_sources(
 
 
 def _elementary_forms(
-    variables: Sequence[Series], value_of: Callable[[Series], float]
+    variables: Sequence[Series], closed: set[Series], value_of: Callable[[Series], float]
 ) -> dict[Series, LinearForm]:
     """In columns and non-linear formulas, without constants. log(R(-1)) is taken as the lag of log(R)."""
     elements: dict[Hashable, Series] = {}
@@ -104,7 +106,7 @@ def _elementary_forms(
         )
         return {(elements.setdefault((operator, shape), Series()), shift): 1.0}
 
-    forms = {variable: linear_form(variable, (), value_of, element) for variable in variables}
+    forms = {variable: linear_form(variable, closed, value_of, element) for variable in variables}
     return {v: {key: weight for key, weight in form.items() if key != LEVEL} for v, form in forms.items()}
 
 
@@ -129,10 +131,14 @@ def _are_dependent(forms: Sequence[LinearForm], elements: list[Series]) -> bool:
     return bool(linalg.first_dependence(np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])))
 
 
-def _unlinked(names: dict[Series, str]) -> list[Diagnostic]:
+def _is_column(series: Series, closed: set[Series]) -> bool:
+    return isinstance(series, Column) or series in closed
+
+
+def _unlinked(names: dict[Series, str], closed: set[Series]) -> list[Diagnostic]:
     """Series that move together, but by no linear link."""
-    made_from = {variable: sources(variable) for variable in names}
-    columns = {variable: columns_behind(variable) for variable in names}
+    made_from = {variable: sources(variable, closed) for variable in names}
+    columns = {one: {node for node in nodes if _is_column(node, closed)} for one, nodes in made_from.items()}
     messages: dict[Hashable, Message] = {}
     for one, name in names.items():
         if inner := sorted(names[s] for s in made_from[one] if s in names and s is not one):
@@ -147,7 +153,7 @@ def _unlinked(names: dict[Series, str]) -> list[Diagnostic]:
             continue
         for other, other_name in names.items():
             is_nested = columns[one] <= columns[other] or columns[other] <= columns[one]
-            shared = sorted(column.name for column in columns[one] & columns[other])
+            shared = sorted(column.name for column in columns[one] & columns[other] if column.name)
             if shared and is_nested and one not in made_from[other] and other not in made_from[one]:
                 message = Message(
                     "unlinked-multipliers",
@@ -159,6 +165,8 @@ def _unlinked(names: dict[Series, str]) -> list[Diagnostic]:
                 )
                 messages.setdefault(frozenset((one, other)), message)
     hint = _("with --from DATE they move together, along the baseline from that date")
+    if any(lacks_formula(node) for one in names if one in messages for node in made_from[one] - closed):
+        hint = _("write it as an identity, in current and lagged values")
     return [Diagnostic(message, hint=hint) for message in messages.values()]
 
 

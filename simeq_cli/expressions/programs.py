@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.formulas import formula
-from simeq_cli.expressions.series import Applied, Constant, Lag, Named, Series
+from simeq_cli.expressions.series import Applied, Constant, Lag, Named, Series, is_scalar
 from simeq_cli.messages import Message, _, listing
 
 ARGUMENT, SUM = "argument", "sum"
@@ -144,10 +144,11 @@ def _parts(node: Series, lag: int) -> list[tuple[Series, int]]:
 
 def cannot_follow(series: Series) -> SimeqError:
     """The error for a series that lacks a formula, where what it is made from must move."""
+    parts = [part for part in series.made_from if not is_scalar(part)] or series.made_from
     message = Message(
         "unsolvable-series",
         "a series is computed from {names} in a way that the solver cannot follow",
-        names=listing(formula(part, lambda node: node.name) for part in series.made_from),
+        names=listing(formula(part, lambda node: node.name) for part in parts),
     )
     return SimeqError(message, series.span, _("write it as an identity, in current and lagged values"))
 

@@ -101,7 +101,8 @@ def _linear(
     estimate = solvable.estimate
     dynamics = LinearDynamics(system, solvable.coefficients[:, 0], value_of)
     root = np.full((0, 1), np.nan) if estimate is None else estimate.fitted.root
-    impulses = exogenous_lags(system.arguments.inputs.values(), _namer(solvable), value_of, solvable.warnings)
+    inputs, closed = system.arguments.inputs.values(), solvable.model.roles.closed
+    impulses = exogenous_lags(inputs, closed, _namer(solvable), value_of, solvable.warnings)
     columns, roots = [system.number[series] for series in shown.values()], dynamics.roots()
     found: dict[str, dict[str, Response]] = {"interim": {}, "cumulative": {}, "long_run": {}}
     for name in _chosen(request.exogenous, list(impulses)):
