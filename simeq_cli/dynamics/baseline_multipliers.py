@@ -13,6 +13,7 @@ from simeq_cli.dynamics.simulation import Simulator
 from simeq_cli.messages import _
 
 _STEP = 1e-4  # in standard errors, for the central differences of the delta method
+_ROUNDING = 1e-14  # an effect that is this share of the variable's largest is only rounding error
 _CELLS = 4_000_000  # of the arrays for one batch of coefficients
 
 
@@ -69,6 +70,7 @@ class BaselineMultipliers:
             causes = np.concatenate([effects[step], lagged]).swapaxes(0, 1)
             effects[step] += (slopes @ causes).swapaxes(0, 1)
         shown = effects[:, self._variables]
+        shown[np.abs(shown) < _ROUNDING * np.abs(shown).max(axis=0)] = 0
         if self._percent:
             sizes = np.abs(path[:, self._variables, :, None])
             shown = 100 * shown / np.where(sizes > 0, sizes, np.nan)

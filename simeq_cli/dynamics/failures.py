@@ -157,11 +157,8 @@ class Explainer(NamedTuple):
         if variable >= system.unknown_count:
             return self._missing_input(system.series[variable], lag)
         if not lag:
-            hint = _(
-                "a variable is held at its data: give it values there, with a scenario such as {name} = 1",
-                name=system.names[variable],
-            )
-        elif self.is_dynamic:
+            return held_without_data(system.names[variable], self.date)
+        if self.is_dynamic:
             hint = _("fill it in, or choose with --from a start whose lags are in the data")
         else:
             hint = _("choose other dates; past the end of the data, use --dynamic")
@@ -195,14 +192,27 @@ class Explainer(NamedTuple):
 
     def _missing(self, name: str, lag: int, hint: Text) -> SimeqError:
         timeline = self.inputs.timeline
-        message = Message(
-            MISSING_VALUE,
-            "the forecast for {date} needs {name} in {wanted}, which is missing",
-            date=self.date,
-            name=name,
-            wanted=timeline.period_label(int(timeline.periods[self.row]) - lag),
-        )
-        return SimeqError(message, hint=hint)
+        wanted = timeline.period_label(int(timeline.periods[self.row]) - lag)
+        return _missing_value(name, self.date, wanted, hint)
+
+
+def held_without_data(name: str, date: str) -> SimeqError:
+    """The error for `hold` at a date where the variable has no value to be held at."""
+    hint = _(
+        "a variable is held at its data: give it values there, with a scenario such as {name} = 1", name=name
+    )
+    return _missing_value(name, date, date, hint)
+
+
+def _missing_value(name: str, date: str, wanted: str, hint: Text) -> SimeqError:
+    message = Message(
+        MISSING_VALUE,
+        "the forecast for {date} needs {name} in {wanted}, which is missing",
+        date=date,
+        name=name,
+        wanted=wanted,
+    )
+    return SimeqError(message, hint=hint)
 
 
 def _operation(step: Step, operands: list[float]) -> Text:

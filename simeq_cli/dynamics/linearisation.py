@@ -56,7 +56,7 @@ def forecast_errors(simulator: Simulator, path: Floats, coefficients: Floats, er
     if simulator.is_plainly_linear:
         dynamics = simulator.dynamics(coefficients[:, 0])
         constant = dynamics.inverse[None, :, : len(error_root)], dynamics.carried[None]
-    static_rows = np.add.reduceat(~schedule.reach.dynamic, schedule.run_starts, dtype=np.int64)
+    static_rows = np.add.reduceat(~schedule.forecast_rows.dynamic, schedule.run_starts, dtype=np.int64)
     kinds, groups = np.unique([schedule.run_lengths, static_rows], axis=1, return_inverse=True)
     most = max(1, _CELLS // (len(system.series) * system.arguments.size))
     for group, length in enumerate(kinds[0].tolist()):
@@ -97,7 +97,7 @@ class _Run:
             used = (
                 (lags > 0)
                 & (lags <= self._recent.shape[1])
-                & self._simulator.schedule.reach.dynamic[positions[0]]
+                & self._simulator.schedule.forecast_rows.dynamic[positions[0]]
             )
             inherited = carried[:, :, used] @ self._recent[:, lags[used] - 1, variables[used]]
             loadings = np.concatenate([inherited, loadings], axis=2)
@@ -107,7 +107,7 @@ class _Run:
 
     def _has_settled(self, position: int) -> bool:
         """Whether the errors of a linear model have reached their limit."""
-        is_dynamic = self._simulator.schedule.reach.dynamic[max(position - self._depth - 2, 0)]
+        is_dynamic = self._simulator.schedule.forecast_rows.dynamic[max(position - self._depth - 2, 0)]
         if self._constant is None or not is_dynamic or len(self._latest) != self._latest.maxlen:
             return False
         return bool((np.abs(self._latest[-1] - self._latest[0]) <= 1e-15 * self._latest[-1]).all())

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simeq_cli.arrays import Flags, Floats
+from simeq_cli.dynamics.failures import held_without_data
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.simulation import Conditions, Simulator
 from simeq_cli.errors import Diagnostic, SimeqError, Span, located
@@ -63,7 +64,7 @@ class Experiment:
         self._timeline, self._roles = simulator.schedule.timeline, simulator.system.model.roles
         self._before, self._baseline = simulator.conditions, baseline
         self._periods = self._timeline.periods[self._schedule.rows]
-        shown = self._periods[self._schedule.reach.shown]
+        shown = self._periods[self._schedule.forecast_rows.shown]
         self._start, self._end = int(shown.min()), int(shown.max())
 
     def conditions(self, changes: Sequence[Change]) -> Conditions:
@@ -153,7 +154,7 @@ class Experiment:
             )
             raise SimeqError(message)
         changed = {other.series for other in changes if other.kind == "set" and other.series}
-        for node in ingredients(entering, closed | changed):
+        for node in ingredients([*entering, *in_formulas], closed | changed):
             if lacks_formula(node) and series in sources(node, closed):
                 raise cannot_follow(node)
         # An earlier change to a series made from this one would hide this change from it.
@@ -188,6 +189,8 @@ class Experiment:
         assert variable is not None
         is_repeated = after.is_dropped[:, relation]
         self._check_free(variable, positions & ~is_repeated, after)
+        if (gaps := positions & np.isnan(after.fixed[:, variable])).any():
+            raise held_without_data(self._system.names[variable], self._date(gaps))
         after.is_dropped[positions, relation] = after.is_fixed[positions, variable] = True
 
     def _target(self, change: Change, during: Flags, after: Conditions) -> None:

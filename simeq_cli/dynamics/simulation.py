@@ -11,10 +11,10 @@ from simeq_cli import progress
 from simeq_cli.arrays import Flags, Floats, Ints
 from simeq_cli.dynamics.blocks import DENSE_LIMIT, match, stages
 from simeq_cli.dynamics.failures import Explainer
+from simeq_cli.dynamics.forecast_rows import Schedule
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.linear_dynamics import LinearDynamics
 from simeq_cli.dynamics.newton import Stage
-from simeq_cli.dynamics.reach import Schedule
 from simeq_cli.dynamics.relations import Relations
 from simeq_cli.messages import _
 
@@ -186,7 +186,10 @@ class Simulator:
     def _explainer(self, position: int) -> Explainer:
         inputs, is_fixed = self.conditions.inputs, self.conditions.is_fixed[position]
         is_dropped = self.conditions.is_dropped[position]
-        row, is_dynamic = int(self.schedule.rows[position]), bool(self.schedule.reach.dynamic[position])
+        row, is_dynamic = (
+            int(self.schedule.rows[position]),
+            bool(self.schedule.forecast_rows.dynamic[position]),
+        )
         return Explainer(self.system, inputs, row, is_dynamic, is_fixed, is_dropped)
 
     def _batches(self, positions: Ints, draws: int, regime: Regime) -> Iterator[tuple[Ints, slice]]:

@@ -27,24 +27,41 @@ _RULES: dict[str, Callable[..., Slopes]] = {
     "abs": lambda result, a: (np.where(a < 0, -1.0, 1.0),),
     "sin": lambda result, a: (np.cos(a),),
     "cos": lambda result, a: (-np.sin(a),),
+    "tan": lambda result, a: (1 + result**2,),
+    "atan": lambda result, a: (1 / (1 + a**2),),
+    "tanh": lambda result, a: (1 - result**2,),
+    "asinh": lambda result, a: (1 / np.hypot(1, a),),
+    "logistic": lambda result, a: (result * (1 - result),),
+    "cnorm": lambda result, a: (function_of("dnorm")(a),),
+    "dnorm": lambda result, a: (-a * result,),
+    "xmax": lambda result, a, b: (a >= b, a < b),
+    "xmin": lambda result, a, b: (a <= b, a > b),
     "misszero": lambda result, a: (np.isfinite(a),),
     "zeromiss": lambda result, a: (1.0,),
 }
 # These move in steps, so their derivative is zero wherever there is one.
 STEPWISE = frozenset(
-    ["==", "!=", "<", "<=", ">", ">=", "!", "&&", "||", "int", "floor", "ceil", "round", "ok", "missing"]
+    [
+        "==",
+        "!=",
+        "<",
+        "<=",
+        ">",
+        ">=",
+        "!",
+        "&&",
+        "||",
+        "int",
+        "floor",
+        "ceil",
+        "round",
+        "sgn",
+        "ok",
+        "missing",
+    ]
 )
-_RELATIVE_STEP = 6e-6  # near the cube root of the rounding error, which is best for a central difference
 
 
 def slopes(operator: str, result: Floats, operands: Sequence[Floats]) -> Slopes:
-    """The derivative of `result` in each operand. A function with no rule gets central differences."""
-    if operator in _RULES:
-        return _RULES[operator](result, *operands)
-    function, found = function_of(operator), []
-    for position, operand in enumerate(operands):
-        step = _RELATIVE_STEP * np.where(operand == 0, 1.0, np.abs(operand))
-        before, after = operands[:position], operands[position + 1 :]
-        rise = function(*before, operand + step, *after) - function(*before, operand - step, *after)
-        found.append(rise / (2 * step))
-    return found
+    """The derivative of `result` in each operand, for any operator but a sum or a stepwise one."""
+    return _RULES[operator](result, *operands)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from simeq_cli.expressions.functions import FUNCTIONS
+from simeq_cli.expressions.functions import FUNCTIONS, FUNCTIONS_OF_TWO
 from simeq_cli.expressions.series import Applied, Clock, Constant, Lag, Match, Series, Summary, walk
 
 
@@ -24,7 +24,9 @@ def formula(series: Series, name_of: Callable[[Series], str | None]) -> str:
 
 
 def _is_call(node: Series) -> bool:
-    return isinstance(node, Summary) or (isinstance(node, Applied) and node.operator in FUNCTIONS)
+    if isinstance(node, Applied):
+        return node.operator in FUNCTIONS or node.operator in FUNCTIONS_OF_TWO
+    return isinstance(node, Summary)
 
 
 def _written(node: Series, parts: list[str]) -> str:
@@ -41,7 +43,7 @@ def _written(node: Series, parts: list[str]) -> str:
     if not isinstance(node, Applied):
         return ""  # a sample, which no formula shows
     if _is_call(node):
-        return f"{node.operator}({parts[0]})"
+        return f"{node.operator}({','.join(parts)})"
     if node.operator == "?":
         return "{} ? {} : {}".format(*parts)
     return node.operator.join(parts) if len(parts) > 1 else node.operator.replace("neg", "-") + parts[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import reduce
 from typing import Any
@@ -60,6 +61,14 @@ FUNCTIONS: dict[str, Function] = {
     "abs": np.abs,
     "sin": np.sin,
     "cos": np.cos,
+    "tan": np.tan,
+    "atan": np.arctan,
+    "tanh": np.tanh,
+    "asinh": np.arcsinh,
+    "logistic": lambda a: 1 / (1 + np.exp(-a)),
+    "cnorm": np.vectorize(lambda a: math.erfc(-a / math.sqrt(2)) / 2, otypes=[float]),
+    "dnorm": lambda a: np.exp(-a * a / 2) / math.sqrt(math.tau),
+    "sgn": np.sign,
     "int": np.trunc,
     "floor": np.floor,
     "ceil": np.ceil,
@@ -69,6 +78,8 @@ FUNCTIONS: dict[str, Function] = {
     "misszero": np.nan_to_num,
     "zeromiss": lambda a: np.where(a == 0, np.nan, a),
 }
+
+FUNCTIONS_OF_TWO: dict[str, Function] = {"xmax": np.maximum, "xmin": np.minimum}
 
 SUMMARIES: dict[str, Function] = {
     "mean": np.mean,
@@ -84,7 +95,7 @@ SUMMARIES: dict[str, Function] = {
 
 def function_of(operator: str) -> Function:
     """What computes an operator or a function. Unlike `apply`, it leaves infinite results as they are."""
-    return _OPERATORS.get(operator) or FUNCTIONS[operator]
+    return _OPERATORS.get(operator) or FUNCTIONS_OF_TWO.get(operator) or FUNCTIONS[operator]
 
 
 def apply(operator: str, *operands: Floats | float) -> Floats:

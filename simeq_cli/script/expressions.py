@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from simeq_cli.errors import SimeqError, Span
-from simeq_cli.expressions.functions import FUNCTIONS, SUMMARIES, apply
+from simeq_cli.expressions.functions import FUNCTIONS, FUNCTIONS_OF_TWO, SUMMARIES, apply
 from simeq_cli.expressions.series import Applied, Clock, Column, Constant, Match, Series, Summary
 from simeq_cli.messages import Message, _
 from simeq_cli.readers.spellings import may_be_date
@@ -16,7 +16,8 @@ COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _OPERATORS = {"+", "neg", "()", "*", "/", "%", "^", "!", "&&", "||", "?", *COMPARISONS}
 _DIFFERENCES = ("diff", "ldiff", "sdiff")
 # The functions that the graph can express, with the number of their arguments.
-_GRAPH_FUNCTIONS = dict.fromkeys((*FUNCTIONS, *SUMMARIES, *_DIFFERENCES), 1) | {"movavg": 2}
+_GRAPH_FUNCTIONS = dict.fromkeys((*FUNCTIONS, *SUMMARIES, *_DIFFERENCES), 1)
+_GRAPH_FUNCTIONS |= dict.fromkeys((*FUNCTIONS_OF_TWO, "movavg"), 2)
 
 
 def compile_series(expression: Expression, scope: Scope) -> Series:
@@ -55,6 +56,8 @@ def is_outside_graph(node: Expression, scope: Scope) -> bool:
         return node.callee.text in scope.lists
     if _GRAPH_FUNCTIONS.get(node.callee.text) != len(node.arguments):
         return True
+    if node.callee.text in FUNCTIONS_OF_TWO:
+        return any(is_outside_graph(argument, scope) for argument in node.arguments)
     first = node.arguments[0]
     if isinstance(first, Call) and node.callee.text not in SUMMARIES:
         return first.callee.text in scope.lists
@@ -203,6 +206,8 @@ def _call(call: Call, scope: Scope) -> Series:
     argument = compile_series(call.arguments[0], scope)
     if name == "movavg":
         return _moving_average(call, argument, scope)
+    if name in FUNCTIONS_OF_TWO:
+        return applied(name, argument, compile_series(call.arguments[1], scope))
     if name in SUMMARIES:
         return Summary(name, argument, scope.sample)
     return difference(name, argument, scope, call) if name in _DIFFERENCES else applied(name, argument)

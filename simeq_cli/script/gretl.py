@@ -66,6 +66,13 @@ def method_in(words: tuple[tree.Word, ...]) -> tuple[str | None, list[tree.Word]
 
 def estimation_options(command: str, given: tree.Options) -> tree.Options:
     """The options of `estimate`, `end system` or a regression, checked and under their full names."""
+    if "ar" in given:
+        message = Message(
+            "unknown-option", "simeq has no option --{name} for {command}", name="ar", command=command
+        )
+        raise SimeqError(
+            message, given["ar"].span, _("write it as: {form}", form="equation y const x --ar=1")
+        )
     own = _OF_TSLS if command == "tsls" else ()
     given = check_options(command, given, [*_FLAGS, *_OF_DISPLAY, *(f"{name}=" for name in _VALUED), *own])
     for first, second in (("df-corr", "no-df-corr"), ("liml", "gmm")):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from simeq_cli.errors import Diagnostic, Span
@@ -38,13 +38,20 @@ class ForecastStep(NamedTuple):
     span: Span
 
 
+class ScenarioBlock(NamedTuple):
+    """The lines of a `scenario` block, and the names in force where it stands."""
+
+    lines: Sequence[ScenarioLine]
+    scope: Scope
+
+
 class Plan(NamedTuple):
     """The systems that a script leaves, and what is to be said of it."""
 
     systems: tuple[ScriptedSystem, ...]  # for the commands that take one system
     warnings: tuple[Diagnostic, ...]
     data_faults: tuple[Diagnostic, ...]
-    scenarios: Mapping[str, tuple[ScenarioLine, ...]]  # the `scenario` blocks, by name
+    scenarios: Mapping[str, ScenarioBlock]
 
 
 def no_data() -> Diagnostic:

@@ -24,7 +24,7 @@ from simeq_cli.script.library.values import Value, converted, label_of
 from simeq_cli.script.models import Models
 from simeq_cli.script.opening import Opener
 from simeq_cli.script.output import Output
-from simeq_cli.script.plan import Plan, no_data
+from simeq_cli.script.plan import Plan, ScenarioBlock, no_data
 from simeq_cli.script.scope import Notes, NotYetKnown, Scope
 from simeq_cli.script.settings import Settings
 from simeq_cli.script.systems import SystemText
@@ -75,7 +75,7 @@ class Session:
         self.frame = Frame(Models())
         self.callers: list[Scope] = []  # the scopes from which the running functions were called
         self.functions: dict[str, UserFunction] = {}
-        self.scenarios: dict[str, list[tree.ScenarioLine]] = {}
+        self.scenarios: dict[str, ScenarioBlock] = {}
         self.settings = Settings()
         self.output = Output()
         self.line = Span(script.source, 0, 0)  # the statement being carried out, as the script has it
@@ -282,8 +282,7 @@ class Session:
     def plan(self) -> Plan:
         """What is to be said of the script so far. It lists no systems."""
         notes = self.scope.notes
-        scenarios = {name: tuple(lines) for name, lines in self.scenarios.items()}
-        return Plan((), tuple(notes.warnings), tuple(notes.data_faults), scenarios)
+        return Plan((), tuple(notes.warnings), tuple(notes.data_faults), dict(self.scenarios))
 
     # Output
 

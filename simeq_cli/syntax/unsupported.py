@@ -21,6 +21,8 @@ _FUNCTIONS = """
 def unsupported(command: str, span: Span) -> SimeqError:
     """The error for one of gretl's commands."""
     message = Message("unsupported", "simeq does not support gretl's '{command}'", command=command)
+    if command in ("ar", "ar1"):
+        return SimeqError(message, span, _("write it as: {form}", form="equation y const x --ar=1"))
     return SimeqError(message, span, _("docs/language.md lists what simeq takes from gretl"))
 
 

@@ -327,3 +327,27 @@ def test_a_scenario_is_refused_where_a_running_sum_would_not_follow_it(scenario)
     system = simeq_cli.loads("series total = cum(G)\nequation C const G total", COLUMNS)
     with pytest.raises(SimeqError, match="computed from G in a way that the solver cannot follow"):
         system.forecast(scenarios=scenario)
+
+
+@pytest.mark.parametrize("terms", ["X", "X rest(-1) G(-1)"])
+def test_a_series_that_closes_the_accounts_does_not_offset_a_multiplier(terms):
+    text = f"equation C const {terms}\nidentity X = C + G + rest"
+    defined = simeq_cli.loads("series rest = X - C - G\n" + text, COLUMNS).multipliers("ols")
+    filed = simeq_cli.loads(text, COLUMNS | {"rest": DATA["X"] - DATA["C"] - DATA["G"]}).multipliers("ols")
+    assert not defined.warnings
+    for name in ("G", "rest"):
+        np.testing.assert_allclose(defined.cumulative[name], filed.cumulative[name], atol=1e-9)
+
+
+def test_a_scenario_block_has_the_names_in_force_where_it_stands():
+    block = "scenario {}\nG = G + size*late\nend scenario\n"
+    after = f"series late = year > 1935\nscalar size = 1\n{block.format('a')}size = 2\n{block.format('b')}"
+    system = simeq_cli.loads(f"{TEXT}\n{after}", COLUMNS)
+    for name, line in (("a", "G = G + 1 from 1936"), ("b", "G = G + 2 from 1936")):
+        np.testing.assert_allclose(paths(system, scenarios=name), paths(system, scenarios=line))
+
+
+@pytest.mark.parametrize("formula", ["cum(G)", "normal()"])
+def test_a_scenario_refuses_what_has_no_formula(formula):
+    with pytest.raises(SimeqError, match="a scenario cannot compute"):
+        paths(klein(), scenarios=f"G = G + {formula}")

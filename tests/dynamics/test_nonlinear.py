@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from places import KLEIN
-from scipy.optimize import fsolve, least_squares
+from scipy import special
+from scipy.optimize import brentq, fsolve, least_squares
 
 import simeq_cli
 from simeq_cli import SimeqError
@@ -236,3 +237,32 @@ def test_the_instruments_that_meet_two_targets_give_them_as_a_scenario():
     np.testing.assert_allclose(
         klein.forecast(scenarios=settings, endogenous="C,X", **dates).values, [[66, 77]]
     )
+
+
+def test_a_variable_cannot_be_held_where_it_has_no_data(system):
+    with pytest.raises(SimeqError, match="needs u in 1951, which is missing"):
+        forecast(system, first=1951, last=1951, scenarios=["g = 25", "hold u"])
+
+
+@pytest.mark.parametrize(
+    ("formula", "function"),
+    [
+        ("xmax(0.3, x)", lambda x: max(0.3, x)),
+        ("xmin(x, 0.3)", lambda x: min(0.3, x)),
+        ("logistic(x)", special.expit),
+        ("cnorm(x)", special.ndtr),
+        ("dnorm(x)", lambda x: np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)),
+        ("tanh(x) + atan(x)/2", lambda x: np.tanh(x) + np.arctan(x) / 2),
+        ("asinh(x) + tan(x/4) + sgn(x)", lambda x: np.arcsinh(x) + np.tan(x / 4) + np.sign(x)),
+    ],
+)
+def test_bounds_and_smooth_functions_are_solved_and_differentiated(formula, function):
+    def solution(g):
+        return brentq(lambda x: x - g - function(x) / 2, 0.01, 4, xtol=1e-14)
+
+    data = {"year": [2001, 2002], "g": [0.1, 0.6], "x": [0.5, 0.5], "z": [1.0, 1.0]}
+    bounded = simeq_cli.loads(f"identity x = g + z/2\nidentity z = {formula}", data)
+    np.testing.assert_allclose(bounded.forecast().values[:, 0], [solution(0.1), solution(0.6)])
+    for year, g in zip(data["year"], data["g"], strict=True):
+        found = bounded.multipliers(first=year, horizon=0).interim["g"].estimates[0, 0]
+        assert found == pytest.approx((solution(g + 1e-6) - solution(g - 1e-6)) / 2e-6)

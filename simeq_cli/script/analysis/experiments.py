@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
 from simeq_cli.dynamics.failures import MISSING_VALUE, check_complete
+from simeq_cli.dynamics.forecast_rows import ForecastRows, Schedule, complete_rows, extended_to
 from simeq_cli.dynamics.inputs import Inputs
-from simeq_cli.dynamics.reach import ForecastRows, Schedule, complete_rows, reaching
 from simeq_cli.dynamics.relations import Relations
 from simeq_cli.dynamics.scenarios import Change, Experiment, tracking
 from simeq_cli.dynamics.simulation import Conditions, Simulator
 from simeq_cli.dynamics.solution import check_estimated, check_solvable
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source, Span
-from simeq_cli.expressions.series import Series
+from simeq_cli.expressions.series import Column, Series
 from simeq_cli.inference.results import Estimate
 from simeq_cli.messages import Message, Text, _, did_you_mean, listing
 from simeq_cli.model.resolver import Model
 from simeq_cli.script.analysis.estimation import SystemAnalysis
 from simeq_cli.script.expressions import compile_series
+from simeq_cli.script.plan import ScenarioBlock
 from simeq_cli.script.scope import Scope
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.parser import parse_scenario_line
@@ -87,7 +88,7 @@ class Solvable(NamedTuple):
         if timeline.fault and any(dates):
             raise SimeqError(*timeline.fault)
         periods = [timeline.period_of(date) + more for date in dates if date is not None]
-        return Inputs(data, reaching(timeline, max(periods)) if periods else timeline, self.model.roles)
+        return Inputs(data, extended_to(timeline, max(periods)) if periods else timeline, self.model.roles)
 
     def sample(self, system: Relations, inputs: Inputs) -> Ints:
         """The rows of the estimate or, if there is none, those that `smpl` leaves and that lack nothing."""
@@ -100,8 +101,10 @@ class Solvable(NamedTuple):
             )
         return complete_rows(system, inputs, np.pad(among, (0, inputs.timeline.size - len(among))))
 
-    def baseline(self, system: Relations, inputs: Inputs, reach: ForecastRows, track: bool) -> Simulator:
-        schedule = Schedule(reach, system.lags, inputs.timeline)
+    def baseline(
+        self, system: Relations, inputs: Inputs, forecast_rows: ForecastRows, track: bool
+    ) -> Simulator:
+        schedule = Schedule(forecast_rows, system.lags, inputs.timeline)
         simulator = Simulator(system, schedule, Conditions.of_data(system, schedule, inputs))
         return simulator.under(tracking(simulator, self.coefficients, self.warnings)) if track else simulator
 
@@ -123,7 +126,8 @@ class Solvable(NamedTuple):
 def default_variables(model: Model, levels: bool = True) -> dict[str, Series]:
     """The endogenous variables that have names. With `levels`, C comes in beside a term such as log(C).
 
-    Terms written in place are shown only where the model is linear in them.
+    Terms written in place are shown only where the model is linear in them. A non-linear model also shows
+    the C behind a named `l_C`.
     """
     series, roles, found = model.specification.series, model.roles, {}
     listed = [name for name in model.specification.endog or () if name in roles.declared]
@@ -137,6 +141,11 @@ def default_variables(model: Model, levels: bool = True) -> dict[str, Series]:
             is_shown = name in roles.behind and name in endogenous and not model.nonlinear
         if is_shown:
             found[name] = series[name]
+    if levels and model.nonlinear:
+        for name in model.endogenous:
+            column = roles.behind.get(name)
+            if series[name].name and isinstance(column, Column) and column not in found.values():
+                found.setdefault(column.name, column)
     return found
 
 
@@ -179,11 +188,11 @@ def instruments(changes: Sequence[Change]) -> dict[str, Series]:
 def read_scenarios(texts: Sequence[str], analysis: SystemAnalysis) -> list[Change]:
     """Each text is a line, or the name of a `scenario` block."""
     faults, changes, blocks = Faults(), [], analysis.plan.scenarios
-    scope = analysis.case.scope.copy(apart=True)
     for text in texts:
-        source = Source("--scenario", text)
+        source, block = Source("--scenario", text), blocks.get(text.strip())
+        scope = _scenario_scope(analysis.case.scope, block)
         with faults.gather():
-            if text.strip().isidentifier() and text.strip() not in blocks:
+            if text.strip().isidentifier() and block is None:
                 message = Message(
                     "unknown-scenario", "the script has no scenario named '{name}'", name=text.strip()
                 )
@@ -191,11 +200,29 @@ def read_scenarios(texts: Sequence[str], analysis: SystemAnalysis) -> list[Chang
                     'write a line such as "G = G + 1", or a scenario block'
                 )
                 raise SimeqError(message, Span(source, 0, len(text)), hint)
-            lines = blocks[text.strip()] if text.strip() in blocks else [parse_scenario_line(source)]
+            lines = block.lines if block else [parse_scenario_line(source)]
             changes += [_change(line, scope, analysis.model) for line in lines]
         faults.found += scope.notes.data_faults
     faults.raise_any()
     return changes
+
+
+def _scenario_scope(of_system: Scope, block: ScenarioBlock | None) -> Scope:
+    """The system's names. A block has the scalars in force at it, and the series made since the system."""
+    scope = of_system.copy(apart=True)
+    if block is not None:
+        scope.scalars |= block.scope.scalars
+        if block.scope.source is scope.source:
+            scope.series = block.scope.series | scope.series
+    scope.notes = scope.notes._replace(compute=_refuse_computing)
+    return scope
+
+
+def _refuse_computing(expression: tree.Expression) -> NoReturn:
+    """What has no formula could not follow the scenario's other lines, nor go past the data."""
+    message = Message("scenario-formula", "a scenario cannot compute {text}", text=expression.span.text)
+    hint = _("define it in the script, before the system, as a series or a scalar, and use that name")
+    raise SimeqError(message, expression.span, hint)
 
 
 def _change(line: tree.ScenarioLine, scope: Scope, model: Model) -> Change:

@@ -11,9 +11,9 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.dynamics.disguised_lags import disguised_lags
 from simeq_cli.dynamics.draws import Sampling
 from simeq_cli.dynamics.forecast import DYNAMIC, MIXED, STATIC, Accuracy, Forecast, History, accuracy
+from simeq_cli.dynamics.forecast_rows import ForecastRows, bridged, choose_rows
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.linear_dynamics import is_explosive
-from simeq_cli.dynamics.reach import ForecastRows, bridged, choose_rows
 from simeq_cli.dynamics.relations import Relations
 from simeq_cli.dynamics.scenarios import Change
 from simeq_cli.dynamics.simulation import Simulator
@@ -99,11 +99,11 @@ def scripted_forecast(analysis: SystemAnalysis, step: ForecastStep) -> Forecast:
     shown = endogenous_named(step.variables, known, model, scope) or known
     system = solvable.relations(shown, (), {})
     inputs = _as_redefined(solvable.inputs(system, [step.first, step.last]), model, scope, step.scope)
-    reach = _scripted_reach(step, solvable, system, inputs, is_lone)
-    result = _forecast(solvable, system, inputs, reach, _Request(shown))
+    forecast_rows = _scripted_rows(step, solvable, system, inputs, is_lone)
+    result = _forecast(solvable, system, inputs, forecast_rows, _Request(shown))
     if is_lone and not system.lags and len(system.relations) == 1 and system.is_linear:
         errors = _prediction_errors(
-            solvable, solvable.baseline(system, inputs, reach, track=False), result.values
+            solvable, solvable.baseline(system, inputs, forecast_rows, track=False), result.values
         )
         return result._replace(prediction_errors=errors)
     return result
@@ -145,7 +145,7 @@ def _with_regressors_given(model: Model) -> Model:
     return resolve(alone, given)
 
 
-def _scripted_reach(
+def _scripted_rows(
     step: ForecastStep, solvable: Solvable, system: Relations, inputs: Inputs, is_lone: bool
 ) -> ForecastRows:
     """As in gretl, a lone equation is solved on from the end of its sample, whatever the first date, and a
@@ -173,15 +173,19 @@ def _scripted_reach(
 
 
 def _forecast(
-    solvable: Solvable, system: Relations, inputs: Inputs, reach: ForecastRows, request: _Request
+    solvable: Solvable, system: Relations, inputs: Inputs, forecast_rows: ForecastRows, request: _Request
 ) -> Forecast:
     timeline = inputs.timeline
-    reach = bridged(reach, system, inputs, solvable.warnings)
-    unchanged = solvable.baseline(system, inputs, reach, request.track)
+    forecast_rows = bridged(forecast_rows, system, inputs, solvable.warnings)
+    unchanged = solvable.baseline(system, inputs, forecast_rows, request.track)
     simulator, path, baseline = _solved(solvable, unchanged, request)
     columns = [system.number[series] for series in request.shown.values()]
-    cells = np.ix_(np.flatnonzero(reach.shown), np.array(columns))
-    values, rows, dynamic = path[cells][:, :, 0], reach.rows[reach.shown], reach.dynamic[reach.shown]
+    cells = np.ix_(np.flatnonzero(forecast_rows.shown), np.array(columns))
+    values, rows, dynamic = (
+        path[cells][:, :, 0],
+        forecast_rows.rows[forecast_rows.shown],
+        forecast_rows.dynamic[forecast_rows.shown],
+    )
     simulated = None
     if request.sampling is not None:
         paths = [(simulator, path), (unchanged, baseline)] if request.changes else [(simulator, path)]
@@ -223,7 +227,7 @@ def _solved(solvable: Solvable, unchanged: Simulator, request: _Request) -> tupl
     else:
         simulator = unchanged
         path = baseline = simulator.solve(solvable.coefficients, start=start)
-    if unchanged.schedule.reach.dynamic.any():
+    if unchanged.schedule.forecast_rows.dynamic.any():
         solvable.warnings.extend(_doubts(solvable, unchanged))
     return simulator, path, baseline
 
@@ -248,7 +252,7 @@ def _doubts(solvable: Solvable, simulator: Simulator) -> list[Diagnostic]:
 def _accuracies(simulator: Simulator, baseline: Floats, request: _Request) -> dict[str, Accuracy]:
     """Of the baseline. One that tracks the data has none to speak of, nor has an instrument."""
     schedule, system, found = simulator.schedule, simulator.system, {}
-    shown, is_dated = schedule.reach.shown, schedule.timeline.kind != "undated"
+    shown, is_dated = schedule.forecast_rows.shown, schedule.timeline.kind != "undated"
     before = schedule.previous[shown] if is_dated else np.full(shown.sum(), -1)
     for name, series in request.shown.items():
         column = system.number[series]

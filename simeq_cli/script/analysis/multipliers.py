@@ -12,6 +12,7 @@ from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.dynamics.baseline_multipliers import BaselineMultipliers
 from simeq_cli.dynamics.disguised_lags import disguised_lags
+from simeq_cli.dynamics.forecast_rows import ForecastRows, choose_rows
 from simeq_cli.dynamics.impulses import baseline_variables, exogenous_lags
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.linear_dynamics import LinearDynamics, is_stable
@@ -24,7 +25,6 @@ from simeq_cli.dynamics.multipliers import (
     long_run,
     paths,
 )
-from simeq_cli.dynamics.reach import ForecastRows, choose_rows
 from simeq_cli.dynamics.relations import Relations
 from simeq_cli.dynamics.scenarios import Change
 from simeq_cli.errors import OptionError, SimeqError
@@ -168,8 +168,8 @@ def _along_baseline(solvable: Solvable, request: _Request) -> Multipliers:
     controls = _controls(solvable, solvable.relations(unknowns, request.changes, {}), request)
     system = solvable.relations(unknowns, request.changes, controls)
     inputs = solvable.inputs(system, [request.first], more=request.horizon)
-    reach = _baseline_rows(solvable, system, inputs, request)
-    simulator = solvable.baseline(system, inputs, reach, request.track)
+    forecast_rows = _baseline_rows(solvable, system, inputs, request)
+    simulator = solvable.baseline(system, inputs, forecast_rows, request.track)
     if request.changes:
         simulator = solvable.scenario(simulator, request.changes, None)[0]
     numbers = [[system.number[series] for series in named.values()] for named in (controls, shown)]
@@ -187,7 +187,7 @@ def _along_baseline(solvable: Solvable, request: _Request) -> Multipliers:
             responses[kind][name] = Response(found.estimates[row, column], errors[row, column])
             if ends is not None:
                 intervals[kind, name] = ends[0][row, column], ends[1][row, column]
-    dates = [inputs.timeline.label(row) for row in reach.rows.tolist()]
+    dates = [inputs.timeline.label(row) for row in forecast_rows.rows.tolist()]
     texts = [" ".join(change.span.text.split()) for change in request.changes]
     baseline = Baseline(dates, texts, request.track, request.percent)
     interim, cumulative, warnings = responses["interim"], responses["cumulative"], distinct(solvable.warnings)

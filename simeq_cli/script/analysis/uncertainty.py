@@ -13,9 +13,7 @@ from simeq_cli.errors import Diagnostic, OptionError, SimeqError
 from simeq_cli.inference.distributions import two_sided_critical
 from simeq_cli.messages import Message, _
 from simeq_cli.model.resolver import Model
-from simeq_cli.script.analysis.experiments import (
-    Solvable,
-)
+from simeq_cli.script.analysis.experiments import Solvable
 
 _MOST_DRAWS = 1_000_000
 _MOST_CELLS = 100_000_000  # dates × variables × draws
@@ -72,7 +70,9 @@ def simulate(
     for solver, central in paths:
         solved = solver.solve(coefficients, disturbances, central[:, :, 0], strict=False)
         is_solved &= (np.isfinite(solved) | np.isnan(central)).all(axis=(0, 1))
-        drawn.append(solved[np.ix_(np.flatnonzero(simulator.schedule.reach.shown), np.array(columns))])
+        drawn.append(
+            solved[np.ix_(np.flatnonzero(simulator.schedule.forecast_rows.shown), np.array(columns))]
+        )
     failed = int((~is_solved).sum())
     if sampling.draws - failed < 2:
         message = Message(

@@ -13,7 +13,7 @@ from simeq_cli.script.analysis.robust_settings import RobustSettings
 from simeq_cli.script.command_options import check_options
 from simeq_cli.script.commands.table import Entry
 from simeq_cli.script.estimated import Estimated, Request
-from simeq_cli.script.plan import PANEL_UNIT, no_data
+from simeq_cli.script.plan import PANEL_UNIT, ScenarioBlock, no_data
 from simeq_cli.script.scope import NotYetKnown, Reference, Scope
 from simeq_cli.script.systems import SystemText, specify
 from simeq_cli.script.tested_restrictions import set_test
@@ -105,7 +105,9 @@ def _begin_scenario(session: Session, command: tree.Command) -> None:
     if len(command.words) != 1:
         message = Message("scenario-name", "a scenario takes one name")
         raise SimeqError(message, hint=_("write it as: {form}", form="scenario boom"))
-    session.scenarios[command.words[0].text] = session.frame.blocks[-1].lines
+    session.scenarios[command.words[0].text] = ScenarioBlock(
+        session.frame.blocks[-1].lines, session.scope.copy()
+    )
 
 
 def _begin_other_block(_session: Session, _command: tree.Command) -> None:

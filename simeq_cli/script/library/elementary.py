@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simeq_cli.arrays import Floats
-from simeq_cli.expressions.functions import FUNCTIONS
-from simeq_cli.expressions.series import ONE, Applied, Series
+from simeq_cli.expressions.functions import FUNCTIONS, FUNCTIONS_OF_TWO
+from simeq_cli.expressions.series import ONE, Applied, Constant, Series
 from simeq_cli.messages import pgettext
 from simeq_cli.script.library.matrix_operators import not_conformable
 from simeq_cli.script.library.table import as_value, function, wrong_argument
@@ -22,8 +22,13 @@ if TYPE_CHECKING:
 
 def each_number(context: Context, name: str, kernel: Callable[..., Any], *operands: Value) -> Value:
     """`kernel` on arrays, as the function `name` of scalars, of series or of matrices of one shape."""
-    arrays: list[Floats | float] = []
     has_series = any(isinstance(operand, Series) for operand in operands)
+    if has_series and (name in FUNCTIONS or name in FUNCTIONS_OF_TWO):
+        nodes = [Constant(one) if isinstance(one, float) else one for one in operands]
+        series = [node for node in nodes if isinstance(node, Series)]
+        if len(series) == len(operands):
+            return Applied(name, *series)  # it keeps its formula, so a model that holds it can be solved
+    arrays: list[Floats | float] = []
     for position, operand in enumerate(operands, 1):
         if isinstance(operand, Series):
             arrays.append(context.values(operand))
@@ -71,25 +76,17 @@ def _inverse_mills(x: Floats) -> Any:
 
 
 _KERNELS: dict[str, Callable[[Floats], Any]] = {
-    "tan": np.tan,
     "asin": np.arcsin,
     "acos": np.arccos,
-    "atan": np.arctan,
     "sinh": np.sinh,
     "cosh": np.cosh,
-    "tanh": np.tanh,
-    "asinh": np.arcsinh,
     "acosh": np.arccosh,
     "atanh": np.arctanh,
-    "sgn": np.sign,
     "isnan": np.isnan,
-    "logistic": lambda x: 1 / (1 + np.exp(-x)),
     "gammafun": on_arrays(math.gamma),
     "lngamma": on_arrays(math.lgamma),
     "digamma": _special("digamma"),
     "trigamma": _special("polygamma", 1),
-    "cnorm": on_arrays(lambda x: math.erfc(-x / math.sqrt(2)) / 2),
-    "dnorm": lambda x: np.exp(-x * x / 2) / math.sqrt(math.tau),
     "qnorm": _special("ndtri"),
     "invmills": _inverse_mills,
     **FUNCTIONS,
@@ -110,8 +107,6 @@ def _of_list(context: Context, name: str, series: SeriesList) -> Value:
 def _declare(name: str, kernel: Callable[[Floats], Any]) -> None:
     @function(name)
     def of_one_number(context: Context, x: Value) -> Value:
-        if isinstance(x, Series) and name in FUNCTIONS:
-            return Applied(name, x)
         if isinstance(x, SeriesList) and name in ("log", "ln", "ok", "missing"):
             return _of_list(context, name, x)
         return each_number(context, name, kernel, x)

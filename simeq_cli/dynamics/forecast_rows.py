@@ -29,7 +29,7 @@ class ForecastRows(NamedTuple):
         return cls(rows, flags, flags, np.ones(len(rows), dtype=bool))
 
 
-def reaching(timeline: Timeline, period: int) -> Timeline:
+def extended_to(timeline: Timeline, period: int) -> Timeline:
     """The timeline, made longer if it ends before `period`."""
     more = period - timeline.last_period
     if more > limits.HORIZON:
@@ -96,24 +96,26 @@ def _entered(timeline: Timeline, units: Ints, sample: Ints, rows: Ints) -> Ints:
 
 
 def bridged(
-    reach: ForecastRows, system: Relations, inputs: Inputs, warnings: list[Diagnostic]
+    forecast_rows: ForecastRows, system: Relations, inputs: Inputs, warnings: list[Diagnostic]
 ) -> ForecastRows:
     """A dynamic solution runs on through rows left out of the sample, if they have their exogenous values."""
-    if not system.lags or not reach.dynamic.any():
-        return reach
+    if not system.lags or not forecast_rows.dynamic.any():
+        return forecast_rows
     timeline = inputs.timeline
     previous, is_solved = timeline.source_rows(1), np.zeros(timeline.size + 1, dtype=bool)
-    is_solved[reach.rows] = True  # the extra cell answers for a row of −1
-    resumes = reach.dynamic[1:] & reach.feeding[:-1] & ~is_solved[previous[reach.rows[1:]]]
+    is_solved[forecast_rows.rows] = True  # the extra cell answers for a row of −1
+    resumes = (
+        forecast_rows.dynamic[1:] & forecast_rows.feeding[:-1] & ~is_solved[previous[forecast_rows.rows[1:]]]
+    )
     if timeline.units is not None:
-        resumes &= np.diff(timeline.units[reach.rows]) == 0
+        resumes &= np.diff(timeline.units[forecast_rows.rows]) == 0
     if not resumes.any():
-        return reach
+        return forecast_rows
     is_usable = np.append(np.ones(timeline.size, dtype=bool), False)
     for series, lag in system.arguments.inputs.values():
         is_usable[:-1] &= ~np.isnan(timeline.lagged(inputs.values(series), lag))
     added, restarts = [], []
-    for row in reach.rows[1:][resumes].tolist():
+    for row in forecast_rows.rows[1:][resumes].tolist():
         skipped = [previous[row]]
         while is_usable[skipped[-1]] and not is_solved[skipped[-1]]:
             skipped.append(previous[skipped[-1]])
@@ -131,7 +133,7 @@ def bridged(
             Diagnostic(message, hint=_("a row just before is absent, or lacks an exogenous value"))
         )
     flags = np.zeros((3, timeline.size), dtype=bool)
-    flags[:, reach.rows], flags[:2, added] = reach[1:], True
+    flags[:, forecast_rows.rows], flags[:2, added] = forecast_rows[1:], True
     is_solved[added] = True
     rows = timeline.order[is_solved[timeline.order]]
     return ForecastRows(rows, *flags[:, rows])
@@ -144,14 +146,14 @@ class Schedule:
     Runs do not depend on one another, so `waves` holds the first position of every run, then the second.
     """
 
-    def __init__(self, reach: ForecastRows, lags: list[int], timeline: Timeline) -> None:
-        self.reach, self.rows, self.timeline = reach, reach.rows, timeline
+    def __init__(self, forecast_rows: ForecastRows, lags: list[int], timeline: Timeline) -> None:
+        self.forecast_rows, self.rows, self.timeline = forecast_rows, forecast_rows.rows, timeline
         positions = np.arange(len(self.rows))
         is_ordered = bool(lags) or (timeline.kind != "undated" and not timeline.fault)
         self.previous = timeline.source_rows(1)[self.rows] if is_ordered else np.full(len(self.rows), -1)
         follows = np.zeros(len(self.rows), dtype=bool)
-        if lags and reach.dynamic.any():
-            follows[1:] = (self.previous[1:] == self.rows[:-1]) & reach.feeding[:-1]
+        if lags and forecast_rows.dynamic.any():
+            follows[1:] = (self.previous[1:] == self.rows[:-1]) & forecast_rows.feeding[:-1]
         self.run_starts = np.flatnonzero(~follows)
         self.run_lengths = np.diff(self.run_starts, append=len(self.rows))
         ages = positions - np.repeat(self.run_starts, self.run_lengths)
@@ -160,4 +162,4 @@ class Schedule:
         self.lags = np.array(lags, dtype=np.int64)
         self.earlier = np.array([timeline.source_rows(lag)[self.rows] for lag in lags], dtype=np.int64)
         self.earlier = self.earlier.reshape(len(lags), len(self.rows)).T
-        self.is_solved = reach.dynamic[:, None] & (self.lags > 0) & (self.lags <= ages[:, None])
+        self.is_solved = forecast_rows.dynamic[:, None] & (self.lags > 0) & (self.lags <= ages[:, None])
