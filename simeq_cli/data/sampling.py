@@ -48,7 +48,8 @@ def sample_of_rows(
         for name, parts in plan.groupings.items()
     }
     needed = weights if plan.own_samples else {**dict(list(columns.items())[1:]), **weights}
-    gaps = [(name, np.isnan(column)) for name, column in needed.items()]
+    # The least value is NaN if any is, so a complete column needs no array of flags.
+    gaps = [(name, np.isnan(column)) for name, column in needed.items() if np.isnan(column.min(initial=0))]
     gaps += [(name, code < 0) for name, code in codes.items()]
     complete = _complete_rows(wanted, gaps, variables)
     positions = timeline.order[complete[timeline.order]]
