@@ -51,5 +51,11 @@ def test_what_a_function_makes_from_an_endogenous_variable_is_no_instrument(sime
 
 
 def test_a_function_of_a_series_own_lag_is_refused(run):
-    outcome = run("nulldata 9\nsetobs 1 1 --time-series\nseries y = 0\ny = cnorm(y(-1) + normal())")
+    outcome = run("nulldata 9\nsetobs 1 1 --time-series\nseries y = 0\ny = lngamma(y(-1) + normal())")
     assert outcome.status == 1 and "its own lag" in outcome.err
+
+
+def test_a_bounded_recursion_goes_row_after_row(run):
+    start = "nulldata 5\nsetobs 1 1 --time-series\nseries y = 10\n"
+    outcome = run(start + 'y = xmax(y(-1) - 3, 2)\nprintf "%g", sum(y)')
+    assert outcome.out.strip() == str(10 + 7 + 4 + 2 + 2)
