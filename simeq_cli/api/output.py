@@ -39,7 +39,13 @@ class _View(Protocol):
 def _view(result: Result) -> _View:
     """The view of a `ReducedForm` is report/views/reduced_form.py, and so on."""
     name = re.sub("(?<=.)(?=[A-Z])", "_", type(result).__name__).lower()
-    return cast(_View, import_module(f"simeq_cli.report.views.{name}"))
+    module = f"simeq_cli.report.views.{name}"
+    try:
+        return cast(_View, import_module(module))
+    except ModuleNotFoundError as error:
+        if error.name != module:
+            raise
+        raise TypeError(f"{type(result).__name__} is not one of simeq's results") from None
 
 
 def document_of(result: Result) -> Document:

@@ -44,6 +44,7 @@ def eligible_equations(model: Model, options: Options, identify: Identify) -> El
     warnings = _left_out_equations(model, method, chosen)
     if method == "fiml":
         model.check_linear(method_label("fiml"))
+        _check_relations_are_written(model)
         warnings += model.assumed_exogenous(method_label("fiml"))
         model = model.with_all_instruments()
     identification = identify(model, options.sigma == "diagonal" and method != "3sls")
@@ -58,6 +59,22 @@ def eligible_equations(model: Model, options: Options, identify: Identify) -> El
     if method == "2sls":
         found = _without_unidentified_ties(found, identify)
     return _only_identified(found, options, identify)
+
+
+def _check_relations_are_written(model: Model) -> None:
+    """As in gretl, FIML needs an equation or an identity for each variable that `endog` lists."""
+    listed = model.specification.endog or {}
+    written = {name for name, _span in model.specification.left_sides}
+    defined = [one.variable for one in model.identities if one.is_definition]
+    lacking = [name for name in defined if name in listed and name not in written]
+    if lacking:
+        message = Message(
+            "incomplete-system",
+            "the system is incomplete for FIML: no equation or identity determines {names}",
+            names=listing(lacking),
+        )
+        hint = _("repeat each one's definition as an `identity` line, or use 3sls")
+        raise SimeqError(message, listed[lacking[0]], hint)
 
 
 def _check_options(model: Model, options: Options, chosen: list[int]) -> None:

@@ -99,20 +99,35 @@ class Roles:
         """
         roots = list(roots)
         descents = {column: self.descent(term, column) for column, term in self._terms.items()}
+        descents = self._shortened(descents, roots, lags)
         while True:
             chosen = {column: descent[0] for column, descent in descents.items()}
-            bypassed = self._reached(roots, chosen, lags)
+            bypassed = self._reached(roots, {column: [series] for column, series in chosen.items()}, lags)
             if not bypassed:
                 return chosen
             for column in bypassed:
                 del descents[column][0]
 
-    def _reached(self, roots: list[Series], chosen: dict[Series, Series], lags: bool) -> set[Series]:
-        """The columns that the roots use other than through the series chosen for them."""
-        above = {column for column, series in chosen.items() if series is not column}
+    def _shortened(
+        self, descents: dict[Series, list[Series]], roots: list[Series], lags: bool
+    ) -> dict[Series, list[Series]]:
+        """Where the roots use a column as it is, only it and its other names are left of its descent.
+
+        This spares a search, step by step, along what may be thousands of definitions.
+        """
+        plain, transformed = {}, {}
+        for column, descent in descents.items():
+            formula = self.shapes.of(column).formula
+            plain[column] = [series for series in descent if self.shapes.of(series).formula == formula]
+            transformed[column] = [series for series in descent if series not in plain[column]]
+        return descents | {column: plain[column] for column in self._reached(roots, transformed, lags)}
+
+    def _reached(self, roots: list[Series], ways: dict[Series, list[Series]], lags: bool) -> set[Series]:
+        """The columns that the roots use other than through the series that `ways` lists for them."""
+        above = {column for column, way in ways.items() if way and column not in way}
         if not above:
             return set()
-        formulas = {self.shapes.of(series).formula for series in chosen.values()}
+        formulas = {self.shapes.of(series).formula for way in ways.values() for series in way}
         seen, stack, reached = set(roots), list(roots), set()
         while stack:
             node = stack.pop()
@@ -128,8 +143,12 @@ class Roles:
 
     def descent(self, term: Series, column: Series) -> list[Series]:
         """A term, the named series on its way to a column, and the column."""
+        holding = {column}  # the series that are made from the column's current value
+        for node in ingredients([term], self.closed):
+            if not isinstance(node, Lag) and not holding.isdisjoint(node.made_from):
+                holding.add(node)
         named = (node for node in current_sources(term, self.closed) if isinstance(node, Named))
-        return list(dict.fromkeys([term, *(node for node in named if column in self.columns(node)), column]))
+        return list(dict.fromkeys([term, *(node for node in named if node in holding), column]))
 
     def _find_determined(self) -> tuple[str, ...]:
         """Give each left side, then each other endogenous term, the column that it determines."""
