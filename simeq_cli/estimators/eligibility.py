@@ -64,7 +64,8 @@ def eligible_equations(model: Model, options: Options, identify: Identify) -> El
 def _check_relations_are_written(model: Model) -> None:
     """As in gretl, FIML needs an equation or an identity for each variable that `endog` lists."""
     listed = model.specification.endog or {}
-    written = {name for name, _span in model.specification.left_sides}
+    written = {equation.dependent for equation in model.equations}
+    written.update(one.variable for one in model.identities if not one.is_definition)
     defined = [one.variable for one in model.identities if one.is_definition]
     lacking = [name for name in defined if name in listed and name not in written]
     if lacking:
