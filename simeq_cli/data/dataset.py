@@ -35,7 +35,10 @@ class Computed(Series):
 
     `made_from` are the series that it was computed from, so that a model can tell whether it is
     endogenous. It `is_simulated` if it owes its values to random draws, to an estimate or to a matrix.
+    Then it is plain data, and `mixed_with` only remembers the columns that went into the same row of it.
     """
+
+    mixed_with: frozenset[Series] = frozenset()
 
     def __init__(
         self, values: Floats, made_from: tuple[Series, ...] = (), is_simulated: bool = False

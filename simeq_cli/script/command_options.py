@@ -36,3 +36,12 @@ def check_options(command: str, options: tree.Options, allowed: Iterable[str] = 
             raise SimeqError(message, value.span, _("write --{name}, or leave it out", name=written))
         found[names[0]] = value
     return found
+
+
+def outfile_options(opening: tree.Command) -> tree.Options:
+    """The options of an `outfile` line, which names either one file or a --buffer."""
+    options = check_options("outfile", opening.options, ("append", "write", "buffer="))
+    if len(opening.words) != (0 if "buffer" in options else 1):
+        message = Message("outfile-file", "outfile needs the name of one file")
+        raise SimeqError(message, opening.span, _("write, for example: outfile results.txt"))
+    return options

@@ -14,6 +14,7 @@ from simeq_cli.expressions.series import Applied, Constant, Series
 from simeq_cli.model.resolver import resolve
 from simeq_cli.model.specification import Term
 from simeq_cli.script.factors import with_dummies
+from simeq_cli.script.mixtures import doubtful_instruments
 from simeq_cli.script.plan import ScriptedSystem
 from simeq_cli.script.scope import Scope
 from simeq_cli.script.systems import SystemText, specify
@@ -75,9 +76,10 @@ class Estimated:
         text = with_dummies(self.text, scope)
         text.restrictions = list(self.restrictions)
         request = self.request
-        return ScriptedSystem(
-            resolve(specify(text, scope)), scope, request.choices, request.is_robust, request.span
-        )
+        model = resolve(specify(text, scope))
+        if self.is_system:
+            model = model._replace(warnings=(*model.warnings, *doubtful_instruments(model)))
+        return ScriptedSystem(model, scope, request.choices, request.is_robust, request.span)
 
     @cached_property
     def analysis(self) -> SystemAnalysis:

@@ -71,6 +71,7 @@ class Session:
     def __init__(self, script: tree.Script, opener: Opener, mode: Mode) -> None:
         self.script, self.opener = script, opener
         self.is_checking, self.is_quiet = mode == "check", mode != "run"
+        self.writes_files = mode == "run"
         self.scope: Scope = Scope(None, _notes(script, mode, self._compute))
         self.frame = Frame(Models())
         self.callers: list[Scope] = []  # the scopes from which the running functions were called

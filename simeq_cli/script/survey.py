@@ -13,7 +13,7 @@ from functools import partial
 from simeq_cli.errors import Faults, SimeqError, located
 from simeq_cli.messages import Message
 from simeq_cli.script import gretl
-from simeq_cli.script.command_options import check_options
+from simeq_cli.script.command_options import check_options, outfile_options
 from simeq_cli.script.commands.table import find_command
 from simeq_cli.script.evaluation import library_function
 from simeq_cli.script.executor import is_bare_name, skip
@@ -229,7 +229,10 @@ class Survey:
                     Message("condition-form", "this is not a complete `{command}` line", command=name)
                 )
             return
-        if name in ("break", "continue", "quit", "outfile") or is_bare_name(self._session, command):
+        if name == "outfile":
+            outfile_options(command)
+            return
+        if name in ("break", "continue", "quit") or is_bare_name(self._session, command):
             return
         if (entry := find_command(name)) is not None:
             if entry.options is not None:
@@ -340,4 +343,6 @@ def _targets(statement: tree.Statement) -> list[str]:
         and len(statement.words) in (1, 3)
     ):
         return [statement.words[-1].text]
+    if isinstance(statement, tree.Command) and statement.keyword.text == "outfile":
+        return [value.text for name, value in statement.options.items() if "buffer".startswith(name)]
     return []

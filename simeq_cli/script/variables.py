@@ -14,6 +14,7 @@ from simeq_cli.expressions.series import MISSING, ONE, Applied, Constant, Lag, N
 from simeq_cli.messages import Message, _
 from simeq_cli.model.specification import CONST
 from simeq_cli.script.library.values import Kind, SeriesList, Value, converted, copied, kind_label, kind_of
+from simeq_cli.script.mixtures import columns_mixed_in
 from simeq_cli.script.naming import references_to
 from simeq_cli.script.plan import no_data
 from simeq_cli.script.scope import NotYetKnown, Scope
@@ -142,6 +143,8 @@ def define_series(session: Session, name: str, value: Series) -> Series:
         made_from = () if is_simulated else tuple(columns_behind(value))
         series = Computed(_in_sample(session, value, outside), made_from, is_simulated)
         series.name = name
+        if is_simulated:
+            series.mixed_with = columns_mixed_in(value)
     else:
         series = _Defined(name, value, scope.sample, outside)
         series.depth, series.is_simulated = depth, is_simulated

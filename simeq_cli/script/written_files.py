@@ -44,7 +44,7 @@ def target_of(session: Session, name: Word, suffixes: Sequence[str]) -> Path:
 
 def write(session: Session, path: Path, content: bytes) -> None:
     """Write a file whole. A quiet session only remembers it, for a later `open`."""
-    if not session.is_quiet:
+    if session.writes_files:
         write_atomically(path, content)
     session.stored[path] = content
 

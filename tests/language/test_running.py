@@ -247,3 +247,34 @@ def test_residuals_are_missing_outside_the_sample_of_their_estimate():
     script = 'smpl 1 20\nols y const x --quiet\nsmpl full\nseries u = $uhat\nprintf "%d %.12g", nobs(u), u[3]'
     residual = Y[2] - least_squares(Y[:20], X[:20]) @ [1, X[2]]
     assert numbers("setobs 1 1 --time-series\n" + script, DATA) == pytest.approx([20, residual])
+
+
+def test_a_column_of_a_systems_residuals_keeps_its_dates():
+    script = (
+        "setobs 1 1 --time-series\nsystem\nequation y const y(-1)\nequation x const z\nend system\n"
+        "estimate method=ols --quiet\nmatrix U = $uhat\nseries u = U[,2]\n"
+        'printf "%g %.12g", u[1], u[2]'
+    )
+    residual = X[1] - least_squares(X[1:], Z[1:]) @ [1, Z[1]]
+    assert numbers(script, DATA) == pytest.approx([np.nan, residual], nan_ok=True)
+
+
+def test_outfile_fills_a_buffer_even_when_the_script_runs_quietly(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    script = (
+        'string s = "y"\noutfile --buffer=s\nprintf "x"\nstore out.csv\nend outfile\n'
+        'outfile --buffer=s --append\nprintf " z"\nend outfile\nols y const @s'
+    )
+    assert loads(script, DATA).estimate().fitted.coefficients == pytest.approx(least_squares(Y, X, Z))
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("definition", "is_doubtful"),
+    [("x * $uhat", True), ("x + normal()\nm = m + normal()", True), ("z * $uhat", False)],
+)
+def test_a_mixture_with_an_endogenous_variable_is_no_instrument_in_silence(definition, is_doubtful):
+    script = f"ols y const z --quiet\nseries m = {definition}\nequation y const x m\nequation x const z"
+    running = run(io.BytesIO(script.encode()), DATA)
+    list(running)
+    assert ("mixture-as-instrument" in [warning.kind for warning in running.warnings]) == is_doubtful

@@ -11,7 +11,7 @@ from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _, did_you_mean, listing
 from simeq_cli.script.estimated import Estimated
 from simeq_cli.script.library.table import as_value
-from simeq_cli.script.library.values import Bundle, Matrix, SeriesList, Value
+from simeq_cli.script.library.values import Bundle, Matrix, Observations, SeriesList, Value
 from simeq_cli.script.terms import references
 from simeq_cli.syntax.tree import Expression, Terms, Word
 
@@ -69,7 +69,7 @@ def _by_row(session: Session, model: Estimated, part: int) -> Value:
     """Fitted values or residuals: a series after one equation, and a matrix after a system."""
     values = model.fitted_and_residuals[part]
     if model.is_system:
-        return Matrix(values.copy())
+        return Matrix(values.copy(), observations=Observations(model.scope.dating.timeline, model.rows))
     session.check_same_data(model)
     spread = np.full(session.timeline.size, np.nan)
     spread[model.rows] = values[:, 0]

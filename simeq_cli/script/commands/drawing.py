@@ -37,6 +37,8 @@ def gnuplot(session: Session, command: tree.Command) -> None:
         message = Message("plot-skipped", "gnuplot is skipped where it names no PNG, SVG or PDF file")
         session.warn(message, command.span, _("to draw it, add for example --output=plot.png"))
         return
+    if not session.writes_files:
+        return
     path = written_files.target_of(session, output, _SUFFIXES)
     plotting.check_plot_target(path)
     literal = command.options["literal"].text if "literal" in command.options else ""

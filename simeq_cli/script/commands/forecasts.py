@@ -15,7 +15,7 @@ from simeq_cli.script.commands.samples import date_or_row
 from simeq_cli.script.commands.systems import final_model, has_equations
 from simeq_cli.script.commands.table import Entry
 from simeq_cli.script.estimated import Estimated
-from simeq_cli.script.library.values import Matrix
+from simeq_cli.script.library.values import Matrix, Observations
 from simeq_cli.script.plan import ForecastStep
 from simeq_cli.script.scope import NotYetKnown
 from simeq_cli.syntax import tree
@@ -97,8 +97,13 @@ def _carry_out(
         errors = errors * np.sqrt(len(model.rows) / (len(model.rows) - len(model.coefficients)))
     if not model.is_system and (step.dynamic is False or not _has_own_lag(model)):
         errors = np.hypot(errors, _errors_from_coefficients(session, model, forecast.rows)[:, None])
-    session.models.forecast = Matrix(forecast.values, names), Matrix(errors, names)
-    if saved_as and forecast.rows.max() >= session.timeline.size:
+    is_past_data = forecast.rows.max() >= session.timeline.size
+    observations = None if is_past_data else Observations(session.timeline, forecast.rows)
+    session.models.forecast = (
+        Matrix(forecast.values, names, None, observations),
+        Matrix(errors, names, None, observations),
+    )
+    if saved_as and is_past_data:
         message = Message(
             "forecast-past-data", "a forecast that goes past the data cannot be saved as a series"
         )

@@ -73,9 +73,6 @@ def _write_data(session: Session, command: tree.Command, data: StoredData) -> No
 
 def write_captured(session: Session, opening: tree.Command, text: str) -> None:
     """Deliver what was printed inside an `outfile` block: to its file, to the output, or to nowhere."""
-    if len(opening.words) != 1:
-        message = Message("outfile-file", "outfile needs the name of one file")
-        raise SimeqError(message, opening.span, _("write, for example: outfile results.txt"))
     name = opening.words[0]
     if name.text in ("stdout", "stderr"):
         session.print(text)

@@ -114,7 +114,7 @@ def _on_series(symbol: str, left: Series, right: Series) -> Series:
 
 def _simulated_values(series: Series) -> Floats | float | None:
     """The values of a constant, or of random draws and the like that are made from no other series."""
-    if type(series) is Computed and series.is_simulated and not series.ingredients:
+    if type(series) is Computed and series.is_simulated and not (series.ingredients or series.mixed_with):
         return series.values
     return series.value if type(series) is Constant else None
 

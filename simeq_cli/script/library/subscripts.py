@@ -244,7 +244,10 @@ def _part_of_matrix(matrix: Matrix, indices: Sequence[Index]) -> Value:
     rows = _positions(down, values.shape[0], matrix.row_names)
     columns = _positions(across, values.shape[1], matrix.column_names)
     keeps_columns = list(columns) == list(range(values.shape[1]))
-    return Matrix(values[np.ix_(rows, columns)], matrix.column_names if keeps_columns else None)
+    part = Matrix(values[np.ix_(rows, columns)], matrix.column_names if keeps_columns else None)
+    if down is ALL:
+        part.observations = matrix.observations
+    return part
 
 
 def _cells(context: Context, new: Value) -> Floats:

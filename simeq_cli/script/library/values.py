@@ -8,17 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, SupportsFloat, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, SupportsFloat, TypeAlias
 
 import numpy as np
 
 from simeq_cli import limits
-from simeq_cli.arrays import Floats
+from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.series import Constant, Series
 from simeq_cli.messages import Message, Text, _, pgettext
 
 if TYPE_CHECKING:
+    from simeq_cli.data.timeline import Timeline
     from simeq_cli.script.library.context import Context
 
 Kind: TypeAlias = Literal["scalar", "matrix", "string", "series", "list", "array", "bundle"]
@@ -29,18 +30,30 @@ ARRAY_ELEMENTS = 1_000_000
 BUNDLE_DEPTH = 50
 
 
-class Matrix:
-    """A two-dimensional array of floats, with names for its columns and rows if it has any."""
+class Observations(NamedTuple):
+    """The `rows` of the data, as dated by `timeline`, to which the rows of a matrix belong."""
 
-    __slots__ = ("column_names", "row_names", "values")
+    timeline: Timeline
+    rows: Ints
+
+
+class Matrix:
+    """A two-dimensional array of floats, with names for its columns and rows if it has any.
+
+    One that an estimate gives by row, such as a system's residuals, knows its `observations`.
+    """
+
+    __slots__ = ("column_names", "observations", "row_names", "values")
 
     def __init__(
         self,
         values: Floats,
         column_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
+        observations: Observations | None = None,
     ) -> None:
         self.values, self.column_names, self.row_names = values, column_names, row_names
+        self.observations = observations
 
 
 class SeriesList:
@@ -126,7 +139,7 @@ def shape_of(values: Floats) -> str:
 def copied(value: Value, depth: int = 0) -> Value:
     """A value that an assignment to a part of `value` leaves as it is."""
     if isinstance(value, Matrix):
-        return Matrix(value.values.copy(), value.column_names, value.row_names)
+        return Matrix(value.values.copy(), value.column_names, value.row_names, value.observations)
     if depth > BUNDLE_DEPTH:
         message = Message(
             "bundle-depth", "bundles and arrays are nested more than {limit} deep", limit=BUNDLE_DEPTH
@@ -241,7 +254,7 @@ def converted(value: Value | None, kind: Kind, context: Context) -> Value:
         if kind == "scalar" and value.values.size == 1:
             return float(value.values[0, 0])
         if kind == "series" and 1 in value.values.shape:
-            return _series_from_vector(context, value.values.ravel())
+            return _series_from_vector(context, value.values.ravel(), value.observations)
         if kind == "list" and min(value.values.shape) <= 1:
             return SeriesList([context.numbered(whole(number)) for number in value.values.ravel()])
     elif isinstance(value, float):
@@ -290,13 +303,18 @@ def empty(kind: Kind) -> Value:
     return values[kind]
 
 
-def _series_from_vector(context: Context, vector: Floats) -> Series:
+def _series_from_vector(context: Context, vector: Floats, observations: Observations | None) -> Series:
+    """As in gretl, it fills the sample, or else all the data, or else the rows that it came from."""
     size = context.timeline.size
     if len(vector) == len(context.rows):
         return from_sample(context, vector)
     if len(vector) == size:
         values = np.empty(size)
         values[context.timeline.order] = np.where(np.isinf(vector), np.nan, vector)
+        return context.series(values)
+    if observations and observations.timeline is context.timeline and len(observations.rows) == len(vector):
+        values = np.full(size, np.nan)
+        values[observations.rows] = np.where(np.isinf(vector), np.nan, vector)
         return context.series(values)
     if len(vector) == 1:
         return Constant(float(vector[0]))
