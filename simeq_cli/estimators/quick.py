@@ -1,19 +1,19 @@
 """OLS and 2SLS of one equation straight from its columns, for a script's quiet estimates in a loop.
 
 This route only estimates, and only where the data are plainly sound. It leaves any other case to the
-full route, which checks the data and says what is wrong with them.
+full route, which checks the data and says what is wrong with them. On a small sample a call to NumPy
+costs more than its arithmetic, so the calls are few.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
-from simeq_cli.estimators.regression import regress
 
 _MOST_ROWS = 20_000  # past this, the full route's factoring in blocks is as quick and takes less memory
 # With each column at least this far, relative to its length, from the span of those before it, the
@@ -23,46 +23,65 @@ _CLEAR_MARGIN = 1e-4
 
 class QuickFit(NamedTuple):
     coefficients: Floats  # k, in the order of the regressors
-    inverse: Floats  # k × k: the classical covariance is σ² times its product with its transpose
+    factored: Floats  # from `_factor`, of the regressors or, for 2SLS, of their projections
     ssr: float  # of the structural residuals
     nobs: int
 
     def covariance_root(self, df_corr: bool = True) -> Floats:
         """F, k × k, where F F' is the classical covariance, with the divisor T − k or T."""
-        divisor = self.nobs - len(self.coefficients) if df_corr else self.nobs
-        root: Floats = self.inverse * (self.ssr / divisor) ** 0.5
+        size = len(self.coefficients)
+        divisor = self.nobs - size if df_corr else self.nobs
+        inverse = linalg.invert_triangle(np.triu(self.factored[:size, :size]))
+        root: Floats = inverse * (self.ssr / divisor) ** 0.5
         return root
 
 
-def fit_quickly(
-    dependent: Floats, regressors: Sequence[Floats], instruments: Sequence[Floats] = ()
-) -> QuickFit | None:
-    """OLS or, given `instruments`, 2SLS. Each column holds the sample's T rows, the constant's too.
+def fit_quickly(columns: Floats, instrument_count: int = 0) -> QuickFit | None:
+    """OLS or, given instruments, 2SLS, by Householder's QR (Golub, 1965).
 
-    The result is None if a value is missing, the rows are too few or too many, the columns are
-    anywhere near collinear, or the fit is anywhere near exact.
+    Each row of `columns` holds a variable's T values: the instruments, if there are any, then the k
+    regressors, then the dependent variable. The result is None if a value is missing, T is too small or
+    too large, the variables are anywhere near collinear, or the fit is anywhere near exact.
     """
-    nobs, size, count = len(dependent), len(regressors), len(instruments)
+    count, nobs = instrument_count, columns.shape[1]
+    size = len(columns) - count - 1
     if not max(size, count) < nobs <= _MOST_ROWS or 0 < count < size or not size:
         return None
-    columns = np.array([*instruments, *regressors, dependent])
-    squares = np.einsum("ij,ij->i", columns, columns).tolist()
-    if not all(linalg.SMALLEST**2 < square < linalg.LARGEST**2 for square in squares):
+    whole = _factor(columns.T)
+    # A column of R is as long as its variable.
+    lengths = [math.hypot(*column[:end]) for end, column in enumerate(whole[: len(columns)].T.tolist(), 1)]
+    if not (min(lengths) > linalg.SMALLEST and sum(lengths) < linalg.LARGEST):
         return None
-    try:
-        if instruments:
-            upper = linalg.triangle(columns.T)
-            fit = regress(upper[:count, count:])
-            residual = upper[:, -1] - upper[:, count:-1] @ fit.coefficients
-            ssr, distances = float(residual @ residual), upper.diagonal()[:count].tolist()
-        else:
-            fit = regress(columns.T)
-            ssr, distances = fit.unexplained, []
-    except np.linalg.LinAlgError:
+    if count and not _are_clear(whole.diagonal()[:count].tolist(), lengths[:count]):
         return None
-    distances += [1 / entry for entry in fit.inverse.diagonal().tolist()]
-    distances.append(ssr**0.5)
-    for distance, square in zip(distances, squares, strict=True):
-        if not abs(distance) > _CLEAR_MARGIN * square**0.5:
-            return None
-    return QuickFit(fit.coefficients, fit.inverse, ssr, nobs)
+    factored = _factor(whole[:count, count:]) if count else whole
+    if not _are_clear(factored.diagonal()[:size].tolist(), lengths[count:-1]):
+        return None
+    coefficients = np.array(_back_substitute(factored[:size].tolist()))
+    residuals = columns[-1] - coefficients.dot(columns[count:-1])
+    ssr = float(residuals.dot(residuals))
+    return QuickFit(coefficients, factored, ssr, nobs) if _are_clear([ssr**0.5], lengths[-1:]) else None
+
+
+def _factor(matrix: Floats) -> Floats:
+    """R of a QR factorisation, on and above the diagonal. What lies below the diagonal is not R's."""
+    return np.linalg.qr(matrix, mode="raw")[0].T
+
+
+def _are_clear(distances: list[float], lengths: list[float]) -> bool:
+    """Whether each column's distance from a span is well above zero, relative to its length."""
+    for distance, length in zip(distances, lengths, strict=True):
+        if not abs(distance) > _CLEAR_MARGIN * length:
+            return False
+    return True
+
+
+def _back_substitute(rows: list[list[float]]) -> list[float]:
+    """The b that solves R b = c, from the k `rows` of [R c], where R is upper triangular."""
+    size = len(rows)
+    solution = [row[size] for row in rows]
+    for i in reversed(range(size)):
+        for j in range(i + 1, size):
+            solution[i] -= rows[i][j] * solution[j]
+        solution[i] /= rows[i][i]
+    return solution

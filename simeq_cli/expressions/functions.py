@@ -21,7 +21,7 @@ def _unless_missing(function: Function) -> Function:
 def product(a: Floats, b: Floats) -> Floats:
     """a × b, where zero times a missing value is zero."""
     plain = np.multiply(a, b)
-    return np.where((a == 0) | (b == 0), 0.0, plain) if np.isnan(plain).any() else plain
+    return np.where((a == 0) | (b == 0), 0.0, plain) if np.count_nonzero(np.isnan(plain)) else plain
 
 
 def _both(a: Floats, b: Floats) -> Floats:
@@ -103,4 +103,4 @@ def apply(operator: str, *operands: Floats | float) -> Floats:
     with np.errstate(all="ignore"):
         result = np.asarray(function_of(operator)(*operands), dtype=float)
     infinite = np.isinf(result)
-    return np.where(infinite, np.nan, result) if infinite.any() else result
+    return np.where(infinite, np.nan, result) if np.count_nonzero(infinite) else result

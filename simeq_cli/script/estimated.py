@@ -48,7 +48,7 @@ class QuickResult(NamedTuple):
     names: list[str]
     rows: Ints
     dependent: Floats
-    regressors: list[Floats]
+    regressors: Floats  # k × T
 
 
 class Estimated:
@@ -168,7 +168,7 @@ class Estimated:
     def fitted_and_residuals(self) -> tuple[Floats, Floats]:
         """Each has a row for each of `rows`, and a column for each estimated equation."""
         if self._quick:
-            fitted = self.coefficients @ np.array(self._quick.regressors)
+            fitted = self.coefficients @ self._quick.regressors
             return fitted[:, None], (self._quick.dependent - fitted)[:, None]
         from simeq_cli.estimators import row_values
 

@@ -12,13 +12,17 @@ X = Z1 + Z2 + U
 Y = 1 + X - W + U
 
 
+def fit_of(dependent, regressors, instruments=()):
+    return fit_quickly(np.array([*instruments, *regressors, dependent]), len(instruments))
+
+
 @pytest.mark.parametrize("instruments", [[], [Z1, ONE, W, Z2]], ids=["ols", "2sls"])
 def test_the_textbook_formulas(instruments):
     regressors = np.column_stack([ONE, X, W])
     first_stage = np.column_stack(instruments) if instruments else regressors
     solver = np.linalg.pinv(first_stage @ np.linalg.pinv(first_stage) @ regressors)
     ssr = np.sum((Y - regressors @ solver @ Y) ** 2)
-    fit = fit_quickly(Y, [ONE, X, W], instruments)
+    fit = fit_of(Y, [ONE, X, W], instruments)
     assert_allclose(fit.coefficients, solver @ Y)
     assert_allclose(fit.covariance_root() @ fit.covariance_root().T, ssr / 47 * solver @ solver.T)
 
@@ -38,4 +42,4 @@ def test_the_textbook_formulas(instruments):
     ids=["missing", "collinear", "zero", "huge", "exact", "short", "unidentified", "redundant"],
 )
 def test_a_doubtful_case_is_left_to_the_full_route(arguments):
-    assert fit_quickly(*arguments) is None
+    assert fit_of(*arguments) is None

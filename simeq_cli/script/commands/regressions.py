@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -95,21 +94,21 @@ def _fitted_quickly(session: Session, text: SystemText, statement: tree.Regressi
     if not terms or dependent in outside or (outside and terms[0][1] is ONE and ONE not in outside):
         return False
     rows, values = session.rows, source.content.values
+    regressors = [series for _name, series in terms]
     try:
-        columns = np.array([values(dependent), *[values(term[1]) for term in terms], *map(values, outside)])
+        columns = np.array([values(series) for series in (*outside, *regressors, dependent)])
     except SimeqError:  # perhaps a column of text
         return False
     columns = columns.take(rows, axis=1)
-    if math.isnan(columns.sum()):
+    if np.count_nonzero(np.isnan(columns)):
         complete = ~np.isnan(columns).any(axis=0)
         rows, columns = rows[complete], columns[:, complete]
-    regressors = list(columns[1 : len(terms) + 1])
-    fit = fit_quickly(columns[0], regressors, list(columns[len(terms) + 1 :]))
+    fit = fit_quickly(columns, len(outside))
     if fit is None:
         return False
     text.statements.append(tree.Equation(None, equation.terms, equation.instruments, equation.span))
     choices = {"method": text.method, "df_corr": "no-df-corr" not in options}
-    quick = QuickResult(fit, [name for name, _series in terms], rows, columns[0], regressors)
+    quick = QuickResult(fit, [name for name, _series in terms], rows, columns[-1], columns[len(outside) : -1])
     request = Request(statement.keyword, options, choices, statement.span)
     session.adopt(Estimated(session, text, session.scope, request, quick), quiet=True)
     return True
