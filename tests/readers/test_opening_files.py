@@ -70,7 +70,7 @@ def test_a_file_that_changes_between_passes(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("raw", "message"),
     [
-        (gzip.compress(DATA)[:-6], "gzip format: it is damaged"),
+        (gzip.compress(DATA, mtime=0)[:-6], "gzip format: it is damaged"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "damaged workbook"),
         (b"<!DOCTYPE html>\n<html>", "HTML format"),
         (b"New MicroTSP Workfile\0", "EViews format"),
