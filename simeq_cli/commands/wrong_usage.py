@@ -6,7 +6,6 @@ click finds the faults. Its own words for them change between its releases, and 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import IO, Any
 
 import click
@@ -65,6 +64,8 @@ def explain(error: click.UsageError, ctx: click.Context) -> Text:
 
 
 def unknown_command(name: str, known: Sequence[str]) -> Text:
+    from difflib import get_close_matches
+
     return _followed(
         _("No such command '{command}'.", command=name), _suggestion(get_close_matches(name, known))
     )

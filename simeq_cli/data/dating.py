@@ -21,7 +21,6 @@ from simeq_cli.data.date_names import (
     name_words,
 )
 from simeq_cli.data.dates import UnreadableDate, has_years, is_bare_number, read_dates, runs_on
-from simeq_cli.data.setobs import stated_timeline
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, _, did_you_mean
@@ -37,6 +36,8 @@ def detect_timeline(table: Table, options: ReadOptions) -> Timeline:
     """The dates in the column that the user names, or that the file declares, or else that is found."""
     if table.reading.structure is None or options.date_column:
         return _from_columns(table, options)
+    from simeq_cli.data.setobs import stated_timeline
+
     stated = stated_timeline(table.reading.structure, table.size)
     if stated.kind != "undated":
         stated.file_dates = lambda: stated

@@ -10,7 +10,7 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.data.incomplete_sample import IncompleteSample
 from simeq_cli.data.sample import Rows, Sample
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.estimators import doubts, explanations, methods
+from simeq_cli.estimators import doubts, methods
 from simeq_cli.estimators.eligibility import Identify, eligible_equations
 from simeq_cli.estimators.failures import KernelFailure
 from simeq_cli.estimators.fit import RawEstimate
@@ -77,6 +77,8 @@ def _estimate(problem: EstimationProblem) -> RawEstimate:
     try:
         return methods.estimate(problem)
     except KernelFailure as failure:
+        from simeq_cli.estimators import explanations
+
         listed = (problem.model.instruments_of[design.number] for design in problem.designs)
         instruments = list(dict.fromkeys(each for names in listed for each in names))
         fault = explanations.of_system(failure, name, problem.designs, instruments, problem.sample)

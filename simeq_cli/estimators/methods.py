@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.errors import Diagnostic, Faults, SimeqError
-from simeq_cli.estimators import explanations, fiml, gls, gmm, kclass
+from simeq_cli.estimators import gls, kclass
 from simeq_cli.estimators.design import EquationDesign
 from simeq_cli.estimators.failures import KernelFailure, NoMaximum
 from simeq_cli.estimators.fit import RawEstimate
-from simeq_cli.estimators.likelihood import Structure
 from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.messages import Message, PluralMessage, _
 from simeq_cli.model.structure import structural_matrix, term_matrix
+
+if TYPE_CHECKING:
+    from simeq_cli.estimators.likelihood import Structure
 
 _MOST_MOMENTS = 6000  # their covariance matrix takes 300 MB
 
@@ -49,6 +53,8 @@ def _each_equation(problem: EstimationProblem, method: str) -> RawEstimate:
                 methods.append(_textbook_method(problem, design) if method == "auto" else method)
                 fits.append(_one_equation(problem, design, methods[-1]))
         except KernelFailure as failure:
+            from simeq_cli.estimators import explanations
+
             faults.found.append(explanations.of_equation(failure, design))
     faults.raise_any()
     return kclass.stacked(problem.arrays, fits)._replace(methods=methods)
@@ -92,6 +98,8 @@ def _check_exactly_identified(design: EquationDesign, instruments: int) -> None:
 
 def _moments(problem: EstimationProblem) -> RawEstimate:
     """GMM, or 3SLS where the equations have their own instruments."""
+    from simeq_cli.estimators import gmm
+
     options, system = problem.options, problem.instrumented_arrays()
     _check_moment_count(problem, sum(equation.projection.rank for equation in system.equations))
     robust_root = problem.robustness.root if problem.robustness and options.method == "gmm" else None
@@ -132,6 +140,8 @@ def _check_moment_count(problem: EstimationProblem, moments: int) -> None:
 
 
 def _full_information(problem: EstimationProblem) -> RawEstimate:
+    from simeq_cli.estimators import fiml
+
     verdicts = problem.eligibility.identification.equations
     has_iv_start = problem.options.sigma == "full" or all(verdict.identified_alone for verdict in verdicts)
     system = problem.instrumented_arrays() if has_iv_start else problem.arrays
@@ -155,6 +165,8 @@ def _full_information(problem: EstimationProblem) -> RawEstimate:
 
 
 def _structure(problem: EstimationProblem) -> Structure:
+    from simeq_cli.estimators.likelihood import Structure
+
     model, designs, constraints = problem.model, problem.designs, problem.model.constraints
     size = len(model.endogenous)
     matrix = structural_matrix(model, problem.coefficients(np.zeros(len(problem.owner))))

@@ -13,7 +13,6 @@ from simeq_cli.errors import Diagnostic, Faults
 from simeq_cli.estimators import design as designing
 from simeq_cli.estimators.design import EquationDesign
 from simeq_cli.estimators.eligibility import Eligibility
-from simeq_cli.estimators.explanations import singular_covariance
 from simeq_cli.estimators.robust import Robustness
 from simeq_cli.estimators.system import Affine, SystemArrays, blocks_of
 from simeq_cli.options import SIGMA_METHODS, Options
@@ -157,7 +156,11 @@ class EstimationProblem:
         count = len(self.designs)
         cells = np.eye(count, dtype=bool) if diagonal else np.ones((count, count), dtype=bool)
         failure = self.arrays.singularity(residuals, cells)
-        return None if failure is None else singular_covariance(failure, self.designs, self.sample.nobs)
+        if failure is None:
+            return None
+        from simeq_cli.estimators.explanations import singular_covariance
+
+        return singular_covariance(failure, self.designs, self.sample.nobs)
 
     @cached_property
     def _stated_blocks(self) -> Flags:

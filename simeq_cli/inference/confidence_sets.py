@@ -14,8 +14,7 @@ from simeq_cli import linalg
 from simeq_cli.arrays import Floats
 from simeq_cli.inference.distributions import quantile
 from simeq_cli.inference.partialled import PartialledEquation
-
-Intervals = list[tuple[float, float]]  # in rising order; an end may be infinite
+from simeq_cli.inference.statistic import Intervals
 
 
 def anderson_rubin(form: PartialledEquation) -> Intervals:

@@ -7,17 +7,10 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from simeq_cli.estimators.problem import EquationDesign, EstimationProblem
-from simeq_cli.inference import (
-    confidence_sets,
-    endogeneity,
-    overidentification,
-    residual_tests,
-    weak_instruments,
-)
+from simeq_cli.inference import endogeneity, overidentification, residual_tests, weak_instruments
 from simeq_cli.inference.battery import Battery
-from simeq_cli.inference.confidence_sets import Intervals
 from simeq_cli.inference.partialled import PartialledEquation
-from simeq_cli.inference.statistic import NotApplicable, Outcome, Statistic
+from simeq_cli.inference.statistic import Intervals, NotApplicable, Outcome, Statistic
 from simeq_cli.inference.weak_instruments import Strength
 from simeq_cli.messages import Message, Words
 
@@ -113,6 +106,8 @@ class EquationBattery(Battery):
         return unreported.attempt("strength", lambda: weak_instruments.strength(self.form, self._method))
 
     def _confidence_set(self, key: str) -> dict[str, Intervals]:
+        from simeq_cli.inference import confidence_sets
+
         if self._design.equation.offset:  # the linear expansion holds only near the estimate
             raise NotApplicable(Message("set-ar-errors", "it is not defined with --ar"))
         form = self.form

@@ -15,12 +15,11 @@ from simeq_cli.estimators.problem import EstimationProblem
 from simeq_cli.inference import goodness_of_fit, hypotheses
 from simeq_cli.inference.battery import Battery
 from simeq_cli.inference.coefficients import Coefficient, coefficient_table, with_intervals
-from simeq_cli.inference.confidence_sets import Intervals
 from simeq_cli.inference.equation_battery import ConfidenceSets, EquationBattery
 from simeq_cli.inference.first_stage import FirstStage, first_stages
 from simeq_cli.inference.goodness_of_fit import Likelihood, Persistence, Variation
 from simeq_cli.inference.partialled import denominator_df
-from simeq_cli.inference.statistic import Statistic, Tests
+from simeq_cli.inference.statistic import Intervals, Statistic, Tests
 from simeq_cli.inference.system_figures import SystemFigures
 from simeq_cli.inference.system_tests import likelihood_ratio
 from simeq_cli.inference.weak_instruments import Strength

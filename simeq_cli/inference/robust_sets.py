@@ -19,10 +19,10 @@ import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Flags, Floats
-from simeq_cli.inference.confidence_sets import Intervals, clr_p_value
+from simeq_cli.inference.confidence_sets import clr_p_value
 from simeq_cli.inference.distributions import quantile
 from simeq_cli.inference.partialled import PartialledEquation, denominator_df
-from simeq_cli.inference.statistic import NotApplicable, quadratic_form
+from simeq_cli.inference.statistic import Intervals, NotApplicable, quadratic_form
 from simeq_cli.messages import Message
 
 _WALD_SHARE = 1 / 500  # of the size; so small, as the Wald form rejects too often with few clusters

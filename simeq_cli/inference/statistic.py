@@ -13,6 +13,8 @@ from simeq_cli.messages import Message, Text
 
 SIZE = 0.05  # of the tests whose critical values and verdicts are printed
 
+Intervals = list[tuple[float, float]]  # in rising order; an end may be infinite
+
 
 class Statistic(NamedTuple):
     """`distribution` is chi2, F or normal; or None where the figure is read against a table."""

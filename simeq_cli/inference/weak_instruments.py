@@ -8,8 +8,6 @@ import numpy as np
 
 from simeq_cli import linalg
 from simeq_cli.arrays import Floats
-from simeq_cli.inference import stock_yogo
-from simeq_cli.inference.olea_pflueger import EffectiveFThresholds
 from simeq_cli.inference.partialled import PartialledEquation
 from simeq_cli.inference.statistic import NotApplicable, Statistic, fisher, ratio_of_squares
 
@@ -65,6 +63,8 @@ def sanderson_windmeijer(form: PartialledEquation) -> dict[str, Statistic]:
 
 def cragg_donald(form: PartialledEquation) -> Statistic:
     """Cragg and Donald's (1993) least first-stage F of any combination of the regressors."""
+    from simeq_cli.inference import stock_yogo
+
     tables = {}
     value = _cragg_donald_value(form)
     for name in stock_yogo.TABLES:
@@ -89,6 +89,8 @@ def kleibergen_paap(form: PartialledEquation) -> Statistic:
 
 def effective_f(form: PartialledEquation) -> Statistic:
     """Montiel Olea and Pflueger's (2013) effective F, with its critical values for 2SLS and LIML."""
+    from simeq_cli.inference.olea_pflueger import EffectiveFThresholds
+
     value = _effective_f_value(form)
     return _measure(value, form)._replace(details={"critical_values": EffectiveFThresholds(form).tables()})
 
@@ -106,6 +108,8 @@ def strength(form: PartialledEquation, method: str) -> Strength:
     value = _effective_f_value(form)
     if value >= _HIGHEST_THRESHOLD:  # the exact one would take another pass over the rows
         return Strength("effective_f", value, _HIGHEST_THRESHOLD)
+    from simeq_cli.inference.olea_pflueger import EffectiveFThresholds
+
     table = EffectiveFThresholds(form).values([TOLERATED_BIAS], is_liml=method in ("liml", "fuller", "fiml"))
     return Strength("effective_f", value, table[TOLERATED_BIAS])
 

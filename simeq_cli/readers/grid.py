@@ -18,7 +18,6 @@ from simeq_cli.readers import notation
 from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import DECIMAL_HINT, UNITS, Notation, as_label, is_either_way, to_numbers
 from simeq_cli.readers.layout import Layout, Record, first_records
-from simeq_cli.readers.memory import labels_of_numbers
 from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, Labels, ReadOptions, Table
 
 
@@ -201,6 +200,8 @@ class GridTable(Table):
 
     def _labels_at(self, name: str, position: int) -> Labels:
         if (values := self._parsed.get(position)) is not None:
+            from simeq_cli.readers.memory import labels_of_numbers
+
             labels, start = labels_of_numbers(values), self.preview(name)
             # Zero-padded codes, and decimals, are not written as their numbers are.
             is_whole = not (np.abs(values) >= 2**53).any() and "." not in "".join(labels.levels)

@@ -1,4 +1,4 @@
-"""Work that lets go of the interpreter, done on other threads and handed back in order."""
+"""Runs on threads the work that releases the GIL, and gives its results in order."""
 
 from __future__ import annotations
 

@@ -5,13 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from simeq_cli.errors import SimeqError
-from simeq_cli.expressions.series import Series, is_scalar
+from simeq_cli.expressions.series import is_scalar
 from simeq_cli.messages import Message, _
 from simeq_cli.script import lists, variables
-from simeq_cli.script.evaluation import evaluate, evaluate_or_null, indices_of
 from simeq_cli.script.expressions import compile_series, is_outside_graph
-from simeq_cli.script.library.subscripts import subscript, with_part
-from simeq_cli.script.library.values import Array, Value, array_of_kind
+from simeq_cli.script.library.values import Array
 from simeq_cli.script.scope import NotYetKnown
 from simeq_cli.script.terms import check_length
 from simeq_cli.syntax import tree
@@ -22,21 +20,12 @@ if TYPE_CHECKING:
 
 def assign(session: Session, statement: tree.Assignment) -> None:
     """Carry out an assignment, to a whole variable or to a part of it."""
-    target = statement.target
-    kind, elements = variables.TYPES.get(statement.keyword, (None, None))
     if session.is_checking:
         _rehearse(session, statement)
-    elif statement.path:
-        _assign_part(session, statement)
-    elif target.text in statement.called and variables.kind_named(session.scope, target.text) == "series":
-        from simeq_cli.script.recursion import set_recursively
-
-        set_recursively(session, target, statement.value)
     else:
-        value = evaluate_or_null(statement.value, session)
-        if elements is not None:
-            value = array_of_kind(value, elements, session)
-        variables.assign(session, target, value, kind)
+        from simeq_cli.script.assignments import carry_out
+
+        carry_out(session, statement)
 
 
 def _rehearse(session: Session, statement: tree.Assignment) -> None:
@@ -72,27 +61,6 @@ def _is_arithmetic(expression: tree.Expression, session: Session) -> bool:
     if expression.operator in ("==", "!=", "<", "<=", ">", ">=") and parts[-1][0] == "string":
         parts = parts[:1]
     return all(_is_arithmetic(part, session) for part in parts)
-
-
-def _assign_part(session: Session, statement: tree.Assignment) -> None:
-    target, new = statement.target, evaluate(statement.value, session)
-    before = evaluate(target, session)
-    after = _changed(session, before, statement.path, new)
-    if isinstance(after, Series):
-        variables.checked_kind(session.scope, target, "series")
-        assert isinstance(before, Series)
-        name = session.scope.spelling(target.text) or target.text
-        variables.replace_series(session.scope, name, variables.revised(before, session.values(after)))
-    elif after is not before:
-        variables.assign(session, target, after)
-
-
-def _changed(session: Session, whole: Value, path: tuple[tree.Terms, ...], new: Value) -> Value:
-    """`whole` with `new` at the end of a path of subscripts, as in `b.m[1,2] = new`."""
-    indices = indices_of(whole, path[0], session)
-    if len(path) > 1:
-        new = _changed(session, subscript(session, whole, indices), path[1:], new)
-    return with_part(session, whole, indices, new)
 
 
 def declare(session: Session, statement: tree.Declaration) -> None:

@@ -9,15 +9,13 @@ from simeq_cli.errors import SimeqError, located
 from simeq_cli.messages import Message, _, did_you_mean
 from simeq_cli.script import definitions, gretl
 from simeq_cli.script.command_options import check_options
-from simeq_cli.script.commands import regressions, samples, systems
+from simeq_cli.script.commands import systems
 from simeq_cli.script.commands.table import command_names, find_command
-from simeq_cli.script.evaluation import evaluate, evaluate_or_null
 from simeq_cli.script.jumps import JUMPS, Return
 from simeq_cli.script.library.values import Value, is_true
 from simeq_cli.script.session import OpenBlock, Session
 from simeq_cli.script.substitution import resolved
 from simeq_cli.script.systems import SystemText
-from simeq_cli.script.transforms import transform
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.unsupported import unsupported
 
@@ -33,6 +31,9 @@ class Executor:
         self.session = session
         self._by_node: dict[type, Callable[[Any], None]] = {
             tree.Command: self._command,
+            tree.Regression: self._regression,
+            tree.Transform: self._transform,
+            tree.SampleCondition: self._sample_condition,
             tree.Loop: self._loop,
             tree.Conditional: self._conditional,
             tree.Function: self._function,
@@ -69,6 +70,8 @@ class Executor:
         if name in JUMPS:
             raise JUMPS[name]
         if name == "return":
+            from simeq_cli.script.evaluation import evaluate_or_null
+
             raise Return(evaluate_or_null(command.arguments[0], session) if command.arguments else None)
         if is_bare_name(session, command):
             from simeq_cli.script.commands.printing import show_variable
@@ -83,6 +86,21 @@ class Executor:
                 entry.run(session, command)
             if session.frame.blocks and name == session.frame.blocks[-1].keyword:
                 session.frame.blocks[-1].opening = command
+
+    def _regression(self, statement: tree.Regression) -> None:
+        from simeq_cli.script.commands.regressions import regression
+
+        regression(self.session, statement)
+
+    def _transform(self, statement: tree.Transform) -> None:
+        from simeq_cli.script.transforms import transform
+
+        transform(self.session, statement)
+
+    def _sample_condition(self, statement: tree.SampleCondition) -> None:
+        from simeq_cli.script.commands.samples import set_condition
+
+        set_condition(self.session, statement)
 
     def _gather(self, line: tree.Restriction | tree.ScenarioLine) -> None:
         self.session.frame.blocks[-1].lines.append(line)
@@ -116,7 +134,7 @@ class Executor:
             with located(line.span):
                 header = resolved(self.session, line)
                 assert isinstance(header, tree.Command)
-                holds = not header.arguments or is_true(evaluate(header.arguments[0], self.session))
+                holds = not header.arguments or is_true(self.session.evaluate(header.arguments[0]))
             if holds:
                 self.run(body)
                 return
@@ -195,9 +213,6 @@ _HANDLERS: dict[type, Callable[[Session, Any], None]] = {
     tree.Assignment: definitions.assign,
     tree.Declaration: definitions.declare,
     tree.NamedList: definitions.define_list,
-    tree.Transform: transform,
-    tree.SampleCondition: samples.set_condition,
-    tree.Regression: regressions.regression,
     tree.Equation: systems.add_line,
     tree.Identity: systems.add_line,
     tree.Roles: systems.add_line,

@@ -13,7 +13,6 @@ from simeq_cli.model.specification import CONST
 from simeq_cli.script.expressions import is_function, is_year_beyond_counter
 from simeq_cli.script.scope import NotYetKnown, Scope
 from simeq_cli.syntax import tree
-from simeq_cli.syntax.mistakes import equation_line
 
 if TYPE_CHECKING:
     from simeq_cli.script.session import Session
@@ -92,6 +91,8 @@ def _check_textbook_equation(session: Session, statement: tree.Assignment) -> No
         has_coefficients = all(_TEXTBOOK_COEFFICIENT.fullmatch(word.text) for word in unknown)
         if not has_coefficients and not _TEXTBOOK_ERROR.fullmatch(summands[-1].span.text):
             return
+    from simeq_cli.syntax.mistakes import equation_line
+
     if form := equation_line(statement.span.text):
         message = Message(
             "textbook-equation",

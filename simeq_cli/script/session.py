@@ -19,7 +19,6 @@ from simeq_cli.expressions.series import Constant, Dating, Series
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.script import lists, naming, variables
 from simeq_cli.script.derived_series import may_make
-from simeq_cli.script.evaluation import evaluate
 from simeq_cli.script.library.values import Value, converted, label_of
 from simeq_cli.script.models import Models
 from simeq_cli.script.opening import Opener
@@ -193,12 +192,14 @@ class Session:
         return [self.scope.resolve(member, in_model=True) for member in lists.members_of(self, terms)]
 
     def evaluate(self, expression: tree.Expression) -> Value:
-        """The value of an expression, for the lists and accessors that the evaluator itself calls."""
+        """The value of an expression. A script that only states a model never loads the evaluator."""
+        from simeq_cli.script.evaluation import evaluate
+
         return evaluate(expression, self)
 
     def value_of(self, word: tree.Word) -> Value:
         """A command's word, read as an expression."""
-        return evaluate(parse_word(word), self)
+        return self.evaluate(parse_word(word))
 
     def number(self, word: tree.Word) -> float:
         """A command's word, which must give one number."""
@@ -208,7 +209,7 @@ class Session:
 
     def _compute(self, expression: tree.Expression) -> Series:
         """What stands in the graph of series for an expression that it cannot express."""
-        value = evaluate(expression, self)
+        value = self.evaluate(expression)
         if isinstance(value, Series):
             return value
         try:

@@ -15,7 +15,6 @@ from simeq_cli.messages import Message
 from simeq_cli.script import gretl
 from simeq_cli.script.command_options import check_options, outfile_options
 from simeq_cli.script.commands.table import find_command
-from simeq_cli.script.evaluation import library_function
 from simeq_cli.script.executor import is_bare_name, skip
 from simeq_cli.script.expressions import is_function
 from simeq_cli.script.scope import ANY_NAME, NotYetKnown, is_built_in
@@ -257,6 +256,8 @@ class Survey:
 
     def _arguments_to_check(self, call: tree.Call) -> tree.Terms:
         """Check what is called, and return those of its arguments that are expressions."""
+        from simeq_cli.script.evaluation import library_function
+
         name, scope = call.callee.text, self._session.scope
         if "$" in name:
             self._name(call.callee)

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
-import sys
-import zlib
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
 import lark
@@ -21,7 +17,7 @@ from simeq_cli.syntax import tree
 from simeq_cli.syntax.builder import TreeBuilder
 from simeq_cli.syntax.expression_builder import current_line
 from simeq_cli.syntax.lines import plain_symbols
-from simeq_cli.syntax.mistakes import explain_mistake
+from simeq_cli.syntax.parser_cache import cached_parser
 
 _RULES = ["statement", "restriction", "scenario", "expr", "list_change", "list_formula"]
 _COEFFICIENT = re.compile(r"(`[^`]*`)|(?<![\w.$])b(?=\s*\[)")
@@ -95,6 +91,8 @@ def _parse(text: str, line: Span, rule: str) -> Any:
     try:
         statement = _parser().parse(marked, start=rule)
     except lark.UnexpectedInput as error:
+        from simeq_cli.syntax.mistakes import explain_mistake
+
         token = getattr(error, "token", None)
         at_end = token is not None and token.type == "$END"
         raise explain_mistake(text, len(text) if at_end else error.pos_in_stream or 0, line, rule) from None
@@ -124,18 +122,6 @@ def _too_deep(line: Span) -> SimeqError:
 @cache
 def _parser() -> lark.Lark:
     grammar = (bundled("grammar") / "simeq.lark").read_text(encoding="utf-8")
-    return lark.Lark(
-        grammar, parser="lalr", start=_RULES, transformer=TreeBuilder(), cache=_cache_file(grammar)
-    )
-
-
-def _cache_file(grammar: str) -> str | bool:
-    """Where the parser's tables are kept between runs: a folder of the user's own, as they are a pickle."""
-    version = f"{zlib.crc32(grammar.encode()):x}-{lark.__version__}-{sys.implementation.cache_tag}"
-    try:
-        root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
-        folder = Path(root) / "simeq"
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return False
-    return os.access(folder, os.W_OK) and str(folder / f"grammar-{version}")
+    build = partial(lark.Lark, grammar, parser="lalr", start=_RULES, transformer=TreeBuilder())
+    # The stored parser refers to the builder's methods by name.
+    return cached_parser(" ".join([grammar, *_RULES, *dir(TreeBuilder)]), build)

@@ -1,6 +1,6 @@
 """The syntax tree. Every node knows its place in the script."""
 
-from __future__ import annotations
+# Annotations are not postponed here, because a named tuple compiles each postponed one at start-up.
 
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
@@ -32,7 +32,7 @@ class Call(NamedTuple):
     """A function or a lag. With `is_range`, the two arguments are the ends of `x(-1 to -4)`."""
 
     callee: Word
-    arguments: tuple[Expression, ...]
+    arguments: tuple["Expression", ...]
     is_range: bool
     span: Span
 
@@ -46,14 +46,15 @@ class Operation(NamedTuple):
     """
 
     operator: str
-    operands: tuple[Expression, ...]
+    operands: tuple["Expression", ...]
     span: Span
     for_matrices: str = ""
 
 
-Expression: TypeAlias = "Word | Literal | Call | Operation"
-Terms: TypeAlias = "tuple[Expression, ...]"
-Options: TypeAlias = "Mapping[str, Word]"  # a flag's value is the empty text
+Expression: TypeAlias = Word | Literal | Call | Operation
+Terms: TypeAlias = tuple[Expression, ...]
+Options: TypeAlias = Mapping[str, Word]  # a flag's value is the empty text
+Body: TypeAlias = tuple["Statement", ...]
 
 
 class Equation(NamedTuple):
@@ -196,7 +197,7 @@ class Template(NamedTuple):
 class Caught(NamedTuple):
     """A statement after `catch`."""
 
-    statement: Statement
+    statement: "Statement"
     span: Span
 
 
@@ -237,7 +238,7 @@ class Signature(NamedTuple):
 class Loop(NamedTuple):
     """`variable` is the name that `$` can stand before in the body."""
 
-    header: Statement
+    header: "Statement"
     variable: str | None
     body: Body
     span: Span
@@ -246,12 +247,12 @@ class Loop(NamedTuple):
 class Conditional(NamedTuple):
     """Each branch is an `if`, `elif` or `else` line, and what follows it."""
 
-    branches: tuple[tuple[Statement, Body], ...]
+    branches: tuple[tuple["Statement", Body], ...]
     span: Span
 
 
 class Function(NamedTuple):
-    header: Statement
+    header: "Statement"
     body: Body
     span: Span
 
@@ -260,9 +261,9 @@ class Block(NamedTuple):
     """`system`, `restrict`, `scenario` or `outfile`, up to its `end` line, or a fault in its place."""
 
     keyword: str
-    opening: Statement
+    opening: "Statement"
     body: Body
-    closing: Statement
+    closing: "Statement"
     span: Span
 
 
@@ -271,7 +272,6 @@ Statement: TypeAlias = (
     " | SampleCondition | Command | Restriction | ScenarioLine | Unreadable | Template | Caught"
     " | LoopHeader | Signature | Loop | Conditional | Function | Block"
 )
-Body: TypeAlias = "tuple[Statement, ...]"
 
 
 class Script(NamedTuple):

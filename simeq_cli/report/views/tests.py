@@ -6,9 +6,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from simeq_cli.inference.confidence_sets import Intervals
 from simeq_cli.inference.results import EquationEstimate, Estimate
-from simeq_cli.inference.statistic import Statistic, Tests
+from simeq_cli.inference.statistic import Intervals, Statistic, Tests
 from simeq_cli.messages import Text, Words, _, alternatives, joined, pgettext
 from simeq_cli.report.document import Block, Cell, Grid, Lines, Number
 from simeq_cli.report.views import common

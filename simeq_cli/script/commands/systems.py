@@ -16,7 +16,6 @@ from simeq_cli.script.estimated import Estimated, Request
 from simeq_cli.script.plan import PANEL_UNIT, ScenarioBlock, no_data
 from simeq_cli.script.scope import NotYetKnown, Reference, Scope
 from simeq_cli.script.systems import SystemText, specify
-from simeq_cli.script.tested_restrictions import set_test
 from simeq_cli.syntax import tree
 
 if TYPE_CHECKING:
@@ -148,6 +147,8 @@ def estimate(session: Session, text: SystemText, request: Request) -> None:
     model = prepared(session, text, session.scope, request)
     session.adopt(model, "quiet" in request.options or "silent" in request.options)
     if model.restrictions:
+        from simeq_cli.script.tested_restrictions import set_test
+
         set_test(session, model)
 
 
