@@ -73,7 +73,7 @@ class Text:
         return catalogue.gettext(self.template)
 
 
-Words: TypeAlias = "str | Text"  # a name, which stays as it is, or simeq's own words
+Words: TypeAlias = str | Text  # a name, which stays as it is, or simeq's own words
 
 
 def in_english() -> AbstractContextManager[None]:

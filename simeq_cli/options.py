@@ -1,7 +1,5 @@
 """The choices of an estimate, and their defaults. This module loads without NumPy."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -116,7 +114,7 @@ class Options(NamedTuple):
     def coverage(self) -> float:
         return self.level or 0.95
 
-    def checked(self) -> Options:
+    def checked(self) -> "Options":
         """The same options in their standard forms. Values that are wrong for any model are refused."""
         is_percentage = self.level is not None and 50 <= self.level < 100
         options = self._replace(
@@ -132,7 +130,7 @@ class Options(NamedTuple):
         _check_combinations(options)
         return options
 
-    def for_method(self, method: str) -> Options:
+    def for_method(self, method: str) -> "Options":
         """The options that apply to `method`, with its conventions filled in."""
         if method == "wls":  # gretl's name for SUR with uncorrelated errors
             return self._replace(sigma="diagonal", blocks=()).for_method("sur")

@@ -5,8 +5,6 @@ reduced form as it is. The number of such hidden changes is what the rank falls 
 Jacobian criterion of Rothenberg (1971), "Identification in parametric models", Econometrica 39.
 """
 
-from __future__ import annotations
-
 from itertools import combinations
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """A system as the script states it, with names resolved and roles not yet settled."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from fractions import Fraction
 from types import MappingProxyType
@@ -12,7 +10,7 @@ from simeq_cli.expressions.series import Dating, Series
 
 CONST = "const"
 
-Weights: TypeAlias = "Mapping[str, Fraction]"
+Weights: TypeAlias = Mapping[str, Fraction]
 
 
 class Term(NamedTuple):

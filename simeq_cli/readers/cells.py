@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +58,7 @@ def as_label(cell: str) -> str:
     return "" if cell.lower() in _NO_LABEL else cell
 
 
+@lru_cache(1 << 15)  # the search for a header asks about each of the first cells several times
 def is_number(cell: str) -> bool:
     """Whether the cell is a number in either notation."""
     if cell.removeprefix("-").replace(".", "", 1).isdigit() and cell.isascii():

@@ -1,7 +1,5 @@
 """Where the tables lie among the first rows of a text file or a sheet: title, header, metadata, data."""
 
-from __future__ import annotations
-
 import re
 import sys
 from collections import Counter

@@ -3,8 +3,6 @@
 All their words are plain text. A `Text` is worded in the language in force when it is written.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -36,7 +34,7 @@ class Formula(NamedTuple):
         return self.text
 
 
-Cell: TypeAlias = "Words | Number | Formula"
+Cell: TypeAlias = Words | Number | Formula
 
 
 class Heading(NamedTuple):
@@ -84,7 +82,7 @@ class Grid(NamedTuple):
     for_paper: bool = False
 
 
-Block: TypeAlias = "Heading | Lines | Preformatted | Formulas | Facts | Grid"
+Block: TypeAlias = Heading | Lines | Preformatted | Formulas | Facts | Grid
 
 
 def reworded(block: Block, reword: Callable[[Words], Words], decimals: int | None = None) -> Block:

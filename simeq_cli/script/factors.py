@@ -27,8 +27,8 @@ def with_dummies(text: SystemText, scope: Scope) -> SystemText:
         return text
     lists = {**scope.lists, **text.lists}
     words = [term for terms in _explaining_terms(text) for term in terms if isinstance(term, tree.Word)]
-    members = [member for word in words for member in lists.get(word.text, [Reference(word)])]
-    factors = {m.name: (m, column) for m in members if (column := text_column(scope, m)) is not None}
+    members = {member.name: member for word in words for member in lists.get(word.text, [Reference(word)])}
+    factors = {name: (m, column) for name, m in members.items() if (column := text_column(scope, m))}
     if not factors:
         return text
     usable = _usable_rows(text, scope, data)

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 _OTHER_CONSTANTS = ("c", "cons", "_cons", "constant", "constante", "intercept", "cte")
 _CONSTANT_HINT = _("the constant is written const, or 0")
 _COUNTERS = ("t", "time", "obs", "index")
-_TEXTBOOK_COEFFICIENT = re.compile(r"[abc]\d+|(alpha|beta|gamma|[αβγ])\d*")
-_TEXTBOOK_ERROR = re.compile(r"[uveε]\d?(_?t)?")
+_TEXTBOOK_COEFFICIENT = r"[abc]\d+|(alpha|beta|gamma|[αβγ])\d*"
+_TEXTBOOK_ERROR = r"[uveε]\d?(_?t)?"
 
 
 def check(session: Session, statement: tree.Statement) -> None:
@@ -88,8 +88,8 @@ def _check_textbook_equation(session: Session, statement: tree.Assignment) -> No
         return  # they are columns in another letter case, or lags such as P_1
     if scope.source is None and session.has_equations:
         # Any name may be a variable, so only the books' own letters tell.
-        has_coefficients = all(_TEXTBOOK_COEFFICIENT.fullmatch(word.text) for word in unknown)
-        if not has_coefficients and not _TEXTBOOK_ERROR.fullmatch(summands[-1].span.text):
+        has_coefficients = all(re.fullmatch(_TEXTBOOK_COEFFICIENT, word.text) for word in unknown)
+        if not has_coefficients and not re.fullmatch(_TEXTBOOK_ERROR, summands[-1].span.text):
             return
     from simeq_cli.syntax.mistakes import equation_line
 

@@ -1,7 +1,5 @@
 """The syntax tree. Every node knows its place in the script."""
 
-# Annotations are not postponed here, because a named tuple compiles each postponed one at start-up.
-
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
