@@ -64,7 +64,7 @@ def parse_arguments() -> argparse.Namespace:
     add(
         "--scratch",
         metavar="FOLDER",
-        help="where the 650 MB of data lie meanwhile (default: the system's temporary folder)",
+        help="where about 1 GB of data lie meanwhile (default: the system's temporary folder)",
     )
     add("--write", type=Path, metavar="PAGE", help="also put the tables between this page's markers")
     given = parser.parse_args()

@@ -22,7 +22,7 @@ def disguised_lags(model: Model, data: Dataset, timeline: Timeline) -> list[Diag
         return []
     series, roles = model.specification.series, model.roles
     behind = {column for name in model.predetermined for column in columns_behind(series[name], roles.closed)}
-    suspects = set(filter(roles.is_exogenous, behind))
+    exogenous = set(filter(roles.is_exogenous, behind))
     originals = {series[name]: name for name in model.endogenous}
     for name in model.variables:
         originals |= {c: c.name for c in sorted(columns_behind(series[name]), key=lambda c: c.name)}
@@ -44,7 +44,7 @@ def disguised_lags(model: Model, data: Dataset, timeline: Timeline) -> list[Diag
             node, values = nodes[copy], now[copy]
             # One dummy is often the lag of another, and is meant to stand alone.
             is_dummy = len(np.unique(values[~np.isnan(values)])) < 3
-            if node in suspects and copy != original and not is_dummy:
+            if node in exogenous and copy != original and not is_dummy:
                 found.setdefault(node, _warning(originals[node], f"{originals[nodes[original]]}(-{lag})"))
     return list(found.values())
 

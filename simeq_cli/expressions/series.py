@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from simeq_cli.errors import Span, located
@@ -148,20 +149,17 @@ class Where:
 
 def walk(roots: Iterable[Series], known: Container[Series] = ()) -> Iterator[Series]:
     """Each node under `roots` once, inputs first, without entering the `known` ones."""
-    seen: set[Series] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        node, ready = stack.pop()
-        if ready:
-            yield node
-        elif node not in seen and node not in known:
-            seen.add(node)
-            stack.append((node, True))
-            stack.extend((part, False) for part in reversed(node.inputs))
+    return _depth_first(roots, known, attrgetter("inputs"))
 
 
 def ingredients(roots: Iterable[Series], known: Container[Series] = ()) -> Iterator[Series]:
     """As `walk`, but only through what each node is `made_from`."""
+    return _depth_first(roots, known, attrgetter("made_from"))
+
+
+def _depth_first(
+    roots: Iterable[Series], known: Container[Series], parts_of: Callable[[Series], Sequence[Series]]
+) -> Iterator[Series]:
     seen: set[Series] = set()
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
@@ -171,7 +169,7 @@ def ingredients(roots: Iterable[Series], known: Container[Series] = ()) -> Itera
         elif node not in seen and node not in known:
             seen.add(node)
             stack.append((node, True))
-            for part in reversed(node.made_from):
+            for part in reversed(parts_of(node)):
                 stack.append((part, False))
 
 
