@@ -108,7 +108,7 @@ def to_numbers(cells: Sequence[str], notation: Notation, place: Callable[[int], 
     numbers = [_to_number(cell, notation) for cell in cells]
     if None in numbers:
         position = numbers.index(None)
-        raise _refusal(cells[position], notation, place(position))
+        raise _refusal(cells[position], notation, place(position), is_text=not any(map(is_number, cells)))
     return np.array(numbers)
 
 
@@ -134,7 +134,7 @@ def _to_number(cell: str, notation: Notation) -> float | None:
     return value
 
 
-def _refusal(cell: str, notation: Notation, place: Text) -> SimeqError:
+def _refusal(cell: str, notation: Notation, place: Text, is_text: bool) -> SimeqError:
     shown = cell if len(cell) <= 40 and cell.isprintable() else f"{repr(cell[:40])[1:-1]}…"
     hint = _('correct the cell; if it stands for a missing value, add --missing="{cell}"', cell=shown)
     if is_either_way(cell):
@@ -160,5 +160,7 @@ def _refusal(cell: str, notation: Notation, place: Text) -> SimeqError:
         hint = _("write a negative number with a minus sign in front")
     elif cell.startswith("="):
         hint = _("open the file in a spreadsheet and save it again, which stores the formula's result")
+    elif is_text:
+        hint = _('the column holds text; for a dummy, write a condition such as: x == "{cell}"', cell=shown)
     message = Message("not-a-number", "{place}: '{cell}' is not a number", place=place, cell=shown)
     return SimeqError(message, hint=hint)

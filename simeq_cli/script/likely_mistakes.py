@@ -11,7 +11,7 @@ from simeq_cli.expressions.series import Clock, Named
 from simeq_cli.messages import Message, _
 from simeq_cli.model.specification import CONST
 from simeq_cli.script.expressions import is_function, is_year_beyond_counter
-from simeq_cli.script.scope import NotYetKnown, Scope
+from simeq_cli.script.scope import ANY_NAME, NotYetKnown, Scope
 from simeq_cli.syntax import tree
 
 if TYPE_CHECKING:
@@ -47,6 +47,11 @@ def check(session: Session, statement: tree.Statement) -> None:
             with suppress(NotYetKnown):
                 if summands := _operands(part, "+"):
                     _check_trend(scope, part, summands)
+                elif form := _own_spelling(scope, _operands(part, "[]")):
+                    message = Message(
+                        "foreign-lag", "{term} is another package's notation", term=part.span.text
+                    )
+                    raise SimeqError(message, part.span, _("write it as: {form}", form=form))
                 elif isinstance(part, tree.Call) and not isinstance(statement, tree.Assignment):
                     _check_lag(scope, part, is_in_endog=is_endog and part is term)
 
@@ -143,6 +148,21 @@ def _check_letter(scope: Scope, equation: tree.Equation, word: tree.Word) -> Non
             "c-as-constant", "{name} is taken as the column {column}", name=word.text, column=column
         )
         scope.warn(message, word.span, _CONSTANT_HINT)
+
+
+def _own_spelling(scope: Scope, subscripted: tree.Terms) -> str | None:
+    """simeq's form of `P[-1]`, and of Stata's `L2.P`, `F.P` and `D.P`, which parse as subscripts."""
+    if len(subscripted) != 2 or not isinstance(subscripted[0], tree.Word) or ANY_NAME in scope.pending:
+        return None
+    name, index = subscripted[0].text, subscripted[1]
+    if _operands(index, "neg") and name in scope.series and name not in scope.pending:
+        return f"{name}({index.span.text})"
+    if not (isinstance(index, tree.Literal) and index.kind == "string") or _is_defined(scope, name):
+        return None
+    if operator := re.fullmatch(r"([LF])([0-9]*)", name.upper()):
+        sign = "-" if operator[1] == "L" else "+"
+        return f"{index.text}({sign}{operator[2] or 1})"
+    return f"diff({index.text})" if name.upper() == "D" else None
 
 
 def _check_lag(scope: Scope, call: tree.Call, is_in_endog: bool) -> None:

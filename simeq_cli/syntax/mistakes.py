@@ -28,6 +28,7 @@ _FORMS = {
 }
 _WITH_TERMS = ("equation", "endog", "instr", "ols", "tsls", "wls")
 _NAME = r"[^\W\d]\w*"
+_COEFFICIENT = r"(?:[cC]\([0-9]+\)|[\w.]+)"  # EViews numbers its own, as in c(1)
 _BRACKETS = ("()", "[]", "{}")
 
 
@@ -59,9 +60,9 @@ def equation_line(formula: str) -> str | None:
     terms = []
     parts = [part.strip() for part in re.split(r"[-+](?![^()]*\))", right) if part.strip()]
     for position, part in enumerate(parts):
-        if product := re.fullmatch(r"[\w.]+\s*[*\s]\s*(\S.*)", part):
+        if product := re.fullmatch(rf"{_COEFFICIENT}\s*[*\s]\s*(\S.*)", part):
             terms.append(product[1])
-        elif not re.fullmatch(r"[\w.]+", part):
+        elif not re.fullmatch(_COEFFICIENT, part):
             return None
         elif position == 0:
             terms.append("const")
