@@ -60,6 +60,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     add("--frbus", type=Path, metavar="SCRIPT", help="FRB/US as a simeq script; without it, it is left out")
     add("--fixest-rscript", default="Rscript", metavar="RSCRIPT", help="one that has fixest and data.table")
+    add("--modelflow-python", default=sys.executable, metavar="PYTHON", help="one that has modelflowib")
     add("--quick", action="store_true", help="small problems, with no targets")
     add(
         "--scratch",

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import json
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 from measuring import Command, Run
-from problems import KLEIN_SCRIPT
-from programs import simeq
-from workloads import Benchmark, Claim
+from problems import HERE, KLEIN_SCRIPT
+from programs import peer_estimates, simeq
+from workloads import Benchmark, Claim, shared_digits
 
 _SIZES, _QUICK_SIZES = (300, 1000), (30, 100)
 _YEARS = 25
@@ -44,6 +48,26 @@ def measure(benchmark: Benchmark) -> None:
     claims.append(
         Claim(f"{large:,} relations: time against {small:,}", growth, "×", most=1.2 * large / small)
     )
+    _race_modelflow(benchmark, large, commands["large"])
+
+
+def _race_modelflow(benchmark: Benchmark, relations: int, ours: Command) -> None:
+    python, script = benchmark.arguments.modelflow_python, benchmark.folder / f"regions{relations}.sys"
+    if subprocess.run([python, "-c", "import modelclass"], capture_output=True, check=False).returncode:
+        print("ModelFlow is not installed, and is left out", file=sys.stderr)
+        return
+    identities = "\n".join(re.findall("identity (.*)", script.read_text())).replace("^", "**")
+    formulas = script.with_suffix(".txt")
+    formulas.write_text(re.sub(r"(?m)^log\((\w+)\) = (.*)", r"\1 = exp(\2)", identities))
+    peer = [python, HERE / "peers" / "with_modelflow.py", script.with_suffix(".csv"), formulas, "y0"]
+    runs = benchmark.own_race({"simeq": ours, "ModelFlow": Command(list(map(str, peer)))})
+    record = json.loads(benchmark.watch.once(Command([*ours.arguments, "--format", "json"])).output)
+    digits = shared_digits(peer_estimates(runs["ModelFlow"].output), [record["forecast"]["y0"][-1]["value"]])
+    speed = runs["ModelFlow"].seconds / runs["simeq"].seconds
+    benchmark.claims += [
+        Claim(f"{relations:,} relations: speed against ModelFlow's", speed, "×"),
+        Claim(f"{relations:,} relations: digits in common with ModelFlow", digits, "", least=7),
+    ]
 
 
 def _seconds(name: str, run: Run) -> float:
