@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -92,6 +93,11 @@ class GridTable(Table):
 
     def numbers(self, name: str) -> Floats:
         if name not in self._numbers:
+            if (
+                self._grid.is_large
+            ):  # text is refused by its first cells, before a string is made for each row
+                first_cells = [cells[self._only_position(name)] for cells in self._head]
+                to_numbers(first_cells, self._notation, partial(self.cell_place, name))
             self._numbers[name] = self.numbers_at(name, slice(None))
         return self._numbers[name]
 
