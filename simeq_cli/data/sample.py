@@ -18,7 +18,7 @@ from simeq_cli.messages import Message, Words, _
 from simeq_cli.readers.threads import mapped_ahead
 
 _BLOCK_CELLS = 32_000  # a block that stays in the processor's cache
-_STRETCH_CELLS = 800_000  # one thread's task; fixed, so that rounding does not depend on the processors
+_STRETCH_CELLS = 400_000  # one thread's task; fixed, so that rounding does not depend on the processors
 
 
 class Rows(NamedTuple):

@@ -27,7 +27,8 @@ def is_mean(pairs: Sequence[tuple[float, Floats]], margin: float) -> bool:
     """Whether most values are within `margin` standard deviations of the mean of their terms."""
     verdicts = []
     for value, all_terms in pairs:
-        terms = all_terms[~np.isnan(all_terms)]
+        is_missing = np.isnan(all_terms)
+        terms = all_terms[~is_missing] if is_missing.any() else all_terms  # spares a long column a copy
         if len(terms) > 1 and not np.isnan(value):
             verdicts.append(abs(value - terms.mean()) <= margin * terms.std())
     return 2 * sum(verdicts) > len(verdicts)
