@@ -71,6 +71,14 @@ def installed_peers(wanted: Sequence[str], python: str, time_limits: dict[str, f
     return peers
 
 
+def succeeds(arguments: list[str]) -> bool:
+    """Whether a program exists and ends well, as one that loads a peer does where that is installed."""
+    try:
+        return subprocess.run(arguments, capture_output=True, check=False).returncode == 0
+    except OSError:
+        return False
+
+
 def _version(asking: list[str]) -> str | None:
     try:
         answer = subprocess.run(asking, capture_output=True, text=True, check=True).stdout

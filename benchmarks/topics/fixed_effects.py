@@ -8,7 +8,7 @@ import sys
 
 from measuring import Command
 from problems import HERE
-from programs import peer_estimates, simeq
+from programs import peer_estimates, simeq, succeeds
 from workloads import Benchmark, Claim, shared_digits
 
 _YEARS = 20
@@ -17,7 +17,7 @@ _OPTIONS = ("--absorb", "firm,year", "--cluster", "firm")
 
 def measure(benchmark: Benchmark) -> None:
     rows = benchmark.scale.long_rows
-    has_fixest = _has_fixest(benchmark.arguments.fixest_rscript)
+    has_fixest = succeeds([benchmark.arguments.fixest_rscript, "-e", "library(fixest); library(data.table)"])
     if not has_fixest:
         print("fixest is not installed, and is left out", file=sys.stderr)
     _race(benchmark, rows, rows // _YEARS, has_fixest)
@@ -51,11 +51,3 @@ def _race(benchmark: Benchmark, rows: int, firms: int, has_fixest: bool) -> None
         ),
         Claim(f"{title}: digits in common with fixest", digits, "", least=6),
     ]
-
-
-def _has_fixest(rscript: str) -> bool:
-    try:
-        asking = [rscript, "-e", "library(fixest); library(data.table)"]
-        return subprocess.run(asking, capture_output=True, check=False).returncode == 0
-    except OSError:
-        return False

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 from measuring import Command, Run
 from problems import HERE, KLEIN_SCRIPT
-from programs import peer_estimates, simeq
+from programs import peer_estimates, simeq, succeeds
 from workloads import Benchmark, Claim, shared_digits
 
 _SIZES, _QUICK_SIZES = (300, 1000), (30, 100)
@@ -53,12 +52,11 @@ def measure(benchmark: Benchmark) -> None:
 
 def _race_modelflow(benchmark: Benchmark, relations: int, ours: Command) -> None:
     python, script = benchmark.arguments.modelflow_python, benchmark.folder / f"regions{relations}.sys"
-    if subprocess.run([python, "-c", "import modelclass"], capture_output=True, check=False).returncode:
+    if not succeeds([python, "-c", "import modelclass"]):
         print("ModelFlow is not installed, and is left out", file=sys.stderr)
         return
-    identities = "\n".join(re.findall("identity (.*)", script.read_text())).replace("^", "**")
     formulas = script.with_suffix(".txt")
-    formulas.write_text(re.sub(r"(?m)^log\((\w+)\) = (.*)", r"\1 = exp(\2)", identities))
+    formulas.write_text(_modelflow_formulas(script.read_text()))
     peer = [python, HERE / "peers" / "with_modelflow.py", script.with_suffix(".csv"), formulas, "y0"]
     runs = benchmark.own_race({"simeq": ours, "ModelFlow": Command(list(map(str, peer)))})
     record = json.loads(benchmark.watch.once(Command([*ours.arguments, "--format", "json"])).output)
@@ -68,6 +66,12 @@ def _race_modelflow(benchmark: Benchmark, relations: int, ours: Command) -> None
         Claim(f"{relations:,} relations: speed against ModelFlow's", speed, "×"),
         Claim(f"{relations:,} relations: digits in common with ModelFlow", digits, "", least=7),
     ]
+
+
+def _modelflow_formulas(script: str) -> str:
+    """A script's identities, with ** for powers, and `log(c) = …` solved for c."""
+    identities = "\n".join(re.findall("identity (.*)", script)).replace("^", "**")
+    return re.sub(r"(?m)^log\((\w+)\) = (.*)", r"\1 = exp(\2)", identities)
 
 
 def _seconds(name: str, run: Run) -> float:
