@@ -58,7 +58,8 @@ def as_label(cell: str) -> str:
     return "" if cell.lower() in _NO_LABEL else cell
 
 
-@lru_cache(1 << 15)  # the search for a header asks about each of the first cells several times
+# The search for a header asks about each of the first cells several times.
+@lru_cache(maxsize=32_768)
 def is_number(cell: str) -> bool:
     """Whether the cell is a number in either notation."""
     if cell.removeprefix("-").replace(".", "", 1).isdigit() and cell.isascii():

@@ -19,6 +19,7 @@ from simeq_cli.readers import notation
 from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import DECIMAL_HINT, UNITS, Notation, as_label, is_either_way, to_numbers
 from simeq_cli.readers.layout import Layout, Record, first_records
+from simeq_cli.readers.memory import labels_of_numbers
 from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, Labels, ReadOptions, Table
 
 
@@ -93,11 +94,8 @@ class GridTable(Table):
 
     def numbers(self, name: str) -> Floats:
         if name not in self._numbers:
-            if (
-                self._grid.is_large
-            ):  # text is refused by its first cells, before a string is made for each row
-                first_cells = [cells[self._only_position(name)] for cells in self._head]
-                to_numbers(first_cells, self._notation, partial(self.cell_place, name))
+            if self._grid.is_large:
+                self._check_first_cells(name)
             self._numbers[name] = self.numbers_at(name, slice(None))
         return self._numbers[name]
 
@@ -206,8 +204,6 @@ class GridTable(Table):
 
     def _labels_at(self, name: str, position: int) -> Labels:
         if (values := self._parsed.get(position)) is not None:
-            from simeq_cli.readers.memory import labels_of_numbers
-
             labels, start = labels_of_numbers(values), self.preview(name)
             # Zero-padded codes, and decimals, are not written as their numbers are.
             is_whole = not (np.abs(values) >= 2**53).any() and "." not in "".join(labels.levels)
@@ -233,6 +229,11 @@ class GridTable(Table):
             )
             raise SimeqError(message, hint=_("give each its own name in the file"))
         return first
+
+    def _check_first_cells(self, name: str) -> None:
+        """Refuse a column of text as numbers before a string is made for each of its rows."""
+        position = self._only_position(name)
+        to_numbers([cells[position] for cells in self._head], self._notation, partial(self.cell_place, name))
 
     def _check_units(self, name: str, cells: list[str], values: Floats) -> None:
         units = _units_in(cells)

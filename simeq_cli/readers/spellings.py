@@ -65,10 +65,12 @@ _PIECES = {
     "C": r"(?:[t ]\d\d?:\d\d[-+:.\d apmz]*)?",
 }
 # A word before a year, or a mark after a date: FY2005, 1941 [YR1941], 2023 (p), 2023*, 2023/04 /p1.
+# It is slow to compile, and most files never need it, so it is left for `re` to compile on first use.
 _ADORNMENT = (
     r"(?i)^(?:yr|fy|year|año|ejercicio) ?(?=\d{4})"
     r"|(?<=\d) ?(?:\[yr\w+\]|\((?:[a-z]{1,4}\.?|\*+)\)|\*+|(?: ?/[epr]\d?| ?[epr]\d?/)+|[pr])$"
 )
+_NUMBER_CHARACTERS = frozenset("0123456789.,-")
 _WITH_EXPONENT = re.compile(r"[0-9]\.[0-9]+e\+0[0-9]")  # as NumPy's savetxt writes every number
 _NUMERIC_DATE = re.compile(r"(1[5-9]|2[01])\d\d([.,]\d\d?|[01]\d([0-3]\d)?)?", re.ASCII)
 _YEAR = re.compile(r"(1[89]|2[01])\d\d", re.ASCII)
@@ -124,9 +126,8 @@ def without_exponent(cell: str) -> str:
 def unadorned(cell: str) -> str:
     """A date without the word before it or the footnote after it."""
     cell = without_exponent(cell)
-    if cell.isalpha() or not cell.strip("0123456789.,-"):  # most cells, which are spared a slow pattern
-        return cell
-    return re.sub(_ADORNMENT, "", cell)
+    is_bare = cell.isalpha() or _NUMBER_CHARACTERS.issuperset(cell)
+    return cell if is_bare else re.sub(_ADORNMENT, "", cell)
 
 
 def is_year(cell: str) -> bool:

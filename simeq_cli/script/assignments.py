@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from simeq_cli.script.session import Session
 
 
-def carry_out(session: Session, statement: tree.Assignment) -> None:
+def run_assignment(session: Session, statement: tree.Assignment) -> None:
     """Compute the value, and give it to the target."""
     target = statement.target
     kind, elements = variables.TYPES.get(statement.keyword, (None, None))

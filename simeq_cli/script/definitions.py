@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 
 
 def assign(session: Session, statement: tree.Assignment) -> None:
-    """Carry out an assignment, to a whole variable or to a part of it."""
+    """Carry out an assignment, or only rehearse it while the script is being checked."""
     if session.is_checking:
         _rehearse(session, statement)
     else:
-        from simeq_cli.script.assignments import carry_out
+        from simeq_cli.script.assignments import run_assignment
 
-        carry_out(session, statement)
+        run_assignment(session, statement)
 
 
 def _rehearse(session: Session, statement: tree.Assignment) -> None:

@@ -47,11 +47,8 @@ def check(session: Session, statement: tree.Statement) -> None:
             with suppress(NotYetKnown):
                 if summands := _operands(part, "+"):
                     _check_trend(scope, part, summands)
-                elif form := _own_spelling(scope, _operands(part, "[]")):
-                    message = Message(
-                        "foreign-lag", "{term} is another package's notation", term=part.span.text
-                    )
-                    raise SimeqError(message, part.span, _("write it as: {form}", form=form))
+                elif subscripted := _operands(part, "[]"):
+                    _check_foreign_lag(scope, part, subscripted)
                 elif isinstance(part, tree.Call) and not isinstance(statement, tree.Assignment):
                     _check_lag(scope, part, is_in_endog=is_endog and part is term)
 
@@ -150,7 +147,14 @@ def _check_letter(scope: Scope, equation: tree.Equation, word: tree.Word) -> Non
         scope.warn(message, word.span, _CONSTANT_HINT)
 
 
-def _own_spelling(scope: Scope, subscripted: tree.Terms) -> str | None:
+def _check_foreign_lag(scope: Scope, term: tree.Expression, subscripted: tree.Terms) -> None:
+    """A lag, a lead or a difference in another package's notation."""
+    if form := _in_simeq_notation(scope, subscripted):
+        message = Message("foreign-lag", "{term} is another package's notation", term=term.span.text)
+        raise SimeqError(message, term.span, _("write it as: {form}", form=form))
+
+
+def _in_simeq_notation(scope: Scope, subscripted: tree.Terms) -> str | None:
     """simeq's form of `P[-1]`, and of Stata's `L2.P`, `F.P` and `D.P`, which parse as subscripts."""
     if len(subscripted) != 2 or not isinstance(subscripted[0], tree.Word) or ANY_NAME in scope.pending:
         return None

@@ -28,7 +28,7 @@ _FORMS = {
 }
 _WITH_TERMS = ("equation", "endog", "instr", "ols", "tsls", "wls")
 _NAME = r"[^\W\d]\w*"
-_COEFFICIENT = r"(?:[cC]\([0-9]+\)|[\w.]+)"  # EViews numbers its own, as in c(1)
+_WRITTEN_COEFFICIENT = r"(?:[cC]\([0-9]+\)|[\w.]+)"  # a1, 0.5, or EViews' c(1)
 _BRACKETS = ("()", "[]", "{}")
 
 
@@ -60,9 +60,9 @@ def equation_line(formula: str) -> str | None:
     terms = []
     parts = [part.strip() for part in re.split(r"[-+](?![^()]*\))", right) if part.strip()]
     for position, part in enumerate(parts):
-        if product := re.fullmatch(rf"{_COEFFICIENT}\s*[*\s]\s*(\S.*)", part):
+        if product := re.fullmatch(rf"{_WRITTEN_COEFFICIENT}\s*[*\s]\s*(\S.*)", part):
             terms.append(product[1])
-        elif not re.fullmatch(_COEFFICIENT, part):
+        elif not re.fullmatch(_WRITTEN_COEFFICIENT, part):
             return None
         elif position == 0:
             terms.append("const")
