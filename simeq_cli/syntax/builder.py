@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from lark import Token
-
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.expression_builder import Children, ExpressionBuilder, unquoted
+from simeq_cli.syntax.lalr import Token
 from simeq_cli.syntax.tree import Expression, Literal, Operation, Word
 
 __all__ = ["TreeBuilder", "unquoted"]

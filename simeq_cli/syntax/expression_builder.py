@@ -6,11 +6,10 @@ import math
 from contextvars import ContextVar
 from typing import Any
 
-from lark import Token
-
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.messages import Message
 from simeq_cli.syntax import tree
+from simeq_cli.syntax.lalr import Token
 from simeq_cli.syntax.tree import Expression, Literal, Operation, Word
 
 Children = list[Any]
@@ -31,8 +30,8 @@ class ExpressionBuilder:
     def _span(self, first: Any, last: Any = None) -> Span:
         """From the start of one token or node to the end of another."""
         last = first if last is None else last
-        start = self.line.start + (first.start_pos or 0) if isinstance(first, Token) else first.span.start
-        end = self.line.start + (last.end_pos or 0) if isinstance(last, Token) else last.span.end
+        start = self.line.start + first.start if isinstance(first, Token) else first.span.start
+        end = self.line.start + last.end if isinstance(last, Token) else last.span.end
         return Span(self.line.source, start, end)
 
     def _word(self, token: Token, suffix: str = "") -> Word:

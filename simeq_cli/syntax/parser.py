@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import re
-from functools import cache, partial
+from functools import cache
 from itertools import accumulate
 from typing import Any
-
-import lark
 
 from simeq_cli import limits
 from simeq_cli.errors import SimeqError, Source, Span
@@ -16,10 +14,11 @@ from simeq_cli.resources import bundled
 from simeq_cli.syntax import tree
 from simeq_cli.syntax.builder import TreeBuilder
 from simeq_cli.syntax.expression_builder import current_line
+from simeq_cli.syntax.lalr import Parser, UnexpectedText
 from simeq_cli.syntax.lines import plain_symbols
-from simeq_cli.syntax.parser_cache import cached_parser
+from simeq_cli.syntax.parser_cache import cached_tables
 
-_RULES = ["statement", "restriction", "scenario", "expr", "list_change", "list_formula"]
+START_RULES = ["statement", "restriction", "scenario", "expr", "list_change", "list_formula"]
 _COEFFICIENT = re.compile(r"(`[^`]*`)|(?<![\w.$])b(?=\s*\[)")
 _COEFFICIENT_MARK = "\ue000"
 _SHORT_LOOP_OPTION = re.compile(r"(?<=\s)-q$")
@@ -89,13 +88,11 @@ def _parse(text: str, line: Span, rule: str) -> Any:
     if rule == "restriction":
         marked = _COEFFICIENT.sub(lambda match: match[1] or _COEFFICIENT_MARK, text)
     try:
-        statement = _parser().parse(marked, start=rule)
-    except lark.UnexpectedInput as error:
+        statement = _parser().parse(marked, rule)
+    except UnexpectedText as error:
         from simeq_cli.syntax.mistakes import explain_mistake
 
-        token = getattr(error, "token", None)
-        at_end = token is not None and token.type == "$END"
-        raise explain_mistake(text, len(text) if at_end else error.pos_in_stream or 0, line, rule) from None
+        raise explain_mistake(text, error.position, line, rule) from None
     _check_nesting(statement, line)
     return statement
 
@@ -120,8 +117,7 @@ def _too_deep(line: Span) -> SimeqError:
 
 
 @cache
-def _parser() -> lark.Lark:
+def _parser() -> Parser:
     grammar = (bundled("grammar") / "simeq.lark").read_text(encoding="utf-8")
-    build = partial(lark.Lark, grammar, parser="lalr", start=_RULES, transformer=TreeBuilder())
-    # The stored parser refers to the builder's methods by name.
-    return cached_parser(" ".join([grammar, *_RULES, *dir(TreeBuilder)]), build)
+    builder = TreeBuilder()
+    return Parser(cached_tables(grammar, START_RULES), lambda node, parts: getattr(builder, node)(parts))
