@@ -27,7 +27,6 @@ class _Outcome(NamedTuple):
 
 
 @command(
-    summary=_("Carry out scripts' own commands, as gretl does."),
     description=_(
         "Carry out each script's commands in order: its estimates, tests, forecasts, loops and printing."
         " A system that the script does not estimate is estimated once, at the end."

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 
 @command(
-    summary=_("Set methods or specifications side by side."),
     description=_(
         "With one system, estimate it by several methods, and print a table for each equation."
         " With several systems or SCRIPTS, print one table of specifications, as in a paper."

@@ -1,14 +1,13 @@
 """How a command and its options are declared, so that their help can be grouped and translated.
 
     @command(
-        summary=_("Estimate a system."),
         description=_("Estimate the system in SCRIPT."),
         examples=["simeq estimate klein.sys"],
     )
     @option("--lags", type=int, metavar="N", help=_("The number of lags."), group=Topic.ERRORS)
     def estimate(**given: Any) -> None: ...
 
-A new command also takes a line in `COMMANDS`, in commands/listing.py.
+A new command also takes a line in `COMMANDS`, with its summary, in commands/listing.py.
 """
 
 from __future__ import annotations
@@ -21,7 +20,7 @@ import click
 from simeq_cli.commands.decorators import Decorator
 from simeq_cli.commands.help_pages import Topic
 from simeq_cli.commands.usage import Command, Option
-from simeq_cli.messages import Text
+from simeq_cli.messages import Text, Words
 
 __all__ = ["Topic", "command", "option"]
 
@@ -32,7 +31,7 @@ def option(*names: str, help: Text, group: Topic = Topic.OWN, **settings: Any) -
 
 
 def command(
-    name: str | None = None, *, summary: Text, description: Text, examples: Sequence[str]
+    name: str | None = None, *, description: Text, examples: Sequence[str], summary: Words = ""
 ) -> Callable[[Callable[..., None]], Command]:
-    """As `click.command`. `summary` is its line in `simeq --help`; its own help ends with `examples`."""
+    """As `click.command`. Its help ends with `examples`. A subcommand has its `summary` here."""
     return click.command(name, cls=Command, summary=summary, description=description, examples=examples)

@@ -14,7 +14,6 @@ from simeq_cli.messages import _
 
 
 @command(
-    summary=_("Show how a data file is read, and summarise its columns."),
     description=_(
         "Show how FILE is read: its sheet, header, separators, dates and the rows set aside. Then give each"
         " column's type, missing values and summary statistics. FILE may be - for standard input."

@@ -32,7 +32,6 @@ _shared = together(
 
 
 @command(
-    summary=_("Estimate a system, and print its tables."),
     description=_("Estimate the system in SCRIPT (- is standard input), once it is found to be identified."),
     examples=[
         "simeq estimate klein.sys --method 3sls",
@@ -49,7 +48,6 @@ def estimate(**given: Any) -> None:
 
 
 @command(
-    summary=_("Estimate, with every test that applies."),
     description=_("Estimate the system in SCRIPT, and run every specification test that applies."),
     examples=['simeq test klein.sys --method 3sls --hypothesis "b[C,P] = b[I,P]"'],
 )

@@ -105,7 +105,6 @@ def check(names: tuple[str, ...], quiet: bool, **given: Any) -> None:
 
 examples = Group(
     "examples",
-    summary=_("List, show, copy and check the textbook examples."),
     description=_("The models of the textbooks, each with its data and its published figures."),
     examples=["simeq examples copy klein"],
     commands=[list_examples, show, copy, check],

@@ -15,7 +15,7 @@ from simeq_cli.commands import console, listing
 from simeq_cli.commands.help_pages import Topic
 from simeq_cli.commands.usage import Group, Option
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
-from simeq_cli.messages import Message, Text, _
+from simeq_cli.messages import Message, Text, Words, _
 
 FAULT, WRONG_USAGE, BUG, INTERRUPTED = 1, 2, 70, 130
 
@@ -31,8 +31,8 @@ class _Simeq(Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return listing.command_named(cmd_name) if cmd_name in listing.COMMANDS else None
 
-    def heading_of(self, name: str) -> Text:
-        return listing.COMMANDS[name].heading
+    def command_entries(self) -> list[tuple[Text, str, Words]]:
+        return [(entry.heading, name, entry.summary) for name, entry in listing.COMMANDS.items()]
 
     def invoke(self, ctx: click.Context) -> Any:
         from simeq_cli.report.progress_bar import showing_progress

@@ -12,7 +12,6 @@ from simeq_cli.messages import _
 
 
 @command(
-    summary=_("Show each method's bias, spread and coverage, by simulation."),
     description=_(
         "Take the estimated system in SCRIPT as true. Keep its exogenous data, draw new disturbances, solve"
         " it and estimate it again, many times. Then set each method's estimates beside the true values."

@@ -45,7 +45,6 @@ _draws = together(
 
 
 @command(
-    summary=_("Print the multipliers, with their errors."),
     description=_(
         "Print the impact, interim and cumulative multipliers. A linear model also gets its roots and "
         "long-run multipliers. Those of a non-linear model are derivatives along a baseline forecast."
@@ -82,7 +81,6 @@ def multipliers(**given: Any) -> None:
 
 
 @command(
-    summary=_("Forecast, or try out a policy."),
     description=_(
         "Solve the estimated system over a range of dates: by default those after the estimation sample "
         "or, if there are none, that sample."

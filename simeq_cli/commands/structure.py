@@ -12,7 +12,6 @@ from simeq_cli.messages import _
 
 
 @command(
-    summary=_("Check the order and rank conditions; needs no data."),
     description=_("Say whether each equation of SCRIPT is identified, and why. No data are needed."),
     examples=["simeq identify klein.sys", "simeq identify klein.sys --steps"],
 )
@@ -24,7 +23,6 @@ def identify(**given: Any) -> None:
 
 @command(
     "reduced-form",
-    summary=_("Print the reduced form, in numbers or in symbols."),
     description=_(
         "Print B and Gamma, the reduced form that they imply, and the unrestricted one by OLS. For a script"
         " with no data, print the reduced form in terms of the structural coefficients."

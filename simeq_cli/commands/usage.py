@@ -126,14 +126,12 @@ class Group(Command, click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the order of their use, not of the alphabet
 
-    def heading_of(self, name: str) -> Text:
-        """The heading in the help under which the command `name` stands."""
-        return _("Commands")
+    def command_entries(self) -> list[tuple[Text, str, Words]]:
+        """The heading, the name and the summary of each command."""
+        return [(_("Commands"), name, each.get_short_help_str()) for name, each in self.commands.items()]
 
     def help_entries(self, ctx: click.Context) -> Iterator[tuple[Text, str, Words]]:
-        for name in self.list_commands(ctx):
-            if command := self.get_command(ctx, name):
-                yield self.heading_of(name), name, command.get_short_help_str()
+        yield from self.command_entries()
         yield from super().help_entries(ctx)
 
     def resolve_command(

@@ -82,7 +82,7 @@ class DataSource:
         if isinstance(self.content, CrossProducts):
             return list(self.content.moments.warnings)
         table = self.content.table
-        names = tuple(name for name in columns if name in table.names and not table.is_text(name))
+        names = tuple(name for name in columns if name in table and not table.is_text(name))
         summaries = self._summary_warnings(table, names, chosen) if names else []
         return [*table.warnings, *timeline.warnings, *summaries]
 

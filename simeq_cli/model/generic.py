@@ -46,7 +46,9 @@ class GenericSystem:
         self.matrix = self._completed(self._relations())
         with_identity = np.hstack([self.matrix[:, : self.size], np.eye(self.size, dtype=np.int64)])
         self.inverse = modular.row_reduce(with_identity, self.size).matrix[:, self.size :]
-        self.loadings = self._loadings()
+        # Mixtures of all the predetermined variables, as many as any equation has terms, show it no less.
+        terms = max((len(equation.terms) for equation in model.equations), default=0)
+        self._common_moments = self._mixed_loadings(min(terms, len(model.predetermined)))
 
     def vector(self, weights: Weights) -> Ints:
         """A weighted sum of variables, with a cell for each variable of the model."""
@@ -60,22 +62,21 @@ class GenericSystem:
         return np.array([self.vector(term.weights) for term in self.model.equations[equation].terms]).T
 
     def moments(self, equation: int) -> Ints:
-        """Instruments × variables: how each variable moves with the equation's instruments."""
+        """Mixtures × variables: how each variable moves with random mixtures of the equation's instruments."""
         model = self.model
-        instruments = model.instruments_of[equation]
-        if len(instruments) == len(model.predetermined) and set(instruments) == set(model.predetermined):
-            return self.loadings.T
-        rows = [self.loadings.T]
+        instruments, terms = model.instruments_of[equation], len(model.equations[equation].terms)
+        if model.has_every_instrument(equation):
+            return self._common_moments[:terms]
+        # Any predetermined variable may be correlated with any instrument, so only their number matters.
+        mixtures = self._mixed_loadings(min(len(instruments), terms))
         has_error = np.ones(self.size, dtype=bool)
         has_error[: len(self.kept)] = np.array(self.kept) < len(model.equations)
         # An instrument that another equation explains moves with the errors too.
         for position in (self._position[name] for name in instruments if self._position[name] < self.size):
             shocks = self.inverse[position] * has_error * self.draw(self.size) % PRIME
-            rows.append(np.pad(modular.product(self.inverse, shocks), (0, len(model.predetermined)))[None])
-        stacked = np.vstack(rows)
-        # Any predetermined variable may be correlated with any instrument, so only their number matters.
-        mixing = self.draw(min(len(instruments), len(model.equations[equation].terms)), len(stacked))
-        return modular.product(mixing, stacked)
+            moves = self.draw(len(mixtures), 1) * modular.product(self.inverse, shocks)
+            mixtures[:, : self.size] = (mixtures[:, : self.size] + moves) % PRIME
+        return mixtures
 
     def draw(self, *shape: int) -> Ints:
         """The next random residues, as an array of this shape."""
@@ -147,11 +148,8 @@ class GenericSystem:
         )
         return Diagnostic(message, hint=_("list every endogenous variable in endog, or drop a relation"))
 
-    def _loadings(self) -> Ints:
-        """Variables × predetermined variables: Π = −B⁻¹Γ above an identity matrix."""
-        gamma = self.matrix[:, self.size :]
-        columns = np.zeros((gamma.shape[1], self.size), dtype=np.int64)
-        for row in range(self.size):
-            filled = gamma[row].nonzero()[0]
-            columns[filled] = (columns[filled] - gamma[row, filled, None] * self.inverse[:, row]) % PRIME
-        return np.vstack([columns.T, np.eye(len(columns), dtype=np.int64)])
+    def _mixed_loadings(self, count: int) -> Ints:
+        """Count × variables: the variables at random values x of the predetermined ones, where y = −B⁻¹Γx."""
+        values = self.draw(count, len(self.model.predetermined))
+        right_sides = modular.product(values, self.matrix[:, self.size :].T)
+        return np.hstack([-modular.product(right_sides, self.inverse.T) % PRIME, values])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from simeq_cli.errors import Diagnostic, Faults, SimeqError, Span
@@ -45,10 +46,14 @@ class Model(NamedTuple):
 
     def instrumented(self, equation: int) -> list[str]:
         """The names of an equation's terms that hold a variable which is not one of its instruments."""
-        instruments = set(self.instruments_of[equation])
+        instruments = _as_set(self.instruments_of[equation])
         return [
             term.name for term in self.equations[equation].terms if not term.weights.keys() <= instruments
         ]
+
+    def has_every_instrument(self, equation: int) -> bool:
+        """Whether an equation's instruments are the predetermined variables, in any order."""
+        return _are_same(self.instruments_of[equation], self.predetermined)
 
     def unrestricted(self) -> Model:
         return self._replace(constraints=Constraints(self.equations, ()))
@@ -244,6 +249,17 @@ def _completed(
                 )
                 warnings.append(Diagnostic(message, term.span, _("add it to the list where it belongs")))
     return _const_first(instruments)
+
+
+# Hundreds of equations may share one long list of instruments.
+@lru_cache(maxsize=4)
+def _as_set(names: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(names)
+
+
+@lru_cache(maxsize=4)
+def _are_same(first: tuple[str, ...], second: tuple[str, ...]) -> bool:
+    return set(first) == set(second)
 
 
 def _const_first(variables: Collection[str]) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ class Batch(NamedTuple):
 
     lines: Sequence[int] | Ints
     numbers: Mapping[int, Floats]
-    cells: Mapping[int, Any]  # each a sequence of strings, or a column of polars
+    cells: Mapping[int, Any]  # each a list of strings, or a column of polars
 
     @classmethod
     def of(cls, rows: list[Record], wanted: Iterable[int]) -> Batch:

@@ -1,6 +1,6 @@
-"""Reads with polars the pieces of a large text file in which every line is a plain row or a comment.
+"""Reads column by column the pieces of a large text file in which every line is a plain row or a comment.
 
-It never reports a fault. At the least doubt it declines, and the piece goes to the csv module, so that a
+It never reports a fault. At the least doubt it declines, and the piece is read row by row, so that a
 file means the same whatever its size.
 """
 
@@ -13,14 +13,13 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
-from simeq_cli.arrays import Ints
+from simeq_cli.arrays import Floats, Ints
 from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import MISSING, Notation, as_label
 from simeq_cli.readers.content import Piece, count_byte
 from simeq_cli.readers.layout import Record
-from simeq_cli.readers.table import Labels
+from simeq_cli.readers.parsers import Request, parse_with_polars, parse_with_python, with_marks_swapped
 from simeq_cli.readers.threads import mapped_ahead
 
 _PART_BYTES = 1 << 17
@@ -39,15 +38,18 @@ class BulkParser:
         self, delimiter: str, body: Body, numeric: list[int], textual: list[int], notation: Notation
     ) -> None:
         self._delimiter, self._body, self._notation = delimiter, body, notation
-        self._wanted = numeric + textual
-        # One column is always read as numbers, so that the header of a second table is declined.
-        self._numeric = numeric or sorted(body.layout.plain - {*textual})[-1:]
-        # Polars reads a point as a decimal mark even where commas are, so the two change places.
+        # Both parsers read a point as the decimal mark, so where a comma is, the two change places.
         self._swaps = notation.mark == ","
-        self._missing: list[str] | None = None
+        # One column is always read as numbers, so that the header of a second table is declined.
+        numeric = numeric or sorted(body.layout.plain - {*textual})[-1:]
+        self._request = Request(self._swapped(delimiter), body.width, numeric, textual)
+        self._parser = parse_with_python
 
-    def attempts(self, pieces: Iterator[Piece]) -> Iterator[Attempt]:
-        """The text in order. Polars releases the GIL, so pieces are parsed while others are stored."""
+    def attempts(self, pieces: Iterator[Piece], with_polars: bool) -> Iterator[Attempt]:
+        """The text in order. Polars releases the GIL, so its pieces are parsed while others are stored."""
+        if not with_polars:
+            return chain.from_iterable(map(self._attempt, pieces))
+        self._parser = parse_with_polars
         return chain.from_iterable(mapped_ahead(self._attempt, pieces))
 
     def _attempt(self, piece: Piece) -> list[Attempt]:
@@ -70,14 +72,15 @@ class BulkParser:
             rows, lines, comments = self._without_comments(piece[0].start, rows)
             if not self._has_full_rows(rows, len(lines), has_quotes) or _has_odd_comment(rows):
                 return Attempt(piece)
-        columns = self._columns(rows, has_quotes) if self._is_plain(rows, int(lines[-1])) else None
-        if columns is None or len(columns[0]) != len(lines) or self._has_empty_row(rows, columns):
+        columns = self._columns(rows) if self._is_plain(rows, int(lines[-1])) else None
+        if not columns or any(len(column) != len(lines) for column in columns.values()):
             return Attempt(piece)
-        numbers = {position: columns[position].to_numpy() for position in self._numeric}
-        if any(np.isinf(values).any() for values in numbers.values()):
+        numbers = {position: columns.pop(position) for position in self._request.numeric}
+        if any(np.isinf(values).any() for values in numbers.values()) or self._has_empty_row(rows, numbers):
             return Attempt(piece)
-        cells = {at: self._as_written(columns[at]) for at in self._wanted if at not in numbers}
-        return Attempt(piece, Batch(lines, numbers, cells), comments)
+        if self._swaps:
+            columns = {position: with_marks_swapped(cells) for position, cells in columns.items()}
+        return Attempt(piece, Batch(lines, numbers, columns), comments)
 
     def _without_comments(self, first_line: int, piece: bytes) -> tuple[bytes, Ints, list[Record]]:
         """The lines that are neither comments nor empty, their numbers, and the comments."""
@@ -95,7 +98,7 @@ class BulkParser:
         return b"".join([*stretches, piece[position:]]), first_line + np.flatnonzero(kept), comments
 
     def _has_full_rows(self, piece: bytes, rows: int, has_quotes: bool) -> bool:
-        """Polars refuses a long row, so this count of the delimiters rules out a short one."""
+        """A parser refuses a long row, so this count of the delimiters rules out a short one."""
         delimiter = self._delimiter.encode()
         quoted = _quoted_delimiters(piece, delimiter[0]) if has_quotes else 0
         if quoted is None or not rows or self._body.width == 1:
@@ -112,47 +115,25 @@ class BulkParser:
         cells = list(map(str.strip, next(csv.reader([last], delimiter=self._delimiter))))
         return any(cells) and self._body.is_data(cells, follows_data=False)
 
-    def _has_empty_row(self, piece: bytes, columns: list[pl.Series]) -> bool:
-        if not all(columns[position].has_nulls() for position in self._numeric):
+    def _has_empty_row(self, piece: bytes, numbers: dict[int, Floats]) -> bool:
+        if not all(np.isnan(values).any() for values in numbers.values()):
             return False
         empty_row = rf'\n(?:[^\S\n]|["{re.escape(self._delimiter)}])*\n'
         return re.search(empty_row, "\n" + piece.decode()) is not None
 
-    def _columns(self, piece: bytes, has_quotes: bool) -> list[pl.Series] | None:
-        numeric = set(self._numeric)
-        kinds = {str(at): pl.Float64 if at in numeric else pl.String for at in range(self._body.width)}
-        missing = self._missing
-        try:
-            return pl.read_csv(
-                piece.translate(_SWAP_MARKS) if self._swaps else piece,
-                has_header=False,
-                schema=kinds,
-                separator=self._swapped(self._delimiter),
-                quote_char='"' if has_quotes else None,
-                null_values=missing,
-            ).get_columns()
-        except (pl.exceptions.PolarsError, OSError):
-            if missing is not None:
-                return None
-        # Looking for these slows every cell, so it starts only when a piece needs it.
+    def _columns(self, piece: bytes) -> dict[int, Any] | None:
+        """Marks for missing values are looked for only once a piece has needed it."""
+        rows, request = piece.translate(_SWAP_MARKS) if self._swaps else piece, self._request
+        columns = self._parser(rows, request)
+        if columns is not None or request.missing:
+            return columns
         marks = {form for mark in MISSING for form in (mark, mark.upper())} | {*self._notation.missing}
-        has_text = not numeric.issuperset(self._wanted)
-        self._missing = [self._swapped(mark) for mark in marks if mark and not (has_text and as_label(mark))]
-        return self._columns(piece, has_quotes)
+        missing = [self._swapped(mark) for mark in marks if mark and not (request.textual and as_label(mark))]
+        self._request = request._replace(missing=missing)
+        return self._parser(rows, self._request)
 
     def _swapped(self, text: str) -> str:
         return text.encode().translate(_SWAP_MARKS).decode() if self._swaps else text
-
-    def _as_written(self, column: pl.Series) -> pl.Series:
-        column = column.fill_null("")
-        return column.str.replace_many([".", ","], [",", "."]) if self._swaps else column
-
-
-def labels_of_parts(parts: Sequence[Any]) -> Labels:
-    """The codes of a column that came in batches, without a string for each row."""
-    column = pl.concat([pl.Series("cells", part, pl.String) for part in parts])
-    levels = column.unique(maintain_order=True)
-    return Labels(levels.to_list(), column.cast(pl.Enum(levels)).to_physical().cast(pl.Int64).to_numpy())
 
 
 def _has_odd_comment(piece: bytes) -> bool:

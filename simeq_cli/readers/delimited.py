@@ -20,7 +20,8 @@ from simeq_cli.readers.layout import Record, first_records
 from simeq_cli.readers.spellings import dates_across
 from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions
 
-LARGE_BYTES = 2_500_000  # the csv module reads this much in the time that it takes to import polars
+LARGE_BYTES = 100_000
+POLARS_BYTES = 12_000_000  # Python parses this much in the time that it takes to import polars
 PIECE_BYTES = 3 << 20
 _SMALL_PIECE_BYTES = 1 << 16
 _CANDIDATES = "\t;,| "
@@ -67,7 +68,8 @@ class DelimitedText(Grid):
         from simeq_cli.readers.bulk import BulkParser
 
         parser = BulkParser(self.delimiter, body, numeric, textual, marks)
-        attempts = parser.attempts(self._pieces(self.delimiter, body.layout.start, PIECE_BYTES, True))
+        pieces = self._pieces(self.delimiter, body.layout.start, PIECE_BYTES, reported=True)
+        attempts = parser.attempts(pieces, with_polars=self._content.rough_size >= POLARS_BYTES)
         for piece, batch, comments in attempts:
             if batch is None or body.held:
                 records = self._split(piece, (later.piece for later in attempts), self.delimiter)

@@ -82,7 +82,7 @@ class GridTable(Table):
         if not self._first_rows:
             names = [*names, *self._expected] if self._grid.is_large else self.names
         wanted = {position for name in names for position in self._positions.get(name, ())}
-        if unread := wanted - self._parsed.keys() - self._cells.keys():
+        if unread := {at for at in wanted if at not in self._parsed and at not in self._cells}:
             numeric = unread & self._layout.plain if self._grid.is_large else set()
             self._read(sorted(numeric), sorted(unread - numeric))
 
@@ -151,7 +151,8 @@ class GridTable(Table):
         """One pass through the rows."""
         body = self._body()
         # Room that is never written takes no memory.
-        numbers = {position: np.empty(self._grid.rough_rows() * 5 // 4) for position in numeric}
+        room = self._grid.rough_rows() * 5 // 4 if numeric else 0
+        numbers = {position: np.empty(room) for position in numeric}
         cells: dict[int, list[Any]] = {position: [] for position in textual}
         first_rows, lines = [0], []
         for batch in self._grid.batches(body, numeric, textual, self._notation):
@@ -210,7 +211,7 @@ class GridTable(Table):
             if is_whole and labels.of_rows(np.arange(len(start))).cells() == start:
                 return labels
         if self._grid.is_large:
-            from simeq_cli.readers.bulk import labels_of_parts
+            from simeq_cli.readers.parsers import labels_of_parts
 
             labels = labels_of_parts(self._parts(position))
         else:

@@ -101,8 +101,12 @@ class Table(ABC):
     def __init__(self, source: str, names: Sequence[str]) -> None:
         self.source = source
         self.names = tuple(names)
+        self._name_set = frozenset(names)
         self.warnings: list[Diagnostic] = []
         self.reading = Reading()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._name_set
 
     def load(self, names: Iterable[str]) -> None:  # noqa: B027
         """Say which columns will be wanted, so that a large file is read in one pass."""

@@ -47,7 +47,7 @@ def text_column(scope: Scope, member: Reference) -> str | None:
     data = scope.source.content if scope.source else None
     if member.lag or not isinstance(series, Column) or not isinstance(data, Dataset):
         return None
-    return series.name if series.name in data.table.names and data.table.is_text(series.name) else None
+    return series.name if series.name in data.table and data.table.is_text(series.name) else None
 
 
 def _explaining_terms(text: SystemText) -> list[tree.Terms]:

@@ -39,7 +39,7 @@ class Tables(TypedDict):
     """Plain data, which can be stored. `starts` has the first and the last state of each start rule."""
 
     patterns: dict[str, str]
-    ignored: list[str]
+    blanks: str  # the pattern of what may stand between tokens
     states: list[State]
     starts: dict[str, tuple[int, int]]
 
@@ -64,6 +64,7 @@ class Parser:
 
     def __init__(self, tables: Tables, build: Callable[[str, list[Any]], Any]) -> None:
         self._tables, self._build = tables, build
+        self._blanks = re.compile(tables["blanks"])
         self._patterns: dict[str, re.Pattern[str]] = {}
 
     def parse(self, text: str, start: str) -> Any:
@@ -89,21 +90,17 @@ class Parser:
             position = token.end
 
     def _next_token(self, text: str, position: int, state: State) -> Token:
-        while position < len(text):
-            terminal, end = self._match(text, position, state)
-            if terminal not in self._tables["ignored"]:
-                return _token(terminal, text, position, end)
-            position = end
-        return _token(END, text, position, position)
-
-    def _match(self, text: str, position: int, state: State) -> tuple[str, int]:
-        """The first terminal that fits here, and where it ends. A pattern is compiled when first tried."""
+        """The first terminal that fits after any blanks. A pattern is compiled when it is first tried."""
+        if blanks := self._blanks.match(text, position):
+            position = blanks.end()
+        if position == len(text):
+            return _token(END, text, position, position)
         for terminal in state["terminals"]:
             pattern = self._patterns.get(terminal)
             if pattern is None:
                 pattern = self._patterns[terminal] = re.compile(self._tables["patterns"][terminal])
             if match := pattern.match(text, position):
-                return terminal, match.end()
+                return _token(terminal, text, position, match.end())
         raise UnexpectedText(position)
 
     def _reduce(self, rule: Rule, values: list[Any]) -> Any:

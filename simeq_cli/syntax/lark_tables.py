@@ -15,7 +15,6 @@ def compile_grammar(grammar: str, starts: Sequence[str]) -> Tables:
     parser = lark.Lark(grammar, parser="lalr", start=list(starts))
     table = parser.parse_interactive("", starts[0]).parser_state.parse_conf.parse_table
     rules = {rule: _plain_rule(rule) for rule in parser.rules}
-    ignored = [str(name) for name in parser.ignore_tokens]
     # The order of precedence that lark's manual gives.
     terminals = sorted(
         parser.terminals,
@@ -26,13 +25,14 @@ def compile_grammar(grammar: str, starts: Sequence[str]) -> Tables:
     for number in range(len(table.states)):
         targets = {str(symbol): target for symbol, (_action, target) in table.states[number].items()}
         state = State(
-            terminals=[name for name in patterns if name in targets or name in ignored],
+            terminals=[name for name in patterns if name in targets],
             shifts={symbol: target for symbol, target in targets.items() if target not in rules},
             reductions={symbol: rules[target] for symbol, target in targets.items() if target in rules},
         )
         states.append(state)
     ends = {start: (table.start_states[start], table.end_states[start]) for start in starts}
-    return Tables(patterns=patterns, ignored=ignored, states=states, starts=ends)
+    blanks = "|".join(patterns[name] for name in parser.ignore_tokens)
+    return Tables(patterns=patterns, blanks=f"(?:{blanks})+", states=states, starts=ends)
 
 
 def _plain_rule(rule: LarkRule) -> Rule:

@@ -8,6 +8,8 @@ from simeq_cli.readers import bulk, delimited, gdt, parquet, read_table, stata
 from simeq_cli.readers.content import Content
 from simeq_cli.readers.table import ReadOptions
 
+BULK_PARSERS = ["python", "polars"]
+
 
 def read(data, source="data.csv", names=(), **options):
     """As the readers give it, totals and all."""
@@ -36,8 +38,10 @@ def columns(table, names=None):
 
 
 def use_parser(monkeypatch, parser, piece_bytes):
+    """`parser` reads column by column if it is one of BULK_PARSERS, and otherwise the file goes row by row."""
     monkeypatch.setattr(delimited, "PIECE_BYTES", piece_bytes)
-    monkeypatch.setattr(delimited, "LARGE_BYTES", 0 if parser == "polars" else 10**9)
+    monkeypatch.setattr(delimited, "LARGE_BYTES", 0 if parser in BULK_PARSERS else 10**9)
+    monkeypatch.setattr(delimited, "POLARS_BYTES", 0 if parser == "polars" else 10**9)
     monkeypatch.setattr(bulk, "_PART_BYTES", 30)
 
 

@@ -1,7 +1,9 @@
 """What keeps a large file quick: one pass, and the splitter left out of it."""
 
+import sys
+
 import pytest
-from readers.reading import column, read, use_parser
+from readers.reading import BULK_PARSERS, column, read, use_parser
 
 from simeq_cli.errors import SimeqError
 from simeq_cli.readers import delimited
@@ -9,9 +11,14 @@ from simeq_cli.readers import delimited
 ROWS = range(400)
 
 
+@pytest.fixture(params=BULK_PARSERS)
+def parser(request):
+    return request.param
+
+
 @pytest.mark.parametrize(("delimiter", "mark"), [",.", ";,"])
-def test_dates_and_clusters_come_with_the_numbers(monkeypatch, delimiter, mark):
-    use_parser(monkeypatch, "polars", 1000)
+def test_dates_and_clusters_come_with_the_numbers(monkeypatch, parser, delimiter, mark):
+    use_parser(monkeypatch, parser, 1000)
     rows = [(f"{1900 + n // 4}Q{n % 4 + 1}", f"{n}", f"{n}{mark}5", f"Co. {n % 7}") for n in ROWS]
     table = read("\n".join(map(delimiter.join, [("date", "unit", "x", "firm"), *rows])))
     table.load(["x", "firm"])
@@ -24,9 +31,20 @@ def test_dates_and_clusters_come_with_the_numbers(monkeypatch, delimiter, mark):
         table.numbers("firm")
 
 
-@pytest.mark.parametrize(("cell", "value"), [("TRUE", 1), ("2,5%", 2.5), ("n.d.", None), ("?", "error")])
-def test_a_column_may_turn_untidy_far_down(monkeypatch, cell, value):
-    use_parser(monkeypatch, "polars", 1000)
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("TRUE", 1),
+        ("2,5%", 2.5),
+        ("n.d.", None),
+        ("?", "error"),
+        ("1_0", "error"),
+        ("١٢", "error"),
+        ("inf", "error"),
+    ],
+)
+def test_a_column_may_turn_untidy_far_down(monkeypatch, parser, cell, value):
+    use_parser(monkeypatch, parser, 1000)
     table = read("x;y\n" + "".join(f"{n},5;{cell if n > 350 else 7}\n" for n in ROWS))
     table.load(["x", "y"])
     assert column(table, "x") == [n + 0.5 for n in ROWS]
@@ -38,8 +56,8 @@ def test_a_column_may_turn_untidy_far_down(monkeypatch, cell, value):
 
 
 @pytest.mark.parametrize(("odd", "most_split"), [("\n", 0), ("# revised; see note 2.1\n", 0), (";\n", 9)])
-def test_an_odd_line_sends_at_most_its_neighbours_to_the_csv_module(monkeypatch, odd, most_split):
-    use_parser(monkeypatch, "polars", 1 << 20)
+def test_an_odd_line_sends_at_most_its_neighbours_to_the_splitter(monkeypatch, parser, odd, most_split):
+    use_parser(monkeypatch, parser, 1 << 20)
     table = read("x;y\n" + "".join(f"{n},5;1,5\n" + odd * (n == 200) for n in ROWS))
     split, batch_of = [], delimited.Batch.of
     monkeypatch.setattr(
@@ -56,3 +74,10 @@ def test_a_column_read_ahead_warns_only_once_it_is_used():
     assert not table.warnings
     table.numbers("id")
     assert len(table.warnings) == 1
+
+
+def test_a_file_of_a_few_megabytes_is_read_without_polars(monkeypatch):
+    monkeypatch.setitem(sys.modules, "polars", None)
+    table = read("firm,x\n" + "".join(f'"Firm {n % 7}, Inc.",{n}.5\n' for n in range(150_000)))
+    assert table.numbers("x").sum() == 150_000**2 / 2
+    assert table.labels("firm").levels == [f"Firm {n}, Inc." for n in range(7)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from readers.reading import column, opened, use_parser, workbook
+from readers.reading import BULK_PARSERS, column, opened, use_parser, workbook
 
 import simeq_cli
 from simeq_cli.errors import SimeqError
@@ -285,7 +285,7 @@ def coefficients(result):
     return [coefficient.estimate for coefficient in result.equations[0].coefficients]
 
 
-@pytest.mark.parametrize("parser", ["csv", "polars"])
+@pytest.mark.parametrize("parser", ["splitter", *BULK_PARSERS])
 @pytest.mark.parametrize(("data", "lines", "name", "warnings"), SERIES.values(), ids=SERIES)
 def test_a_series_on_its_own_lag(estimate, monkeypatch, parser, data, lines, name, warnings):
     use_parser(monkeypatch, parser, 200)

@@ -5,7 +5,7 @@ import random
 from contextlib import suppress
 
 import pytest
-from readers.reading import column, read, use_parser, workbook
+from readers.reading import BULK_PARSERS, column, read, use_parser, workbook
 
 from simeq_cli.errors import SimeqError
 from simeq_cli.readers import delimited, read_moments
@@ -97,7 +97,7 @@ def outcome(raw, wanted):
     return found
 
 
-@pytest.mark.parametrize("parser", ["splitter", "polars"])
+@pytest.mark.parametrize("parser", ["splitter", *BULK_PARSERS])
 def test_parsers_and_piece_sizes_agree(monkeypatch, parser):
     rng = random.Random(parser)
     for _ in range(150):
@@ -108,7 +108,7 @@ def test_parsers_and_piece_sizes_agree(monkeypatch, parser):
         assert outcome(raw, wanted) == expected, raw
 
 
-@pytest.mark.parametrize("parser", ["polars"])
+@pytest.mark.parametrize("parser", BULK_PARSERS)
 @pytest.mark.parametrize("row", ["1.5,2,3", '"a,b",2.5,3', "x;2,5;3", "  1.5   2  3", "x\t2.5e3\t3\r"])
 def test_ordinary_files_never_reach_the_splitter(monkeypatch, parser, row):
     use_parser(monkeypatch, parser, 100)
@@ -118,7 +118,7 @@ def test_ordinary_files_never_reach_the_splitter(monkeypatch, parser, row):
     assert len(table.numbers("b")) == 50
 
 
-@pytest.mark.parametrize("parser", ["splitter", "polars"])
+@pytest.mark.parametrize("parser", ["splitter", *BULK_PARSERS])
 @pytest.mark.parametrize("form", [".6f", ".11f", ".17g", ".25e"])
 def test_numbers_are_correctly_rounded(monkeypatch, parser, form):
     rng = random.Random(form)
@@ -142,7 +142,7 @@ def test_any_bytes_end_in_a_result_or_a_simeq_error(monkeypatch):
     samples = [products, products, gzip.compress(products), workbook(data=[["x", "y"], [1, 2]]), b""]
     for _ in range(500):
         raw = damaged(rng, rng.choice([*samples, untidy_file(rng), untidy_file(rng), rng.randbytes(40)]))
-        use_parser(monkeypatch, rng.choice(["splitter", "polars"]), 64)
+        use_parser(monkeypatch, rng.choice(["splitter", *BULK_PARSERS]), 64)
         outcome(raw, "abcxy")
         with suppress(SimeqError):
             read_moments(raw, "m", ReadOptions())

@@ -109,8 +109,8 @@ def _roles(model: Model) -> list[Text]:
         _("Endogenous ({count}): {names}", **counted(model.endogenous)),
         _("Predetermined ({count}): {names}", **counted(model.predetermined)),
     ]
-    for equation, instruments in zip(model.equations, model.instruments_of, strict=True):
-        if set(instruments) == set(model.predetermined):
+    for number, (equation, instruments) in enumerate(zip(model.equations, model.instruments_of, strict=True)):
+        if model.has_every_instrument(number):
             continue
         if instruments == model.instruments:
             lines.append(_("Instruments ({count}): {names}", **counted(instruments)))
