@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -37,7 +38,7 @@ SWEPT_RANK = 1e-8
 SPANNED = 1e-3
 # The sizes of data whose fourth powers stay within double precision.
 SMALLEST, LARGEST = 1e-70, 1e70
-_PANEL = 128  # the columns that `pivoted_root` finds between updates of the rest
+_PANEL = 128  # a matrix of more columns is worked through in blocks
 
 
 def norms(matrix: Floats) -> Floats:
@@ -67,8 +68,18 @@ def _upper_cells(size: int) -> Flags:
 
 
 def invert_triangle(upper: Floats) -> Floats:
-    # LU with partial pivoting leaves a triangle as it is, so this is back-substitution.
-    return np.linalg.inv(upper)
+    """The inverse of an upper triangle, k × k."""
+    if len(upper) <= _PANEL:
+        # LU with partial pivoting leaves a triangle as it is, so this is back-substitution.
+        return np.linalg.inv(upper)
+    # Back-substitution by blocks of rows, which passes over most of the zeros.
+    inverse = np.zeros_like(upper)
+    for end in range(len(upper), 0, -_PANEL // 2):
+        start = max(end - _PANEL // 2, 0)
+        known = upper[start:end, end:] @ inverse[end:, end:]
+        sides = np.hstack([np.eye(end - start), -known])
+        inverse[start:end, start:] = np.linalg.solve(upper[start:end, start:end], sides)
+    return inverse
 
 
 def block_diagonal(blocks: Sequence[Floats]) -> Floats:
@@ -89,16 +100,19 @@ def first_dependence(matrix: Floats, scale: Floats | None = None, tolerance: flo
     most = len(matrix) + 1  # so many columns cannot be independent
     matrix, scale = matrix[:, :most], scale[:most]
     upper = triangle(matrix) / np.where(scale > 0, scale, np.inf)
-    tiny = np.flatnonzero(np.abs(np.diag(upper)) <= tolerance)
-    last = int(tiny[0]) if len(tiny) else len(upper)
+    last = _first_true(np.abs(upper.diagonal()) <= tolerance)
     # R's diagonal can hide a dependence with large weights, which a long column of R⁻¹ gives away.
     with np.errstate(over="ignore", invalid="ignore"):
         inverse = invert_triangle(upper[:last, :last])
-        too_long = np.flatnonzero(~(norms(inverse) < 1 / tolerance))
-    last = int(too_long[0]) if len(too_long) else last
+        last = _first_true(~(norms(inverse) < 1 / tolerance))
     if last == len(upper):
         return []
     return [*_taking_part(inverse[:last, :last] @ upper[:last, last], tolerance), last]
+
+
+def _first_true(flags: Flags) -> int:
+    """Its position, or the length of `flags` if there is none."""
+    return [*flags.tolist(), True].index(True)
 
 
 def independent_columns(
@@ -121,10 +135,10 @@ def independent_columns(
         along = basis[:rank] @ column
         rest = column - along @ basis[:rank]
         rest -= (basis[:rank] @ rest) @ basis[:rank]
-        weights, distance = inverse[:rank, :rank] @ along, np.linalg.norm(rest)
-        if distance > tolerance * np.sqrt(1 + weights @ weights):
+        weights, distance = inverse[:rank, :rank] @ along, math.sqrt(rest @ rest)
+        if distance > tolerance * math.sqrt(1 + weights @ weights):
             basis[rank] = rest / distance
-            inverse[: rank + 1, rank] = np.append(-weights, 1) / distance
+            inverse[:rank, rank], inverse[rank, rank] = -weights / distance, 1 / distance
             kept.append(number)
         else:
             dependences.append([*(kept[place] for place in _taking_part(weights, tolerance)), number])

@@ -16,6 +16,7 @@ import numpy as np
 from simeq_cli.arrays import Flags
 from simeq_cli.dynamics.relations import Relations
 from simeq_cli.errors import SimeqError
+from simeq_cli.messages import Message, _, listing
 from simeq_cli.model.resolver import Model
 
 # Up to this many relations, dense arithmetic takes less time than loading SciPy does.
@@ -74,6 +75,27 @@ def match(system: Relations, relations: Sequence[int], unknowns: Collection[int]
             waiting.append(relation)
     spare = [relation for relation in waiting if not _augment(system, relation, unknowns, relation_of)]
     return Matching(relation_of, spare, [unknown for unknown in unknowns if unknown not in relation_of])
+
+
+def check_complete(system: Relations) -> None:
+    """Refuse a model whose relations cannot each be given an unknown of their own."""
+    matching = match(system, range(len(system.relations)), range(system.unknown_count))
+    if matching.undetermined:
+        names = listing(system.names[unknown] for unknown in matching.undetermined)
+        message = Message(
+            "incomplete", "the system is incomplete: no relation determines {names}", names=names
+        )
+        raise SimeqError(message, hint=_("add an equation or an identity for {names}", names=names))
+    if matching.spare_relations:
+        spare = [system.relations[relation] for relation in matching.spare_relations]
+        message = Message(
+            "too-many-relations",
+            "there are more relations than endogenous variables: none is left for {relations}",
+            relations=listing(relation.label for relation in spare),
+        )
+        raise SimeqError(
+            message, spare[0].span, _("list every endogenous variable in endog, or drop a relation")
+        )
 
 
 def _augment(system: Relations, start: int, unknowns: Collection[int], relation_of: dict[int, int]) -> bool:

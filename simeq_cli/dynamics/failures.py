@@ -7,40 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from simeq_cli.arrays import Flags, Floats
-from simeq_cli.dynamics.blocks import match
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.newton import TOLERANCE, Failure, Stage
-from simeq_cli.dynamics.relations import Relations
+from simeq_cli.dynamics.relations import Relation, Relations
 from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.formulas import formula
-from simeq_cli.expressions.programs import ARGUMENT, Step
-from simeq_cli.expressions.series import Column, Lag, Named, Series, ingredients
+from simeq_cli.expressions.programs import ARGUMENT
+from simeq_cli.expressions.series import Applied, Column, Lag, Named, Series, ingredients
 from simeq_cli.messages import Message, Text, _, listing
 
 MISSING_VALUE = "missing-value"
 _WORST = 3  # relations named
 _LOGARITHMS = ("log", "ln", "log10", "log2")
-
-
-def check_complete(system: Relations) -> None:
-    """Refuse a model whose relations cannot each be given an unknown of their own."""
-    matching = match(system, range(len(system.relations)), range(system.unknown_count))
-    if matching.undetermined:
-        names = listing(system.names[unknown] for unknown in matching.undetermined)
-        message = Message(
-            "incomplete", "the system is incomplete: no relation determines {names}", names=names
-        )
-        raise SimeqError(message, hint=_("add an equation or an identity for {names}", names=names))
-    if matching.spare_relations:
-        spare = [system.relations[relation] for relation in matching.spare_relations]
-        message = Message(
-            "too-many-relations",
-            "there are more relations than endogenous variables: none is left for {relations}",
-            relations=listing(relation.label for relation in spare),
-        )
-        raise SimeqError(
-            message, spare[0].span, _("list every endogenous variable in endog, or drop a relation")
-        )
 
 
 class Explainer(NamedTuple):
@@ -104,13 +82,16 @@ class Explainer(NamedTuple):
         relation = self.system.relations[stage.relations[program]]
         step, operands = stage.tape.first_undefined(arguments, program)
         if step.operator == ARGUMENT:
-            return self._missing_argument(step.operands[0])
+            return self._missing_argument(step.operands[0], relation)
+        return self._undefined_operation(relation, _operation(step.operator, step.source, operands))
+
+    def _undefined_operation(self, relation: Relation, operation: Text) -> SimeqError:
         message = Message(
             "undefined-operation",
             "the model cannot be solved for {date}: in {relation}, {operation}",
             date=self.date,
             relation=relation.label,
-            operation=_operation(step, operands),
+            operation=operation,
         )
         return SimeqError(message, relation.span, _("look at the path up to that date, with an earlier --to"))
 
@@ -138,6 +119,7 @@ class Explainer(NamedTuple):
             )
             return SimeqError(message, relations[0].span, hint)
         program = int(np.argmin(np.isfinite(stage.tape.results(failure.outside[:, None])[:, 0])))
+        step, operands = stage.tape.first_undefined(failure.outside, program)
         message = Message(
             "no-convergence",
             "no solution was found for {date}: the largest residuals are in {relations}, "
@@ -145,17 +127,17 @@ class Explainer(NamedTuple):
             date=self.date,
             relations=listing(misses),
             relation=self.system.relations[stage.relations[program]].label,
-            operation=_operation(*stage.tape.first_undefined(failure.outside, program)),
+            operation=_operation(step.operator, step.source, operands),
         )
         return SimeqError(message, relations[0].span, hint)
 
-    def _missing_argument(self, number: int) -> SimeqError:
+    def _missing_argument(self, number: int, relation: Relation) -> SimeqError:
         system = self.system
         if number in system.arguments.inputs:
-            return self._missing_input(*system.arguments.inputs[number])
+            return self._missing_input(*system.arguments.inputs[number], relation)
         variable, lag = system.arguments.lagged.get(number, (number - 1, 0))
         if variable >= system.unknown_count:
-            return self._missing_input(system.series[variable], lag)
+            return self._missing_input(system.series[variable], lag, relation)
         if not lag:
             return held_without_data(system.names[variable], self.date)
         if self.is_dynamic:
@@ -164,8 +146,8 @@ class Explainer(NamedTuple):
             hint = _("choose other dates; past the end of the data, use --dynamic")
         return self._missing(system.names[variable], lag, hint)
 
-    def _missing_input(self, series: Series, lag: int) -> SimeqError:
-        """Names the cell of the file that is empty, where one is to blame."""
+    def _missing_input(self, series: Series, lag: int, relation: Relation) -> SimeqError:
+        """Names the cell of the file that is empty, or the operation on the data that has no value."""
         closed, backs = self.system.model.roles.closed, {series: lag}
         for node in reversed(list(ingredients([series]))):
             if node in backs and node not in closed and node not in self.inputs.replaced:
@@ -186,9 +168,18 @@ class Explainer(NamedTuple):
                 return self._missing(
                     node.name, back, _("define {name} before smpl narrows the rows", name=node.name)
                 )
+        for node, back in backs.items():
+            if isinstance(node, Applied) and (operands := self._operands_without_result(node, back)):
+                return self._undefined_operation(relation, _operation(node.operator, node, operands))
         return self._missing(
             name, lag, _("its formula has no value there: correct the data, or choose other dates")
         )
+
+    def _operands_without_result(self, node: Applied, lag: int) -> list[float]:
+        """An operation's operands that many periods back, if all have a value there and it has none."""
+        row = self.inputs.timeline.source_rows(lag)[self.row] if lag else self.row
+        result, *operands = self.inputs.table([node, *node.inputs])[row].tolist()
+        return operands if np.isnan(result) and np.isfinite(operands).all() else []
 
     def _missing(self, name: str, lag: int, hint: Text) -> SimeqError:
         timeline = self.inputs.timeline
@@ -215,21 +206,21 @@ def _missing_value(name: str, date: str, wanted: str, hint: Text) -> SimeqError:
     return SimeqError(message, hint=hint)
 
 
-def _operation(step: Step, operands: list[float]) -> Text:
+def _operation(operator: str, source: Series | None, operands: list[float]) -> Text:
     """What an operation with no finite result was asked to do."""
-    if step.source is None:
+    if source is None:
         return _("a sum is too large to compute")
-    term = formula(step.source, lambda node: node.name)
-    if step.operator in _LOGARITHMS and operands[0] < 0:
+    term = formula(source, lambda node: node.name)
+    if operator in _LOGARITHMS and operands[0] < 0:
         return _("{term} takes the log of a negative number, {value:.4g}", term=term, value=operands[0])
-    if step.operator in _LOGARITHMS:
+    if operator in _LOGARITHMS:
         return _("{term} takes the log of zero", term=term)
-    if step.operator == "sqrt":
+    if operator == "sqrt":
         return _(
             "{term} takes the square root of a negative number, {value:.4g}", term=term, value=operands[0]
         )
-    if step.operator in ("/", "%") and not operands[1]:
+    if operator in ("/", "%") and not operands[1]:
         return _("{term} divides by zero", term=term)
-    if step.operator == "^" and operands[0] < 0:
+    if operator == "^" and operands[0] < 0:
         return _("{term} takes a power of a negative number, {value:.4g}", term=term, value=operands[0])
     return _("{term} has no finite value", term=term)

@@ -6,7 +6,7 @@ import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.dynamics.failures import check_complete
+from simeq_cli.dynamics.blocks import check_complete
 from simeq_cli.dynamics.forecast_rows import ForecastRows, Schedule
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.relations import Relations

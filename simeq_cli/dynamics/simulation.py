@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from simeq_cli import progress
 from simeq_cli.arrays import Flags, Floats, Ints
 from simeq_cli.dynamics.blocks import DENSE_LIMIT, match, stages
-from simeq_cli.dynamics.failures import Explainer
 from simeq_cli.dynamics.forecast_rows import Schedule
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.linear_dynamics import LinearDynamics
 from simeq_cli.dynamics.newton import Stage
 from simeq_cli.dynamics.relations import Relations
 from simeq_cli.messages import _
+
+if TYPE_CHECKING:
+    from simeq_cli.dynamics.failures import Explainer
 
 _CELLS = 2_000_000  # of the largest array that one pass works on
 
@@ -184,6 +186,8 @@ class Simulator:
         return self._regimes[key]
 
     def _explainer(self, position: int) -> Explainer:
+        from simeq_cli.dynamics.failures import Explainer
+
         inputs, is_fixed = self.conditions.inputs, self.conditions.is_fixed[position]
         is_dropped = self.conditions.is_dropped[position]
         row, is_dynamic = (

@@ -23,8 +23,11 @@ def spanned_regressors(problem: EstimationProblem, design: EquationDesign) -> li
     if not endogenous:
         return []
     columns = design.regressors[:, endogenous]
+    unexplained = linalg.norms(problem.instruments(design).outside(columns))
+    if (unexplained > linalg.SPANNED * linalg.norms(columns)).all():  # no variation exceeds a column's length
+        return []
     variation = linalg.norms(linalg.residuals(columns, np.delete(design.regressors, endogenous, axis=1)))
-    is_spanned = linalg.norms(problem.instruments(design).outside(columns)) <= linalg.SPANNED * variation
+    is_spanned = unexplained <= linalg.SPANNED * variation
     names = [design.names[endogenous[place]] for place in np.flatnonzero(is_spanned)]
     if not names:
         return []

@@ -36,7 +36,7 @@ def fit_weighted(system: SystemArrays, instrumented: bool, iterate: bool = False
     or, with `iterate`, from the estimate's own. Where the equations' rows differ, a row is weighted by
     the cells of Σ⁻¹ for the equations that it has, as in R's systemfit (Henningsen and Hamann, 2007).
     """
-    start = fit_unweighted(system, instrumented).free
+    start = _unweighted_coefficients(system, instrumented)
     criterion = _Criterion(system, instrumented, start)
     free, previous, iterations = reweight(criterion.step, start, iterate)
     weighting, coordinates = criterion.weighting(previous), criterion.coordinates
@@ -54,6 +54,13 @@ def fit_weighted(system: SystemArrays, instrumented: bool, iterate: bool = False
         log_likelihood=log_likelihood,
         iterations=iterations,
     )
+
+
+def _unweighted_coefficients(system: SystemArrays, instrumented: bool) -> Floats:
+    """θ of `fit_unweighted`, without the covariances between equations where those can be spared."""
+    if system.ties is not None:
+        return fit_unweighted(system, instrumented).free
+    return np.concatenate([kclass.fit_kclass(each, float(instrumented)).free for each in system.equations])
 
 
 class _Weighting(NamedTuple):

@@ -84,7 +84,8 @@ class EstimationProblem:
 
     @property
     def shares_instruments(self) -> bool:
-        return len({frozenset(self.model.instruments_of[design.number]) for design in self.designs}) == 1
+        lists = {self.model.instruments_of[design.number] for design in self.designs}
+        return len(set(map(frozenset, lists))) == 1
 
     @property
     def has_endogenous_regressors(self) -> bool:

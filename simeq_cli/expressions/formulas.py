@@ -16,11 +16,16 @@ def formula(series: Series, name_of: Callable[[Series], str | None]) -> str:
     for node in walk([series]):
         name = name_of(node)
         is_infix = not name and isinstance(node, Applied | Match) and not _is_call(node)
-        texts[node] = name or _written(
-            node, [(texts if _is_call(node) else operands)[p] for p in node.inputs]
-        )
+        parts = [texts[part] if _needs_no_brackets(part, node) else operands[part] for part in node.inputs]
+        texts[node] = name or _written(node, parts)
         operands[node] = f"({texts[node]})" if is_infix else texts[node]
     return texts[series]
+
+
+def _needs_no_brackets(part: Series, whole: Series) -> bool:
+    """As a function's argument does not, nor what is subtracted in a sum."""
+    is_subtracted = isinstance(part, Applied) and part.operator == "neg"
+    return _is_call(whole) or (is_subtracted and isinstance(whole, Applied) and whole.operator == "+")
 
 
 def _is_call(node: Series) -> bool:
@@ -46,4 +51,6 @@ def _written(node: Series, parts: list[str]) -> str:
         return f"{node.operator}({','.join(parts)})"
     if node.operator == "?":
         return "{} ? {} : {}".format(*parts)
+    if node.operator == "+":
+        return parts[0] + "".join(part if part.startswith("-") else f"+{part}" for part in parts[1:])
     return node.operator.join(parts) if len(parts) > 1 else node.operator.replace("neg", "-") + parts[0]

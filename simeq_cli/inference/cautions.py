@@ -105,7 +105,11 @@ def _few_clusters(figures: SystemFigures) -> list[Diagnostic]:
         "there are only {clusters} clusters, so the standard errors may be too small",
         clusters=clusters,
     )
-    return [Diagnostic(message, hint=_("compare them with those of --bootstrap 999"))]
+    if len(problem.sample.clusters) > 1:  # the bootstrap takes only one kind of cluster
+        hint = _("compare them with those of --bootstrap 999, clustered by one of the variables")
+    else:
+        hint = _("compare them with those of --bootstrap 999")
+    return [Diagnostic(message, hint=hint)]
 
 
 def _vanishing_errors(figures: SystemFigures) -> list[Diagnostic]:

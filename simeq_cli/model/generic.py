@@ -42,10 +42,15 @@ class GenericSystem:
         self.flaw: Diagnostic | None = None  # why the system cannot be solved for its endogenous variables
         self.singular = False  # the relations are not too many, yet they are dependent
         self.lacking: list[str] = []  # the endogenous variables that have no relation
-        self.kept: list[int] = []  # the model's relations that come first in `matrix`, in order
-        self.matrix = self._completed(self._relations())
-        with_identity = np.hstack([self.matrix[:, : self.size], np.eye(self.size, dtype=np.int64)])
-        self.inverse = modular.row_reduce(with_identity, self.size).matrix[:, self.size :]
+        # The model's relations that come first in `matrix`, in order.
+        self.kept = list(range(len(model.equations) + len(model.identities)))
+        self.matrix = self._relations()
+        inverse = modular.inverse(self.matrix[:, : self.size])
+        if inverse is None:
+            self.matrix = self._completed(self.matrix)
+            inverse = modular.inverse(self.matrix[:, : self.size])
+        assert inverse is not None
+        self.inverse = inverse
         # Mixtures of all the predetermined variables, as many as any equation has terms, show it no less.
         terms = max((len(equation.terms) for equation in model.equations), default=0)
         self._common_moments = self._mixed_loadings(min(terms, len(model.predetermined)))
@@ -62,7 +67,7 @@ class GenericSystem:
         return np.array([self.vector(term.weights) for term in self.model.equations[equation].terms]).T
 
     def moments(self, equation: int) -> Ints:
-        """Mixtures × variables: how each variable moves with random mixtures of the equation's instruments."""
+        """Mixtures × variables: how the variables move with random mixtures of an equation's instruments."""
         model = self.model
         instruments, terms = model.instruments_of[equation], len(model.equations[equation].terms)
         if model.has_every_instrument(equation):
@@ -105,7 +110,6 @@ class GenericSystem:
         left_hand = {e.dependent for e in model.equations} | {i.variable for i in model.identities}
         # With left-hand variables first, the others are the ones found to lack a relation.
         order = sorted(range(self.size), key=lambda column: model.endogenous[column] not in left_hand)
-        self.kept = list(range(len(relations)))
         pivots = modular.row_reduce(relations[:, order]).pivots
         if len(pivots) < len(relations):
             self.flaw = self._dependence(relations[:, : self.size])

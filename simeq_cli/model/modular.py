@@ -11,6 +11,7 @@ import numpy as np
 from simeq_cli.arrays import Ints
 
 PRIME = 2**31 - 1  # the product of two residues fits in 64 bits
+_FEW_CELLS = 150
 
 
 class Echelon(NamedTuple):
@@ -42,9 +43,12 @@ def product(left: Ints, right: Ints) -> Ints:
 
 def row_reduce(matrix: Ints, columns: int | None = None) -> Echelon:
     """Gauss-Jordan elimination, with pivots sought among the first `columns`. It skips zero cells."""
+    columns = matrix.shape[1] if columns is None else columns
+    if 0 < matrix.size <= _FEW_CELLS:
+        return _row_reduce_lists(matrix.tolist(), columns)
     reduced = matrix.copy()
     pivots: list[int] = []
-    for column in range(matrix.shape[1] if columns is None else columns):
+    for column in range(columns):
         row = len(pivots)
         if row == len(reduced):
             break
@@ -63,6 +67,23 @@ def row_reduce(matrix: Ints, columns: int | None = None) -> Echelon:
     return Echelon(reduced, pivots)
 
 
+def _row_reduce_lists(rows: list[list[int]], columns: int) -> Echelon:
+    """The same for a matrix so small that NumPy's calls would take longer than the arithmetic."""
+    pivots: list[int] = []
+    for column in range(columns):
+        chosen = next((at for at in range(len(pivots), len(rows)) if rows[at][column]), None)
+        if chosen is None:
+            continue
+        inverse = pow(rows[chosen][column], -1, PRIME)
+        pivot_row = [cell * inverse % PRIME for cell in rows.pop(chosen)]
+        for row in rows:
+            if factor := row[column]:
+                row[:] = [(cell - factor * pivot) % PRIME for cell, pivot in zip(row, pivot_row, strict=True)]
+        rows.insert(len(pivots), pivot_row)
+        pivots.append(column)
+    return Echelon(np.array(rows, np.int64), pivots)
+
+
 def null_space(matrix: Ints) -> Ints:
     """Columns that span the solutions of matrix · x = 0."""
     reduced, pivots = row_reduce(matrix)
@@ -75,3 +96,12 @@ def null_space(matrix: Ints) -> Ints:
 
 def rank(matrix: Ints) -> int:
     return len(row_reduce(matrix).pivots)
+
+
+def inverse(matrix: Ints) -> Ints | None:
+    """None unless the matrix is square and of full rank."""
+    rows, columns = matrix.shape
+    if rows != columns:
+        return None
+    reduced, pivots = row_reduce(np.hstack([matrix, np.eye(rows, dtype=np.int64)]), columns)
+    return reduced[:, columns:] if len(pivots) == rows else None

@@ -84,7 +84,8 @@ def symbolic_rows(model: Model) -> list[dict[str, Combination]]:
             for key, share in model.constraints.overall(coefficient).items():
                 for variable, weight in term.weights.items():
                     cell = row.setdefault(variable, {})
-                    cell[key] = cell.get(key, 0) - share * weight
+                    product = share if weight == 1 else share * weight  # fractions are slow to multiply
+                    cell[key] = cell[key] - product if key in cell else -product
         rows.append({variable: {key: w for key, w in cell.items() if w} for variable, cell in row.items()})
     return rows + [{name: {UNIT: w} for name, w in identity_weights(i).items()} for i in model.identities]
 

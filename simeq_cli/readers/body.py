@@ -14,9 +14,10 @@ from simeq_cli.readers.layout import Layout, Record, next_header
 from simeq_cli.readers.spellings import dates_across, may_be_date
 from simeq_cli.readers.table import SetAside
 
-_NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?)(\s*:|\.?\s)|[*©†]+\s", re.IGNORECASE)
-_WORD = re.compile(r"[^\W\d]+\b")
-_SPREADSHEET_ERROR = re.compile(r"#(#+|[A-Z¡¿/0]+[!?]|N/[AD])", re.IGNORECASE)
+# Most files need none of these, so they are left for `re` to compile on first use.
+_NOTE = r"(?i)(sources?|notes?|fuentes?|notas?)(\s*:|\.?\s)|[*©†]+\s"
+_WORD = r"[^\W\d]+\b"
+_SPREADSHEET_ERROR = r"(?i)#(#+|[A-Z¡¿/0]+[!?]|N/[AD])"
 
 
 class Batch(NamedTuple):
@@ -75,7 +76,7 @@ class Body:
         self.last_line = last_line
 
     def is_comment(self, cell: str) -> bool:
-        return cell[:1] == "#" and not self.layout.hash_labels and not _SPREADSHEET_ERROR.fullmatch(cell)
+        return cell[:1] == "#" and not self.layout.hash_labels and not re.fullmatch(_SPREADSHEET_ERROR, cell)
 
     def is_data(self, cells: list[str], follows_data: bool) -> bool:
         """Whether a row is surely part of the table. Any other is a note, unless data follow it."""
@@ -85,9 +86,9 @@ class Body:
             return False
         if not is_word(first) or may_be_date(first):
             return follows_data or any(map(is_number, rest)) or not any(map(is_word, rest))
-        if _NOTE.match(f"{first} " if self._is_spaced else first):
+        if re.match(_NOTE, f"{first} " if self._is_spaced else first):
             return is_full and sum(map(is_number, rest)) >= max(2, self._named_width / 2)
-        if self.layout.is_dated and cells.index(first) == self.layout.key and _WORD.match(first):
+        if self.layout.is_dated and cells.index(first) == self.layout.key and re.match(_WORD, first):
             return False  # such as Total, under years
         if not any(map(is_number, rest)):
             is_prose = all(" " in cell for cell in (first, *rest))
@@ -187,4 +188,4 @@ def _with_choice(message: Message, rows: str, option: str) -> Diagnostic:
 
 def _may_be_data(note: list[str]) -> bool:
     first, *rest = filter(None, note)
-    return any(map(is_number, rest)) and not _NOTE.match(f"{first} ")
+    return any(map(is_number, rest)) and not re.match(_NOTE, f"{first} ")

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ _NO_LABEL = frozenset(
 ) | {"#n/a", "#n/d", "n/d", "n.d."}
 # The others stand only for missing numbers: among labels, ND is North Dakota.
 MISSING = _NO_LABEL | {"nd", "nc", "no data", "n/e", "(na)", "(d)", "(nm)", "_", "--", "---", "....", "....."}
+_USUALLY_MISSING = frozenset(("NA", ".", "..", "NaN"))
 UNITS = "%$€£¥"
 DECIMAL_HINT = _("say which with --decimal=point or --decimal=comma")
 _TRUTH = {"true": 1.0, "false": 0.0, "verdadero": 1.0, "falso": 0.0}
@@ -27,13 +28,12 @@ _PLAIN_FORMS = str.maketrans("−–‐‑’\xa0\u202f\u2009", "----'   ")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def _number_pattern(mark: str, grouping: str) -> re.Pattern[str]:
+@cache
+def _number_pattern(mark: str) -> re.Pattern[str]:
+    grouping = "," if mark == "." else "."
     whole = rf"[1-9]\d{{0,2}}(?P<group>[{grouping}' ])\d{{3}}(?:(?P=group)\d{{3}})*|\d+"
     digits = rf"(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
     return re.compile(rf"[+-]?{digits}", re.ASCII)
-
-
-_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
 class Stored(str):
@@ -64,8 +64,10 @@ def is_number(cell: str) -> bool:
     """Whether the cell is a number in either notation."""
     if cell.removeprefix("-").replace(".", "", 1).isdigit() and cell.isascii():
         return True
+    if cell[:1].isalpha() or not cell:
+        return cell.lower() in _TRUTH
     bare = _bare(cell)
-    return bool(_NUMBER["."].fullmatch(bare) or _NUMBER[","].fullmatch(bare)) or cell.lower() in _TRUTH
+    return any(_number_pattern(mark).fullmatch(bare) for mark in ".,")
 
 
 def is_word(cell: str) -> bool:
@@ -84,7 +86,7 @@ def shown_mark(cell: str) -> str | None:
     whole, _point, decimals = cell.removeprefix("-").partition(".")
     if len(decimals) != 3 and whole.isdecimal() and decimals.isdecimal():
         return "."
-    marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_bare(cell))]
+    marks = [mark for mark in ".," if _number_pattern(mark).fullmatch(_bare(cell))]
     return marks[0] if len(marks) == 1 else None
 
 
@@ -92,7 +94,7 @@ def plain_number(cell: str, mark: str) -> str | None:
     """The number as Python writes it, with the digits that the cell shows; None if it is no number."""
     if isinstance(cell, Stored):
         return cell
-    match = _NUMBER[mark].fullmatch(_bare(cell))
+    match = _number_pattern(mark).fullmatch(_bare(cell))
     if match is None:
         return None
     return (match[0].replace(match["group"], "") if match["group"] else match[0]).replace(",", ".")
@@ -101,9 +103,10 @@ def plain_number(cell: str, mark: str) -> str | None:
 def to_numbers(cells: Sequence[str], notation: Notation, place: Callable[[int], Text]) -> Floats:
     """Trimmed cells as correctly rounded numbers, with NaN where missing. `place` says where a cell is."""
     plain_characters = b"0123456789+-eE." if notation.mark == "." and notation.sure else b"0123456789+-eE"
-    if not "".join(cells).encode().translate(None, plain_characters):
+    known = ["" if cell in _USUALLY_MISSING else cell for cell in cells]
+    if not "".join(known).encode().translate(None, plain_characters):
         with suppress(ValueError):
-            values = np.array([float(cell or "nan") for cell in cells])
+            values = np.array([float(cell or "nan") for cell in known])
             if not np.isinf(values).any():
                 return values
     numbers = [_to_number(cell, notation) for cell in cells]

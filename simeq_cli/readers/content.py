@@ -21,6 +21,7 @@ from simeq_cli.messages import Message, _
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _USUAL_COMPRESSION = 3
 _HEAD_BYTES = 4096
+_KEPT_BYTES = 1 << 16
 
 # The numbers of some consecutive lines, and their text.
 Piece: TypeAlias = tuple[range, bytes]
@@ -62,7 +63,7 @@ def optional_library(name: str, source: str) -> ModuleType:
 
 
 class Content:
-    """Bytes that can be read more than once. What comes through a pipe is kept in memory."""
+    """Bytes that can be read more than once. Those of a pipe or of a small file are kept in memory."""
 
     def __init__(self, origin: Path | bytes, source: str) -> None:
         self.source = source
@@ -70,6 +71,8 @@ class Content:
             if isinstance(origin, Path) and not _can_reopen(origin):
                 with origin.open("rb") as pipe:
                     origin = b"".join(self._limited(pipe, 1 << 20, limits.UNPACKED_BYTES))
+            if isinstance(origin, Path) and origin.stat().st_size <= _KEPT_BYTES:
+                origin = origin.read_bytes()
             self._origin = origin
             self._stored_size = origin.stat().st_size if isinstance(origin, Path) else len(origin)
             with self._open() as file:
@@ -181,7 +184,9 @@ class Content:
 
 
 def count_byte(piece: bytes, character: bytes) -> int:
-    """`bytes.count`, several times faster."""
+    """`bytes.count`, several times faster on a long piece."""
+    if len(piece) <= _KEPT_BYTES:
+        return piece.count(character)
     text, step = np.frombuffer(piece, np.uint8), 1 << 17  # each stretch stays in the cache
     starts = range(0, len(text), step)
     return sum(int(np.count_nonzero(text[at : at + step] == character[0])) for at in starts)

@@ -29,7 +29,7 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"
 _QUOTED_COMMA = re.compile(rb'"[^",\n]{1,40},\d')
 # Eurostat's TSV files join their labels by commas, and have flags after their values, as in `12.5 p`.
 _EUROSTAT_HEADER = re.compile(rb"[\w,]+\\(TIME_PERIOD|time)\t")
-_EUROSTAT_MARKS = re.compile(rb"\\(TIME_PERIOD|time)|(?<=[\d:]) [a-z@C]+(?=[\t\n])")
+_EUROSTAT_MARKS = rb"\\(TIME_PERIOD|time)|(?<=[\d:]) [a-z@C]+(?=[\t\n])"
 _LETTER = re.compile(r"[^\W\d]")
 
 
@@ -113,13 +113,16 @@ class DelimitedText(Grid):
             if (skipped := start - lines.start) > 0:
                 lines, text = lines[skipped:], text.split(b"\n", skipped)[-1]
             if self._is_eurostat:
-                text = _EUROSTAT_MARKS.sub(b"", text).replace(b",", b"\t")
+                text = re.sub(_EUROSTAT_MARKS, b"", text).replace(b",", b"\t")
             if text:
                 yield lines, _single_spaced(text) if delimiter == " " else text
 
     def _split(self, piece: Piece, later: Iterator[Piece], delimiter: str) -> Iterator[Record]:
         """The records of a piece. Where a quoted cell runs past its end, `later` pieces are drawn in."""
         first_line, lines = piece[0].start, _lines(piece[1], delimiter)
+        if b'"' not in piece[1]:
+            yield from enumerate((list(map(str.strip, line.split(delimiter))) for line in lines), first_line)
+            return
 
         def supply() -> Iterator[str]:
             yield from lines

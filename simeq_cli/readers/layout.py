@@ -112,7 +112,8 @@ def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) ->
     sample = [cells for _line, cells in first_records(rows) if _has_values(cells)][:PREVIEW_ROWS]
     width = max(Counter(map(len, sample)).most_common(), key=lambda item: item[::-1], default=(0,))[0]
     columns = list(zip(*(cells for cells in sample if len(cells) == width), strict=True))
-    numeric = frozenset(position for position, cells in enumerate(columns) if _are_numbers(cells))
+    simple = {position for position, cells in enumerate(columns) if _are_decimals(cells)}
+    numeric = frozenset(at for at, cells in enumerate(columns) if at in simple or _are_numbers(cells))
     at = 0 if options.header_row else _header_position(rows, numeric, width, wanted)
     if at is None or not rows:
         return None
@@ -135,7 +136,7 @@ def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) ->
     return Layout(
         names=names,
         numeric=numeric,
-        plain=frozenset(position for position in named_numeric if all(map(_is_plain, columns[position]))),
+        plain=frozenset(at for at in named_numeric if at in simple or all(map(_is_plain, columns[at]))),
         key=key,
         is_dated=is_dated,
         header=header,
@@ -147,6 +148,11 @@ def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) ->
         hash_labels=2 * hashes > len(below),
         fit=(matches, has_values, len(below) > 1),
     )
+
+
+def _are_decimals(cells: Sequence[str]) -> bool:
+    """Whether all are like -1.5, which settles a column without a look at each cell."""
+    return re.fullmatch(r"(?:-?[0-9]+(?:\.[0-9]+)?\0)+", "\0".join(cells) + "\0") is not None
 
 
 def _is_plain(cell: str) -> bool:

@@ -38,7 +38,7 @@ def find_notation(
         return Notation("." if options.decimal == "point" else ",", True, missing)
 
     def marks(cells: Sequence[str]) -> list[str]:
-        telling = [cell for position, cell in enumerate(cells) if position not in codes or "," in cell]
+        telling = [cell for at, cell in enumerate(cells) if "," in cell or ("." in cell and at not in codes)]
         # Between commas, 1.234.567 alone is more likely a code than a sign of decimal commas.
         return [
             mark

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -123,6 +123,7 @@ def without_exponent(cell: str) -> str:
     return repr(float(cell)).removesuffix(".0") if _WITH_EXPONENT.fullmatch(cell) else cell
 
 
+@lru_cache(maxsize=4096)  # the search for a header asks about each name several times
 def unadorned(cell: str) -> str:
     """A date without the word before it or the footnote after it."""
     cell = without_exponent(cell)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source, Span, located
@@ -79,7 +79,7 @@ class CheckedScript:
                 for statement in self._script.body:
                     executor.execute(statement)
                     yield from session.output.take(with_text=False)
-            _estimate_the_rest(session)
+            _estimate_the_rest(session, self._systems if self._is_exact else ())
         except SimeqError as error:
             yield from session.output.take()
             raise SimeqError.of(error.diagnostics) from None  # even a wrong option is the script's fault
@@ -120,13 +120,17 @@ class CheckedScript:
         return Diagnostic(message, end, _("add one, such as: equation y const x"))
 
 
-def _estimate_the_rest(session: Session) -> None:
+def _estimate_the_rest(session: Session, resolved: Sequence[ScriptedSystem]) -> None:
+    """The systems that the checker has `resolved` as the script leaves them need not be so again."""
+    by_span = {case.span: case for case in resolved}
     for text in list(session.models.systems.values()):
         if session.models.is_current(text):
             continue
         if has_equations(text):
             with located(text.span):
-                session.report(final_model(session, text), "quiet" in text.options)
+                model = final_model(session, text)
+                model.case = by_span.get(text.span) or model.case
+                session.report(model, "quiet" in text.options)
         else:
             message = Message(
                 "identities-alone", "this system has only identities, so there is nothing to estimate"

@@ -120,7 +120,9 @@ def combined(parts: list[dict[Key, Fraction]], factor: Fraction | int) -> dict[K
     total: dict[Key, Fraction] = {}
     for part in parts:
         for key, weight in part.items():
-            total[key] = total.get(key, 0) + weight * factor
+            total[key] = total[key] + weight if key in total else weight
+    if factor != 1:  # fractions are slow to multiply
+        total = {key: weight * factor for key, weight in total.items()}
     return {key: weight for key, weight in total.items() if weight}
 
 
@@ -131,7 +133,8 @@ def _exact(value: float, node: Expression) -> Fraction:
 
 
 def _float(number: Fraction, node: Expression) -> float:
-    if number and not Fraction(1, 10**100) < abs(number) < 10**100:
+    above, below = abs(number.numerator), number.denominator
+    if above and max(above, below) >= 10**100 * min(above, below):
         message = Message("extreme-weight", "this weight is too large or too small to compute with")
         raise SimeqError(message, node.span)
     return float(number)

@@ -25,6 +25,7 @@ class Rule(TypedDict):
     spliced: list[int]
     node: str | None
     passes_single: bool
+    is_alias: bool  # it only renames its one symbol, as most steps through an expression do
 
 
 class State(TypedDict):
@@ -78,7 +79,8 @@ class Parser:
             token = self._next_token(text, position, states[stack[-1]])
             while rule := states[stack[-1]]["reductions"].get(token.type):
                 kept = len(values) - rule["size"]
-                values[kept:] = [self._reduce(rule, values[kept:])]
+                if not rule["is_alias"]:
+                    values[kept:] = [self._reduce(rule, values[kept:])]
                 stack[kept + 1 :] = [states[stack[kept]]["shifts"][rule["symbol"]]]
                 if token.type == END and stack[-1] == last:
                     return values[0]

@@ -50,11 +50,13 @@ def _plain_rule(rule: LarkRule) -> Rule:
         if not symbol.is_term and symbol.name.startswith("_"):
             spliced.append(position)
     name = str(rule.origin.name)
+    passes_single = rule.options.expand1 and not rule.alias
     return Rule(
         symbol=name,
         size=len(rule.expansion),
         children=children,
         spliced=spliced,
         node=None if name.startswith("_") else str(rule.alias or name),
-        passes_single=rule.options.expand1 and not rule.alias,
+        passes_single=passes_single,
+        is_alias=passes_single and len(rule.expansion) == 1 and children == [0] and not spliced,
     )

@@ -266,3 +266,18 @@ def test_bounds_and_smooth_functions_are_solved_and_differentiated(formula, func
     for year, g in zip(data["year"], data["g"], strict=True):
         found = bounded.multipliers(first=year, horizon=0).interim["g"].estimates[0, 0]
         assert found == pytest.approx((solution(g + 1e-6) - solution(g - 1e-6)) / 2e-6)
+
+
+@pytest.mark.parametrize(
+    ("term", "operation"),
+    [
+        ("log(g - 100)", f"log(g-100) takes the log of a negative number, {DATA['g'][40] - 100:.4g}"),
+        ("sqrt(u(-1) - 2*g(-1))", "sqrt(u(-1)-(2*g(-1))) takes the square root of a negative number"),
+        ("g/(year - 1941)", "g/(year-1941) divides by zero"),
+    ],
+)
+def test_an_operation_on_the_data_that_has_no_value_is_named(term, operation):
+    system = simeq_cli.loads(f"identity c = y/2 + {term}\nidentity y = c + g", DATA)
+    with pytest.raises(SimeqError) as caught:
+        system.forecast(first=1941, last=1942)
+    assert f"cannot be solved for 1941: in identity c, {operation}" in str(caught.value)

@@ -102,3 +102,10 @@ def test_a_forecasts_error_is_that_of_the_unweighted_residuals(scale):
     assert forecast.values[0, 0] == pytest.approx(fitted[-1])
     assert forecast.std_errors[0, 0] == pytest.approx(np.sqrt(np.mean((y - fitted) ** 2)))
     assert 1 < drawn.std_errors[0, 0] / forecast.std_errors[0, 0] < 1.2
+
+
+def test_the_hint_on_few_clusters_offers_a_bootstrap_that_runs():
+    system = on_panel("equation y const x w")
+    [warning] = [each for each in system.estimate(cluster="f,ind").warnings if each.kind == "few-clusters"]
+    assert warning.hint.endswith("--bootstrap 999, clustered by one of the variables")
+    assert system.estimate(cluster="ind", bootstrap=99, seed=1).bootstrap is not None

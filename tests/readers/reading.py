@@ -38,7 +38,7 @@ def columns(table, names=None):
 
 
 def use_parser(monkeypatch, parser, piece_bytes):
-    """`parser` reads column by column if it is one of BULK_PARSERS, and otherwise the file goes row by row."""
+    """Any `parser` that is not among BULK_PARSERS leaves the file to be split row by row."""
     monkeypatch.setattr(delimited, "PIECE_BYTES", piece_bytes)
     monkeypatch.setattr(delimited, "LARGE_BYTES", 0 if parser in BULK_PARSERS else 10**9)
     monkeypatch.setattr(delimited, "POLARS_BYTES", 0 if parser == "polars" else 10**9)

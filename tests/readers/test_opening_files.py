@@ -58,11 +58,12 @@ def test_paths_that_give_no_file(tmp_path, name, message):
 
 
 def test_a_file_that_changes_between_passes(tmp_path, monkeypatch):
-    use_parser(monkeypatch, "polars", 100)
-    (path := tmp_path / "d.csv").write_bytes(b"x,a,b,y\n1,2,3,4\n")
+    use_parser(monkeypatch, "polars", 10_000)
+    large = b"x,a,b,y\n" + b"1,2,3,4\n" * 10_000
+    (path := tmp_path / "d.csv").write_bytes(large)
     table = read_table(path, "data", ReadOptions())
     table.numbers("x")
-    path.write_bytes(b"x,a,b,y\n1,2,3,4\n5,6,7,8\n")
+    path.write_bytes(large + b"5,6,7,8\n")
     with pytest.raises(SimeqError, match="changed while"):
         table.texts("y")
 

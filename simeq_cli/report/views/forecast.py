@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from simeq_cli.arrays import Floats
 from simeq_cli.dynamics.forecast import DYNAMIC, MIXED, STATIC, Forecast
 from simeq_cli.messages import Text, Words, _, joined, pgettext
-from simeq_cli.report.charts import Band, Chart, Line, PathPanel
 from simeq_cli.report.document import Block, Cell, Document, Grid, Heading, Lines, Number
 from simeq_cli.report.views import common
+
+if TYPE_CHECKING:
+    from simeq_cli.report.charts import Chart, PathPanel
 
 _MODES = {
     STATIC: pgettext("kind of forecast", "static"),
@@ -78,6 +80,8 @@ def record(result: Forecast) -> dict[str, Any]:
 
 def chart(result: Forecast) -> Chart:
     """Each path after its history; under --percent, each effect."""
+    from simeq_cli.report.charts import Chart
+
     draw = _effect_panel if result.percent else _path_panel
     panels = [draw(result, column) for column in range(len(result.variables))]
     parts: list[Words] = list(result.scenarios)
@@ -96,6 +100,8 @@ def chart(result: Forecast) -> Chart:
 
 
 def _path_panel(result: Forecast, column: int) -> PathPanel:
+    from simeq_cli.report.charts import Band, Line, PathPanel
+
     past = result.history.values[:, column]
 
     def continued(figures: Floats) -> Floats:
@@ -124,6 +130,8 @@ def _path_panel(result: Forecast, column: int) -> PathPanel:
 
 
 def _effect_panel(result: Forecast, column: int) -> PathPanel:
+    from simeq_cli.report.charts import Band, Line, PathPanel
+
     line = Line(_("effect, % of the baseline"), result.as_percentages(result.effects)[:, column], "estimate")
     if result.simulated is not None and result.simulated.effect is not None:
         coverage, *ends = result.simulated.effect

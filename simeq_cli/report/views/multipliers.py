@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from simeq_cli.dynamics.linear_dynamics import period
 from simeq_cli.dynamics.multipliers import Multipliers, Response
 from simeq_cli.inference.distributions import two_sided_critical
 from simeq_cli.messages import Text, Words, _, joined, pgettext
-from simeq_cli.report.charts import Chart, Line, PathPanel
 from simeq_cli.report.document import Block, Cell, Document, Grid, Heading, Lines, Number
 from simeq_cli.report.views import common
+
+if TYPE_CHECKING:
+    from simeq_cli.report.charts import Chart, Line
 
 _TITLE = _("Multipliers")
 _KINDS = {"interim": pgettext("multiplier", "interim"), "cumulative": pgettext("multiplier", "cumulative")}
@@ -50,6 +52,8 @@ def record(result: Multipliers) -> dict[str, Any]:
 
 def chart(result: Multipliers) -> Chart:
     """A row of panels for each endogenous variable."""
+    from simeq_cli.report.charts import Chart, PathPanel
+
     panels = []
     for column, variable in enumerate(result.endogenous):
         for name, interim in result.interim.items():
@@ -217,6 +221,8 @@ def _line(
     label: Text,
     role: Literal["estimate", "alternative"],
 ) -> Line:
+    from simeq_cli.report.charts import Line
+
     figures = {key: values[:, column] for key, values in _figures(result, kind, name).items()}
     values = figures["estimate"]
     if result.estimate is None:

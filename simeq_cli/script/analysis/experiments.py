@@ -1,31 +1,29 @@
-"""What forecasts and multipliers share: the model to solve, the variables to show, and scenario lines."""
+"""What forecasts and multipliers share: the model to solve, and the variables to show."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
-from simeq_cli.dynamics.failures import MISSING_VALUE, check_complete
+from simeq_cli.dynamics.blocks import check_complete
 from simeq_cli.dynamics.forecast_rows import ForecastRows, Schedule, complete_rows, extended_to
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.relations import Relations
-from simeq_cli.dynamics.scenarios import Change, Experiment, tracking
-from simeq_cli.dynamics.simulation import Conditions, Simulator
 from simeq_cli.dynamics.solution import check_estimated, check_solvable
-from simeq_cli.errors import Diagnostic, Faults, SimeqError, Source, Span
+from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.expressions.series import Column, Series
 from simeq_cli.inference.results import Estimate
 from simeq_cli.messages import Message, Text, _, did_you_mean, listing
 from simeq_cli.model.resolver import Model
 from simeq_cli.script.analysis.estimation import SystemAnalysis
-from simeq_cli.script.expressions import compile_series
-from simeq_cli.script.plan import ScenarioBlock
 from simeq_cli.script.scope import Scope
-from simeq_cli.syntax import tree
-from simeq_cli.syntax.parser import parse_scenario_line
+
+if TYPE_CHECKING:
+    from simeq_cli.dynamics.scenarios import Change
+    from simeq_cli.dynamics.simulation import Simulator
 
 
 class Solvable(NamedTuple):
@@ -104,17 +102,27 @@ class Solvable(NamedTuple):
     def baseline(
         self, system: Relations, inputs: Inputs, forecast_rows: ForecastRows, track: bool
     ) -> Simulator:
+        from simeq_cli.dynamics.simulation import Conditions, Simulator
+
         schedule = Schedule(forecast_rows, system.lags, inputs.timeline)
         simulator = Simulator(system, schedule, Conditions.of_data(system, schedule, inputs))
-        return simulator.under(tracking(simulator, self.coefficients, self.warnings)) if track else simulator
+        if not track:
+            return simulator
+        from simeq_cli.dynamics.scenarios import tracking
+
+        return simulator.under(tracking(simulator, self.coefficients, self.warnings))
 
     def scenario(
         self, baseline: Simulator, changes: Sequence[Change], start: Floats | None
     ) -> tuple[Simulator, Floats]:
         """The model under the changes, and the baseline's path, which is NaN where it has no solution."""
+        from simeq_cli.dynamics.scenarios import Experiment
+
         try:
             path = baseline.solve(self.coefficients, start=start)
         except SimeqError as error:
+            from simeq_cli.dynamics.failures import MISSING_VALUE
+
             path = baseline.solve(self.coefficients, start=start, strict=False)
             fault = error.diagnostics[0]
             if fault.kind != MISSING_VALUE:  # a scenario is often there to supply what is missing
@@ -183,66 +191,3 @@ def names_hint(name: str, known: Sequence[str]) -> Text | None:
 def instruments(changes: Sequence[Change]) -> dict[str, Series]:
     """The exogenous variables that targets are met by."""
     return {change.instrument[0]: change.instrument[1] for change in changes if change.instrument}
-
-
-def read_scenarios(texts: Sequence[str], analysis: SystemAnalysis) -> list[Change]:
-    """Each text is a line, or the name of a `scenario` block."""
-    faults, changes, blocks = Faults(), [], analysis.plan.scenarios
-    for text in texts:
-        source, block = Source("--scenario", text), blocks.get(text.strip())
-        scope = _scenario_scope(analysis.case.scope, block)
-        with faults.gather():
-            if text.strip().isidentifier() and block is None:
-                message = Message(
-                    "unknown-scenario", "the script has no scenario named '{name}'", name=text.strip()
-                )
-                hint = names_hint(text.strip(), list(blocks)) or _(
-                    'write a line such as "G = G + 1", or a scenario block'
-                )
-                raise SimeqError(message, Span(source, 0, len(text)), hint)
-            lines = block.lines if block else [parse_scenario_line(source)]
-            changes += [_change(line, scope, analysis.model) for line in lines]
-        faults.found += scope.notes.data_faults
-    faults.raise_any()
-    return changes
-
-
-def _scenario_scope(of_system: Scope, block: ScenarioBlock | None) -> Scope:
-    """The system's names. A block has the scalars in force at it, and the series made since the system."""
-    scope = of_system.copy(apart=True)
-    if block is not None:
-        scope.scalars |= block.scope.scalars
-        if block.scope.source is scope.source:
-            scope.series = block.scope.series | scope.series
-    scope.notes = scope.notes._replace(compute=_refuse_computing)
-    return scope
-
-
-def _refuse_computing(expression: tree.Expression) -> NoReturn:
-    """What has no formula could not follow the scenario's other lines, nor go past the data."""
-    message = Message("scenario-formula", "a scenario cannot compute {text}", text=expression.span.text)
-    hint = _("define it in the script, before the system, as a series or a scalar, and use that name")
-    raise SimeqError(message, expression.span, hint)
-
-
-def _change(line: tree.ScenarioLine, scope: Scope, model: Model) -> Change:
-    names_relation = line.kind in ("adjust", "hold")
-    series = scope.find(line.target, True) if names_relation else scope.get(line.target, True)
-    value = None if line.value is None else compile_series(line.value, scope)
-    instrument = None
-    if line.instrument is not None and series is not None:
-        instrument = line.instrument.text, scope.get(line.instrument, True)
-        if not scope.notes.data_faults and not model.roles.is_endogenous(series):
-            message = Message(
-                "exogenous-target", "{name} is not endogenous, so it needs no target", name=line.target.text
-            )
-            raise SimeqError(message, line.target.span, _("set it, as in {name} = 1", name=line.target.text))
-        if not model.roles.is_exogenous(instrument[1]):
-            message = Message(
-                "endogenous-instrument",
-                "{name} is determined by the model, so it cannot meet a target",
-                name=instrument[0],
-            )
-            raise SimeqError(message, line.instrument.span, _("name an exogenous variable after `by`"))
-    first, last = (None if date is None else date.text for date in (line.first, line.last))
-    return Change(line.kind, line.target.text, series, value, instrument, first, last, line.span)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from simeq_cli.dynamics.forecast_rows import ForecastRows, bridged, choose_rows
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.linear_dynamics import is_explosive
 from simeq_cli.dynamics.relations import Relations
-from simeq_cli.dynamics.scenarios import Change
 from simeq_cli.dynamics.simulation import Simulator
 from simeq_cli.dynamics.solution import error_root
 from simeq_cli.errors import Diagnostic, OptionError, SimeqError
@@ -28,11 +27,14 @@ from simeq_cli.script.analysis.experiments import (
     default_variables,
     endogenous_named,
     instruments,
-    read_scenarios,
 )
+from simeq_cli.script.analysis.scenario_lines import read_scenarios
 from simeq_cli.script.analysis.uncertainty import normal_intervals, read_sampling, simulate
 from simeq_cli.script.plan import ForecastStep
 from simeq_cli.script.scope import Scope
+
+if TYPE_CHECKING:
+    from simeq_cli.dynamics.scenarios import Change
 
 _HISTORY = 12, 60  # the fewest and the most periods that a picture shows before the forecast
 

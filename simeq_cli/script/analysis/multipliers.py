@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from simeq_cli import limits
 from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Dataset
-from simeq_cli.dynamics.baseline_multipliers import BaselineMultipliers
 from simeq_cli.dynamics.disguised_lags import disguised_lags
 from simeq_cli.dynamics.forecast_rows import ForecastRows, choose_rows
 from simeq_cli.dynamics.impulses import baseline_variables, exogenous_lags
@@ -26,7 +25,6 @@ from simeq_cli.dynamics.multipliers import (
     paths,
 )
 from simeq_cli.dynamics.relations import Relations
-from simeq_cli.dynamics.scenarios import Change
 from simeq_cli.errors import OptionError, SimeqError
 from simeq_cli.expressions.series import Series, sources
 from simeq_cli.messages import Message, _
@@ -37,9 +35,12 @@ from simeq_cli.script.analysis.experiments import (
     endogenous_named,
     instruments,
     names_hint,
-    read_scenarios,
     split_names,
 )
+from simeq_cli.script.analysis.scenario_lines import read_scenarios
+
+if TYPE_CHECKING:
+    from simeq_cli.dynamics.scenarios import Change
 
 
 class _Request(NamedTuple):
@@ -161,6 +162,8 @@ def _bootstrapped(
 
 
 def _along_baseline(solvable: Solvable, request: _Request) -> Multipliers:
+    from simeq_cli.dynamics.baseline_multipliers import BaselineMultipliers
+
     model, estimate = solvable.model, solvable.estimate
     known = default_variables(model) | instruments(request.changes)
     shown = endogenous_named(request.endogenous, known, model, solvable.scope) or known

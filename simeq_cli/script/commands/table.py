@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pkgutil
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib import import_module
@@ -50,6 +49,8 @@ def _tables() -> Iterator[dict[str, Entry]]:
 
 def _topics() -> Iterator[str]:
     yield from _EVERYDAY_TOPICS
+    import pkgutil
+
     for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
         if module.name not in _EVERYDAY_TOPICS:
             yield module.name
