@@ -18,7 +18,9 @@ from simeq_cli.messages import Message, Words, _
 from simeq_cli.readers.threads import mapped_ahead
 
 _BLOCK_CELLS = 32_000  # a block that stays in the processor's cache
-_STRETCH_CELLS = 400_000  # one thread's task; fixed, so that rounding does not depend on the processors
+_BLOCK_ROWS = 1024
+_STRETCH_CELLS = 600_000  # one thread's task; fixed, so that rounding does not depend on the processors
+_PASS_CELLS = 250_000  # a block on the way back to the rows
 
 
 class Rows(NamedTuple):
@@ -152,7 +154,7 @@ class Sample:
         kept, solver = self._spanning_variables
         weights = np.zeros((len(self.names), vectors.shape[1]))
         weights[kept] = solver @ vectors
-        height = max(2 * _BLOCK_CELLS // max(weights.shape), 8 * len(weights), 4 * overlap, 256)
+        height = max(_PASS_CELLS // max(weights.shape), 8 * len(weights), 4 * overlap, 256)
         for part in self._parts(height):
             progress.advance(_("going through the rows"), part.stop, self.nobs)
             block = self._block(slice(max(part.start - overlap, 0), part.stop))
@@ -210,7 +212,7 @@ class Sample:
             height = _block_height(width)
             if len(rows) < 2 * height:
                 return linalg.triangle(rows)
-            # NumPy releases the GIL for a large stack of matrices, but not for one matrix.
+            # NumPy releases the GIL only for a stack of over 500 columns in all, which a stretch has.
             whole = len(rows) - len(rows) % height
             triangles = np.linalg.qr(rows[:whole].reshape(-1, height, width), mode="r")
             return linalg.triangle(np.vstack([*triangles, rows[whole:]]))
@@ -263,4 +265,4 @@ def _round_means(rows: Rows) -> Floats:
 
 
 def _block_height(width: int) -> int:
-    return max(_BLOCK_CELLS // width, 8 * width)
+    return max(min(_BLOCK_CELLS // width, _BLOCK_ROWS), 8 * width)

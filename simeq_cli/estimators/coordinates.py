@@ -5,6 +5,8 @@ A system's normal equations are then no worse conditioned than the errors' corre
 
 from __future__ import annotations
 
+from itertools import accumulate
+
 import numpy as np
 
 from simeq_cli import linalg
@@ -14,7 +16,7 @@ from simeq_cli.estimators.system import SystemArrays
 
 
 class Coordinates:
-    """A step ψ moves θ by `mapping` · ψ, and each scaled fit along its columns of `left` by `expand(ψ)`.
+    """A step ψ moves θ by `mapped(ψ)`, and each scaled fit along its columns of `left` by `expand(ψ)`.
 
     The columns of `left` span the regressors or, if `instrumented`, their projections on the instruments.
     `scales` holds the size of each equation's errors. ψ has an entry for each coefficient that the
@@ -38,13 +40,19 @@ class Coordinates:
         self.owner: Ints = np.repeat(np.arange(len(columns)), [each.shape[1] for each in columns])
         self._tied: Floats | None = None
         if system.ties is None:
-            self.mapping = linalg.block_diagonal([linalg.invert_triangle(upper) for upper in uppers])
+            self._mappings = [linalg.invert_triangle(upper) for upper in uppers]
             return
         stacked = linalg.block_diagonal(uppers) @ system.ties.basis
         if linalg.first_dependence(stacked):
             raise UnidentifiedByTies
         self._tied, upper = np.linalg.qr(stacked)
-        self.mapping = system.ties.basis @ linalg.invert_triangle(upper)
+        self._mappings = [system.ties.basis @ linalg.invert_triangle(upper)]
+
+    def mapped(self, steps: Floats) -> Floats:
+        """The change in θ for a step ψ, or for each column of a matrix of them. It goes block by block."""
+        ends = accumulate(block.shape[1] for block in self._mappings)
+        parts = zip(self._mappings, ends, strict=True)
+        return np.concatenate([block @ steps[end - block.shape[1] : end] for block, end in parts])
 
     def expand(self, steps: Floats) -> Floats:
         """A step ψ as a move along each column."""
@@ -68,4 +76,4 @@ class Coordinates:
 
     def mapping_of_gradients(self, solver: Floats) -> Floats:
         """The change in θ for each entry of a gradient, where `solver` takes a reduced gradient to ψ."""
-        return self.expand((self.mapping @ solver).T).T
+        return self.expand(self.mapped(solver).T).T

@@ -135,8 +135,8 @@ def _fit_at(climb: _Climb) -> RawEstimate:
         information = likelihood.derivatives(point, np.zeros(len(shrink)))[1] * np.outer(shrink, shrink)
     root = linalg.invert_triangle(np.linalg.cholesky(coordinates.reduce_both(information)).T)
     return RawEstimate(
-        likelihood.start + coordinates.mapping @ coordinates.reduce(point.position),
-        coordinates.mapping @ root,
+        likelihood.start + coordinates.mapped(coordinates.reduce(point.position)),
+        coordinates.mapped(root),
         Scores(left, point.residuals @ weights, coordinates.owner),
         coordinates.mapping_of_gradients(root @ root.T),
         sigma=sigma,

@@ -47,7 +47,7 @@ def fit_weighted(system: SystemArrays, instrumented: bool, iterate: bool = False
         log_likelihood = gaussian_log_likelihood(system.residuals(free), system.nobs, system.correlated)
     return RawEstimate(
         free,
-        coordinates.mapping @ root,
+        coordinates.mapped(root),
         scores,
         influence,
         sigma=weighting.sigma,
@@ -95,7 +95,7 @@ class _Criterion:
             errors += self._first_stage_errors(free)
         gradient = coordinates.reduce(coordinates.own(coordinates.left.T @ (errors @ weighting.inverse)))
         move = np.linalg.solve(weighting.normal, gradient)
-        return free + coordinates.mapping @ move, float(np.sqrt(abs(move @ gradient)))
+        return free + coordinates.mapped(move), float(np.sqrt(abs(move @ gradient)))
 
     def scores(self, free: Floats, weighting: _Weighting, influence: Floats) -> tuple[Scores, Floats]:
         """The scores at θ = `free`, with their influence on θ, given the `influence` of the gradient."""

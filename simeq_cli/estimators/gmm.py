@@ -79,14 +79,14 @@ class _Moments:
         """The θ of the least criterion, and its distance from `free`."""
         whitened = whitener @ self._slopes
         move = linalg.least_squares(whitened, whitener @ self._values(free))
-        return free + self._coordinates.mapping @ move, float(np.linalg.norm(whitened @ move))
+        return free + self._coordinates.mapped(move), float(np.linalg.norm(whitened @ move))
 
     def step(self, free: Floats) -> tuple[Floats, float]:
         return self.minimum(free, self.whitener(free))
 
     def estimate(self, free: Floats, previous: Floats, whitener: Floats) -> RawEstimate:
         basis, upper = np.linalg.qr(whitener @ self._slopes)
-        root = self._coordinates.mapping @ linalg.invert_triangle(upper)
+        root = self._coordinates.mapped(linalg.invert_triangle(upper))
         return RawEstimate(
             free,
             root,

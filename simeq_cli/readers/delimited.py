@@ -22,7 +22,7 @@ from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions
 
 LARGE_BYTES = 100_000
 POLARS_BYTES = 12_000_000  # Python parses this much in the time that it takes to import polars
-PIECE_BYTES = 3 << 20
+PIECE_BYTES = 4 << 20
 _SMALL_PIECE_BYTES = 1 << 16
 _CANDIDATES = "\t;,| "
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -68,8 +68,9 @@ class DelimitedText(Grid):
         from simeq_cli.readers.bulk import BulkParser
 
         parser = BulkParser(self.delimiter, body, numeric, textual, marks)
-        pieces = self._pieces(self.delimiter, body.layout.start, PIECE_BYTES, reported=True)
-        attempts = parser.attempts(pieces, with_polars=self._content.rough_size >= POLARS_BYTES)
+        with_polars = self._content.rough_size >= POLARS_BYTES
+        size = PIECE_BYTES if with_polars else PIECE_BYTES // 4
+        attempts = parser.attempts(self._pieces(self.delimiter, body.layout.start, size, True), with_polars)
         for piece, batch, comments in attempts:
             if batch is None or body.held:
                 records = self._split(piece, (later.piece for later in attempts), self.delimiter)

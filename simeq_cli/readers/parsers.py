@@ -39,7 +39,7 @@ def parse_with_python(rows: bytes, request: Request) -> dict[int, Any] | None:
             raise ValueError(cells)
         for position, column in texts.items():
             column.append(cells[position])
-        return compress(cells, is_numeric)
+        return cells if len(request.numeric) == len(cells) else compress(cells, is_numeric)
 
     def careful_float(cell: str) -> float:
         if cell in missing:
@@ -73,7 +73,8 @@ def parse_with_polars(rows: bytes, request: Request) -> dict[int, Any] | None:
         ).get_columns()
     except (pl.exceptions.PolarsError, OSError):
         return None
-    texts: dict[int, Any] = {position: columns[position].fill_null("") for position in request.textual}
+    # As categories, labels take a fraction of the memory.
+    texts: dict[int, Any] = {at: columns[at].fill_null("").cast(pl.Categorical) for at in request.textual}
     return texts | {position: columns[position].to_numpy() for position in numeric}
 
 
@@ -82,7 +83,7 @@ def with_marks_swapped(cells: Any) -> Any:
     if isinstance(cells, list):
         swap = str.maketrans(".,", ",.")
         return [cell.translate(swap) for cell in cells]
-    return cells.str.replace_many([".", ","], [",", "."])
+    return cells.cast(str).str.replace_many([".", ","], [",", "."]).cast(cells.dtype)
 
 
 def labels_of_parts(parts: Sequence[Any]) -> Labels:
@@ -91,6 +92,9 @@ def labels_of_parts(parts: Sequence[Any]) -> Labels:
         return Labels.of([cell for part in parts for cell in part])
     import polars as pl
 
-    column = pl.concat([pl.Series("cells", part, pl.String) for part in parts])
+    column = pl.concat([pl.Series("cells", part, pl.Categorical) for part in parts])
     levels = column.unique(maintain_order=True)
-    return Labels(levels.to_list(), column.cast(pl.Enum(levels)).to_physical().cast(pl.Int64).to_numpy())
+    numbers = levels.to_physical().to_numpy()  # polars numbers the categories of all columns together
+    codes = np.zeros(numbers.max(initial=0) + 1, np.int64)
+    codes[numbers] = np.arange(len(numbers))
+    return Labels(levels.to_list(), codes[column.to_physical().to_numpy()])

@@ -49,7 +49,8 @@ class Labels(NamedTuple):
     def renamed(self, names: Sequence[str]) -> Labels:
         """With a new name for each level. Levels of one name merge, and those with none become missing."""
         levels, codes = Labels.of([*names, ""])
-        return Labels(levels, codes[self.codes])
+        is_one_to_one = len(levels) == len(names)
+        return Labels(levels, self.codes if is_one_to_one else codes[self.codes])
 
     def of_rows(self, rows: Ints | slice = slice(None)) -> Labels:
         """Of some rows, or of all, with only the levels that they have."""

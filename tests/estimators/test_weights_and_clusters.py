@@ -106,6 +106,6 @@ def test_a_forecasts_error_is_that_of_the_unweighted_residuals(scale):
 
 def test_the_hint_on_few_clusters_offers_a_bootstrap_that_runs():
     system = on_panel("equation y const x w")
-    [warning] = [each for each in system.estimate(cluster="f,ind").warnings if each.kind == "few-clusters"]
+    [warning] = [each for each in system.estimate(cluster="f,t").warnings if each.kind == "few-clusters"]
     assert warning.hint.endswith("--bootstrap 999, clustered by one of the variables")
-    assert system.estimate(cluster="ind", bootstrap=99, seed=1).bootstrap is not None
+    assert system.estimate(cluster="t", bootstrap=99, seed=1).bootstrap is not None
