@@ -57,6 +57,7 @@ FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
 SYSTEM_METHODS = ("sur", "3sls", "fiml", "gmm")
 ITERATED_METHODS = ("sur", "3sls", "gmm")
 SIGMA_METHODS = ("sur", "3sls", "fiml")  # those that weight the equations by the errors' covariance
+_DIAGONAL_METHODS = ("ols", *SIGMA_METHODS)  # a diagonal Σ makes OLS of a triangular system consistent
 _LEAST_SQUARES_METHODS = ("ols", "ils", "2sls", "auto")
 
 
@@ -147,7 +148,7 @@ class Options(NamedTuple):
             robust_correction=df_corr if self.robust_correction is None else self.robust_correction,
             dist=self.dist or ("t" if is_least_squares and df_corr else "z"),
             cov=self.cov or ("robust" if method == "gmm" or self.cluster else "classical"),
-            sigma=self.sigma if method in SIGMA_METHODS else "full",
+            sigma=self.sigma if method in _DIAGONAL_METHODS else "full",
             k=self.k if method == "kclass" else None,
             alpha=alpha if method == "fuller" else None,
         )
@@ -157,7 +158,7 @@ class Options(NamedTuple):
         used = {"sur" if method == "wls" else method for method in methods}
         takers = {
             "--iterate": (self.iterate and "fiml" not in used, ITERATED_METHODS),
-            "--sigma diagonal": (self.sigma == "diagonal", SIGMA_METHODS),
+            "--sigma diagonal": (self.sigma == "diagonal", _DIAGONAL_METHODS),
             "--k": (self.k is not None, ("kclass",)),
             "--alpha": (self.alpha is not None, ("fuller",)),
         }

@@ -72,11 +72,11 @@ class EstimationProblem:
     @cached_property
     def correlated(self) -> Flags:
         """Equations × equations: the cells of Σ that the method does not take to be zero."""
+        if self.options.method not in SIGMA_METHODS:
+            return np.ones((len(self.designs), len(self.designs)), dtype=bool)
         if self.options.sigma == "diagonal":
             return np.eye(len(self.designs), dtype=bool)
-        if self.options.method in SIGMA_METHODS:
-            return self._stated_blocks
-        return np.ones((len(self.designs), len(self.designs)), dtype=bool)
+        return self._stated_blocks
 
     @property
     def free_count(self) -> int:

@@ -76,6 +76,18 @@ class Robustness:
         root = root * np.sqrt(self._inflation)
         return root if bread is None else bread @ root, False
 
+    def effective_clusters(self, vectors: Floats) -> Floats:
+        """For each column, over how many equal clusters its sum of squares might as well be spread.
+
+        It is 1/Σs², where s is each cluster's share: the partial leverage of MacKinnon, Nielsen and Webb
+        (2023, Stata Journal 23). Of several kinds of cluster, the least counts.
+        """
+        squares, counts = Scores(vectors, vectors, np.arange(vectors.shape[1])), []
+        for factor in self.clusters:
+            sums = self._cluster_sums(squares, factor)
+            counts.append(sums.sum(axis=1) ** 2 / (sums**2).sum(axis=1))
+        return np.asarray(np.min(counts, axis=0))
+
     @cached_property
     def _absorbed(self) -> int:
         """As in fixest, effects that are nested in clusters cost no degrees of freedom."""

@@ -15,6 +15,7 @@ from simeq_cli.messages import Message, PluralMessage, Text, _, listing
 _FEW_CLUSTERS = 30
 _FEW_CLUSTERS_FOR_GMM = 50
 _CLUSTERS_FOR_EACH_MOMENT = 5
+_FEW_EFFECTIVE_CLUSTERS = 4
 _MOST_LISTED = 6
 
 
@@ -22,6 +23,7 @@ def cautions(figures: SystemFigures, equations: Sequence[FittedEquation]) -> lis
     return [
         *_weak_instruments(equations, figures.requests.every_test),
         *_few_clusters(figures),
+        *_concentrated_instruments(figures, equations),
         *_vanishing_errors(figures),
     ]
 
@@ -110,6 +112,27 @@ def _few_clusters(figures: SystemFigures) -> list[Diagnostic]:
     else:
         hint = _("compare them with those of --bootstrap 999")
     return [Diagnostic(message, hint=hint)]
+
+
+def _concentrated_instruments(
+    figures: SystemFigures, equations: Sequence[FittedEquation]
+) -> list[Diagnostic]:
+    """The confidence sets are there to be trusted when little else is, so their own weakness is told."""
+    if not figures.requests.every_test or not figures.problem.options.cluster:
+        return []
+    warnings = []
+    for equation in equations:
+        counts = equation.battery.form.effective_clusters() if equation.confidence_sets else {}
+        if names := [name for name, count in counts.items() if count < _FEW_EFFECTIVE_CLUSTERS]:
+            message = Message(
+                "concentrated-instruments",
+                "in equation {equation}, nearly all the variation of {names} lies in a few clusters,"
+                " so neither its standard errors nor its confidence sets can be trusted",
+                equation=equation.name,
+                names=listing(names, _MOST_LISTED),
+            )
+            warnings.append(Diagnostic(message, hint=_("use instruments that vary in more of the clusters")))
+    return warnings
 
 
 def _vanishing_errors(figures: SystemFigures) -> list[Diagnostic]:

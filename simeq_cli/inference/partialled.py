@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -79,6 +80,17 @@ class PartialledEquation:
         if not np.isfinite(ratio):
             raise NotApplicable(Message("test-exact-reduced-form", "the reduced form fits exactly"))
         return ratio
+
+    def effective_clusters(self) -> dict[str, float]:
+        """By excluded instrument, the number of clusters in which it in effect varies."""
+        problem, sample = self.problem, self.problem.sample
+        assert problem.robustness is not None
+        names = problem.model.instruments_of[self.design.number]
+        vectors = sample.vectors(names)
+        partialled = self.parts(vectors)[0]
+        is_excluded = linalg.norms(partialled) > linalg.COVARIANCE_RANK * linalg.norms(vectors)
+        counts = problem.robustness.effective_clusters(partialled[:, is_excluded])
+        return dict(zip(compress(names, is_excluded), counts.tolist(), strict=True))
 
     def need_overidentification(self) -> None:
         if not self.overidentification:

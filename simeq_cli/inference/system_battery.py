@@ -122,7 +122,7 @@ class SystemBattery(Battery):
         return system_tests.lr_overid(self._fit_by("fiml"))
 
     def _hausman(self) -> Statistic:
-        if self._problem.options.sigma == "diagonal":
+        if self._problem.options.sigma == "diagonal" and self._method in SIGMA_METHODS:
             raise NotApplicable(
                 Message("test-diagonal-sigma", "it measures what 3SLS gains from correlated errors")
             )

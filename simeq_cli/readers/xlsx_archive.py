@@ -14,6 +14,9 @@ from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _
 from simeq_cli.readers.content import check_size, unpacking_limit
 
+_ERROR_RECORDS = (3, 11)  # in .xlsb: an error that is typed, and one that a formula gives
+_NOT_AVAILABLE = 0x2A
+
 
 def checked_zip(raw: bytes, source: str) -> zipfile.ZipFile:
     """A zip archive that is known to unpack to no more than the limit."""
@@ -69,7 +72,10 @@ class Archive:
         return survey.unread
 
     def has_hidden_errors(self) -> bool:
-        """Whether it is an .ods workbook with errors other than #N/A: calamine gives them as empty or 0."""
+        """Whether an .xlsb or .ods workbook has errors other than #N/A: calamine gives them as empty or 0."""
+        sheets = [its for name, its in self._members.items() if re.fullmatch(r"xl/worksheets/\w+\.bin", name)]
+        if any(_has_error_record(self._zip.read(sheet)) for sheet in sheets):
+            return True
         content = self._zip.read(self._members["content.xml"]) if "content.xml" in self._members else b""
         return re.search(rb"<text:p>(#[^<]{3,12}[!?]|Err:\d+)</text:p>", content) is not None
 
@@ -148,6 +154,28 @@ class _Survey:
                 self.unread[self._cell] = text.strip()
             else:
                 self.unread.pop(self._cell, None)
+
+
+def _has_error_record(sheet: bytes) -> bool:
+    """Go through the records of an .xlsb sheet, each a type, a size and a body ([MS-XLSB] 2.1.4)."""
+    at = 0
+    while at < len(sheet):
+        kind, at = _packed_number(sheet, at)
+        size, at = _packed_number(sheet, at)
+        if kind in _ERROR_RECORDS and sheet[at + 8] != _NOT_AVAILABLE:  # after the cell's column and style
+            return True
+        at += size
+    return False
+
+
+def _packed_number(data: bytes, start: int) -> tuple[int, int]:
+    """A number with seven bits in each of up to four bytes, and where it ends."""
+    number = 0
+    for place, byte in enumerate(data[start : start + 4]):
+        number += (byte % 128) << (7 * place)
+        if byte < 128:
+            return number, start + place + 1
+    raise ValueError(start)
 
 
 def _local(name: str) -> str:

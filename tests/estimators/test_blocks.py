@@ -4,8 +4,10 @@ import naive
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from places import EXAMPLES
 from simulated import OVER, draw, estimates, load, std_errors
 
+import simeq_cli
 from simeq_cli import SimeqError
 
 DATA = draw(OVER, 80)
@@ -55,3 +57,23 @@ def test_blocks_of_one_are_a_diagonal_covariance():
 def test_refusals(options, words):
     with pytest.raises(SimeqError, match=words):
         load(OVER, DATA).estimate("3sls", **options)
+
+
+RECURSIVE = "equation C const G\nequation I const C G"
+
+
+def test_uncorrelated_errors_make_ols_of_a_triangular_system_consistent():
+    system = simeq_cli.loads(RECURSIVE, data=EXAMPLES / "klein.csv")
+    plain, diagonal = (system.estimate("ols", sigma=sigma) for sigma in ("full", "diagonal"))
+    assert [warning.kind for warning in plain.warnings] == ["inconsistent"]
+    assert not diagonal.warnings
+    assert_allclose(diagonal.vcov, plain.vcov)
+    for sigma, is_said in (("full", True), ("diagonal", False)):
+        text = simeq_cli.render(system.compare(["ols", "2sls"], sigma=sigma))
+        assert ("no consistent estimate" in text) == is_said
+
+
+def test_ols_stays_inconsistent_where_uncorrelated_errors_identify_a_simultaneous_system():
+    system = simeq_cli.loads("equation C const I G\nequation I const C G T", data=EXAMPLES / "klein.csv")
+    assert system.identify(sigma="diagonal").status == "exact"
+    assert [warning.kind for warning in system.estimate("ols", sigma="diagonal").warnings] == ["inconsistent"]

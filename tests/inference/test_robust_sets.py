@@ -153,3 +153,14 @@ def test_few_clusters_get_a_warning(method, clusters, words):
     system = simeq_cli.loads("equation y const w ; const z1 z2 z3", data=sample(2) | {"g": GROUP % clusters})
     estimate = system.estimate(method, cluster="g")
     assert warned(estimate, words) if words else not estimate.warnings
+
+
+@pytest.mark.parametrize(("treated", "is_warned"), [(2, True), (3, True), (4, False), (20, False)])
+def test_an_instrument_that_varies_in_a_few_clusters_gets_a_warning(treated, is_warned):
+    data = sample(1) | {"policy": 1.0 * (treated > GROUP)}
+    system = simeq_cli.loads("equation y const w ; const z1 policy", data=data)
+    deviations = data["policy"] - data["policy"].mean()
+    shares = np.bincount(GROUP, deviations**2) / (deviations @ deviations)
+    assert (1 / (shares @ shares) < 4) == is_warned
+    estimate = system.test(cluster="g")
+    assert bool(warned(estimate, "nearly all the variation of policy lies in a few clusters")) == is_warned

@@ -126,7 +126,7 @@ def _equation(header: Sequence[Words], equations: Sequence[EquationEstimate]) ->
     tests = [equation.tests for equation in equations]
     rows += _test_rows(tests)
     notes: list[Words] = [*cautions(tests)]
-    if any(equation.identification == "under" for equation in equations):
+    if all(equation.identification == "under" for equation in equations):
         notes.append(_("The equation is not identified, so no consistent estimate of it exists."))
     return Grid(header, rows, _("Equation {number}: {name}", number=number, name=name), notes, breaks=breaks)
 
