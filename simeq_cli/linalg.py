@@ -73,9 +73,9 @@ def invert_triangle(upper: Floats) -> Floats:
         # LU with partial pivoting leaves a triangle as it is, so this is back-substitution.
         return np.linalg.inv(upper)
     # Back-substitution by blocks of rows, which passes over most of the zeros.
-    inverse = np.zeros_like(upper)
-    for end in range(len(upper), 0, -_PANEL // 2):
-        start = max(end - _PANEL // 2, 0)
+    inverse, height = np.zeros_like(upper), _PANEL // 2
+    for end in range(len(upper), 0, -height):
+        start = max(end - height, 0)
         known = upper[start:end, end:] @ inverse[end:, end:]
         sides = np.hstack([np.eye(end - start), -known])
         inverse[start:end, start:] = np.linalg.solve(upper[start:end, start:end], sides)

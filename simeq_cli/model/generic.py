@@ -51,7 +51,7 @@ class GenericSystem:
             inverse = modular.inverse(self.matrix[:, : self.size])
         assert inverse is not None
         self.inverse = inverse
-        # Mixtures of all the predetermined variables, as many as any equation has terms, show it no less.
+        # An equation of k terms has the same rank on k random mixtures of its instruments as on them all.
         terms = max((len(equation.terms) for equation in model.equations), default=0)
         self._common_moments = self._mixed_loadings(min(terms, len(model.predetermined)))
 

@@ -7,19 +7,22 @@ file means the same whatever its size.
 from __future__ import annotations
 
 import csv
+import io
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from contextlib import suppress
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simeq_cli.arrays import Floats, Ints
+from simeq_cli.arrays import Flags, Floats, Ints
 from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import MISSING, Notation, as_label
 from simeq_cli.readers.content import Piece, count_byte
 from simeq_cli.readers.layout import Record
 from simeq_cli.readers.parsers import Request, parse_with_polars, parse_with_python, with_marks_swapped
+from simeq_cli.readers.spellings import dates_across
 from simeq_cli.readers.threads import mapped_ahead
 
 _PART_BYTES = 1 << 17
@@ -76,7 +79,10 @@ class BulkParser:
         if not columns or any(len(column) != len(lines) for column in columns.values()):
             return Attempt(piece)
         numbers = {position: columns.pop(position) for position in self._request.numeric}
-        if any(np.isinf(values).any() for values in numbers.values()) or self._has_empty_row(rows, numbers):
+        if any(np.isinf(values).any() for values in numbers.values()):
+            return Attempt(piece)
+        is_blank = _lacks_numbers(numbers, len(lines))
+        if (is_blank.any() and self._has_empty_row(rows)) or self._may_hold_header(rows, lines, is_blank):
             return Attempt(piece)
         if self._swaps:
             columns = {position: with_marks_swapped(cells) for position, cells in columns.items()}
@@ -111,13 +117,26 @@ class BulkParser:
             return False
         if self._body.layout.end is not None:
             return last_line <= self._body.layout.end
-        last = piece[piece.rfind(b"\n", 0, -1) + 1 :].decode()
-        cells = list(map(str.strip, next(csv.reader([last], delimiter=self._delimiter))))
+        cells = self._cells(piece[piece.rfind(b"\n", 0, -1) + 1 :])
         return any(cells) and self._body.is_data(cells, follows_data=False)
 
-    def _has_empty_row(self, piece: bytes, numbers: dict[int, Floats]) -> bool:
-        if not all(np.isnan(values).any() for values in numbers.values()):
-            return False
+    def _may_hold_header(self, piece: bytes, lines: Sequence[int] | Ints, is_blank: Flags) -> bool:
+        """Whether a row of years, which pass for numbers, comes first or after a break in the data."""
+        follows_break = np.append(True, is_blank[:-1])
+        if not isinstance(lines, range):
+            follows_break[1:] |= np.diff(lines) > 1
+        is_suspect = follows_break & ~is_blank
+        reach = np.flatnonzero(is_suspect).max(initial=0) + 1
+        suspects = compress(io.BytesIO(piece), is_suspect[:reach].tolist())
+        return any(dates_across(self._cells(line)) for line in suspects)
+
+    def _cells(self, line: bytes) -> list[str]:
+        text = line.decode()
+        with suppress(csv.Error):  # a cell is past the module's limit
+            return list(map(str.strip, next(csv.reader([text], delimiter=self._delimiter))))
+        return list(map(str.strip, text.split(self._delimiter)))
+
+    def _has_empty_row(self, piece: bytes) -> bool:
         empty_row = rf'\n(?:[^\S\n]|["{re.escape(self._delimiter)}])*\n'
         return re.search(empty_row, "\n" + piece.decode()) is not None
 
@@ -134,6 +153,15 @@ class BulkParser:
 
     def _swapped(self, text: str) -> str:
         return text.encode().translate(_SWAP_MARKS).decode() if self._swaps else text
+
+
+def _lacks_numbers(numbers: dict[int, Floats], rows: int) -> Flags:
+    """The rows in which all of these columns are missing."""
+    is_blank = np.ones(rows, bool)
+    for values in numbers.values():
+        if is_blank.any():
+            is_blank &= np.isnan(values)
+    return is_blank
 
 
 def _has_odd_comment(piece: bytes) -> bool:

@@ -185,9 +185,10 @@ class Content:
 
 def count_byte(piece: bytes, character: bytes) -> int:
     """`bytes.count`, several times faster on a long piece."""
-    if len(piece) <= _KEPT_BYTES:
+    step = 1 << 17  # each stretch stays in the cache
+    if len(piece) < step:
         return piece.count(character)
-    text, step = np.frombuffer(piece, np.uint8), 1 << 17  # each stretch stays in the cache
+    text = np.frombuffer(piece, np.uint8)
     starts = range(0, len(text), step)
     return sum(int(np.count_nonzero(text[at : at + step] == character[0])) for at in starts)
 

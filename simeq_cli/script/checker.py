@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from simeq_cli import limits
 from simeq_cli.errors import Diagnostic, Faults, SimeqError
-from simeq_cli.expressions.series import Series
 from simeq_cli.messages import Message, did_you_mean
 from simeq_cli.script import gretl, likely_mistakes
 from simeq_cli.script.commands.systems import system_being_written
@@ -16,7 +15,7 @@ from simeq_cli.script.commands.table import find_command
 from simeq_cli.script.executor import Executor
 from simeq_cli.script.jumps import JUMPS
 from simeq_cli.script.plan import NO_DATA_FAULT
-from simeq_cli.script.scope import NotYetKnown
+from simeq_cli.script.scope import NotYetKnown, Pending
 from simeq_cli.script.session import Session
 from simeq_cli.script.substitution import resolved
 from simeq_cli.script.survey import Survey
@@ -36,13 +35,6 @@ _MODEL_COMMANDS = (
     "wls",
     *gretl.MODEL_KEYWORDS,
 )
-
-
-class Pending(Series):
-    """A series whose values and definition only running the script can tell."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
 
 
 class Checker(Executor):

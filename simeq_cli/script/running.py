@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source, Span, located
+from simeq_cli.expressions.series import Constant
 from simeq_cli.messages import Message, _
 from simeq_cli.script.checker import Checker, is_about_models
 from simeq_cli.script.commands.datasets import open_data
@@ -79,7 +80,7 @@ class CheckedScript:
                 for statement in self._script.body:
                     executor.execute(statement)
                     yield from session.output.take(with_text=False)
-            _estimate_the_rest(session, self._systems if self._is_exact else ())
+            _estimate_the_rest(session, self._reusable_systems())
         except SimeqError as error:
             yield from session.output.take()
             raise SimeqError.of(error.diagnostics) from None  # even a wrong option is the script's fault
@@ -91,6 +92,12 @@ class CheckedScript:
         if self._running is None:
             return []
         return list(dict.fromkeys([*self._running.scope.notes.warnings, *self._running.output.warnings]))
+
+    def _reusable_systems(self) -> tuple[ScriptedSystem, ...]:
+        """The checker's, if a run would resolve them alike. Only a run has the value of `mean(x)`."""
+        scalars = (scalar for system in self._systems for scalar in system.scope.scalars.values())
+        are_numbers = all(isinstance(scalar, Constant) for scalar in scalars)
+        return self._systems if self._is_exact and are_numbers else ()
 
     def _session(self, mode: Mode) -> Session:
         session = Session(self._script, self._opener, mode)
@@ -121,7 +128,7 @@ class CheckedScript:
 
 
 def _estimate_the_rest(session: Session, resolved: Sequence[ScriptedSystem]) -> None:
-    """The systems that the checker has `resolved` as the script leaves them need not be so again."""
+    """Estimate the systems that the script has not. Those already `resolved` are taken as they are."""
     by_span = {case.span: case for case in resolved}
     for text in list(session.models.systems.values()):
         if session.models.is_current(text):
@@ -129,7 +136,8 @@ def _estimate_the_rest(session: Session, resolved: Sequence[ScriptedSystem]) -> 
         if has_equations(text):
             with located(text.span):
                 model = final_model(session, text)
-                model.case = by_span.get(text.span) or model.case
+                if text.span in by_span:
+                    model.case = by_span[text.span]
                 session.report(model, "quiet" in text.options)
         else:
             message = Message(

@@ -29,6 +29,13 @@ class NotYetKnown(Exception):
     """While a script is being checked: this depends on something that only running it can tell."""
 
 
+class Pending(Series):
+    """A series whose values and definition only running the script can tell."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+
 class Reference(NamedTuple):
     """A variable by name, and a lag of it. It follows later changes to the variable.
 

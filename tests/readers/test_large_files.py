@@ -81,3 +81,20 @@ def test_a_file_of_a_few_megabytes_is_read_without_polars(monkeypatch):
     table = read("firm,x\n" + "".join(f'"Firm {n % 7}, Inc.",{n}.5\n' for n in range(150_000)))
     assert table.numbers("x").sum() == 150_000**2 / 2
     assert table.labels("firm").levels == [f"Firm {n}, Inc." for n in range(7)]
+
+
+@pytest.mark.parametrize("piece_bytes", [20, 70, 1 << 20])
+@pytest.mark.parametrize("between", ["\n", "# next\n", "\nTable 2,,\n", "Table 2,,\n"])
+def test_a_second_table_under_a_header_of_years_is_set_aside(monkeypatch, parser, piece_bytes, between):
+    use_parser(monkeypatch, parser, piece_bytes)
+    rows = "".join(f"{n},{n}.5,7\n" for n in ROWS)
+    table = read(f"id,y,x\n{rows}{between},2001,2002\n{rows}")
+    assert column(table, "y") == [n + 0.5 for n in ROWS]
+    assert "table" in [each.reason for each in table.reading.set_aside]
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_very_long_cell_is_read(monkeypatch, parser, quote):
+    use_parser(monkeypatch, parser, 1 << 20)
+    table = read("x,note\n" + "".join(f"{n},a\n" for n in ROWS) + f"400,{quote}{'b' * 140_000}{quote}\n")
+    assert column(table, "x") == list(range(401))

@@ -40,7 +40,16 @@ _SINGULAR = 1e-15  # the reciprocal condition number below which no digit of a s
 
 
 def operate(symbol: str, left: Matrix, right: Matrix) -> Matrix | float:
-    """`left symbol right`. A plain comparison gives one number: whether it holds in every cell."""
+    """`left symbol right`. As in gretl, it takes the dates of the first operand with as many dated rows."""
+    result = _operated(symbol, left, right)
+    if isinstance(result, Matrix):
+        dated = (each.observations for each in (left, right) if len(each.values) == len(result.values))
+        result.observations = next(filter(None, dated), None)
+    return result
+
+
+def _operated(symbol: str, left: Matrix, right: Matrix) -> Matrix | float:
+    """A plain comparison gives one number: whether it holds in every cell."""
     if symbol in ("~", "|"):
         return _joined(symbol, left, right)
     a, b = left.values, right.values
