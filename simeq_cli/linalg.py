@@ -98,8 +98,12 @@ def first_dependence(matrix: Floats, scale: Floats | None = None, tolerance: flo
     """
     scale = norms(matrix) if scale is None else scale
     most = len(matrix) + 1  # so many columns cannot be independent
-    matrix, scale = matrix[:, :most], scale[:most]
-    upper = triangle(matrix) / np.where(scale > 0, scale, np.inf)
+    return triangle_dependence(triangle(matrix[:, :most]), scale[:most], tolerance)
+
+
+def triangle_dependence(upper: Floats, scale: Floats, tolerance: float) -> list[int]:
+    """`first_dependence`, where the matrix's R is at hand."""
+    upper = upper / np.where(scale > 0, scale, np.inf)
     last = _first_true(np.abs(upper.diagonal()) <= tolerance)
     # R's diagonal can hide a dependence with large weights, which a long column of R⁻¹ gives away.
     with np.errstate(over="ignore", invalid="ignore"):
@@ -124,9 +128,10 @@ def independent_columns(
     Gram-Schmidt, with each column orthogonalised twice (Giraud, Langou and Rozložník, 2005).
     """
     scale = norms(matrix) if scale is None else scale
-    matrix = triangle(matrix) if len(matrix) > len(scale) else matrix
-    if not first_dependence(matrix, scale, tolerance):
-        return list(range(len(scale))), []
+    if len(matrix) >= len(scale):
+        matrix = triangle(matrix)
+        if not triangle_dependence(matrix, scale, tolerance):
+            return list(range(len(scale))), []
     kept: list[int] = []
     dependences = []
     basis, inverse = np.zeros((2, len(matrix), len(matrix)))  # Q' and R⁻¹ of the columns that are kept
@@ -225,9 +230,10 @@ def mended_root(covariance: Floats) -> tuple[Floats, bool]:
 
 def wald(deviations: Floats, factor: Floats) -> float | None:
     """d'(F F')⁻¹d, for d of length q and F of q rows; None if F F' is singular."""
-    if first_dependence(factor.T, tolerance=COVARIANCE_RANK):
+    upper = triangle(factor.T)
+    if triangle_dependence(upper, norms(factor.T), COVARIANCE_RANK):
         return None
-    return sum_of_squares(np.linalg.solve(triangle(factor.T).T, deviations))
+    return sum_of_squares(np.linalg.solve(upper.T, deviations))
 
 
 def log_determinant(columns: Floats) -> float:

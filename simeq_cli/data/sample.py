@@ -259,7 +259,9 @@ def _round_means(rows: Rows) -> Floats:
     rounding errors.
     """
     spaced = rows.positions[:: max(1, len(rows.positions) // 256)]
-    mantissas, exponents = np.frexp([0.0, *(column[spaced].mean() for column in rows.columns[1:])])
+    mantissas, exponents = np.frexp(
+        [0.0, *(column[spaced].sum() / len(spaced) for column in rows.columns[1:])]
+    )
     shifts: Floats = np.ldexp(np.round(mantissas * 2**20), exponents - 20)
     return shifts
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _DOMINANCE = 0.9  # of the sizes of the terms; where they cancel, as changes do,
 
 def is_telling(values: Floats) -> Flags:
     """The values that are unlikely to equal a sum by chance."""
-    return np.asarray((np.abs(values) >= _SMALLEST_WHOLE) | (np.abs(values - np.round(values)) > 0))
+    return np.asarray((np.abs(values) >= _SMALLEST_WHOLE) | (np.abs(values - np.rint(values)) > 0))
 
 
 def agree(values: Floats, sums: Floats) -> Flags:
@@ -41,16 +42,23 @@ def sum_rows(columns: Sequence[Floats]) -> list[int]:
     above = _subtotals(columns, largest)
     below = [last - row for row in _subtotals([values[::-1] for values in columns], largest)]
     # With few rows, or few columns, a row may be the mean by chance.
-    ends = [(values[-1], values[:-1]) for values in columns if is_telling(values[-1])]
+    telling = compress(columns, is_telling(np.array([values[-1] for values in columns])))
+    ends = [(values[-1], values[:-1]) for values in telling]
     mean = [last] if last > 8 and len(ends) > 1 and all(is_mean([end], _ROUNDING * 3) for end in ends) else []
     return sorted({*above, *below, *mean, *_grand_totals(columns, largest)})
+
+
+def _rows_from(columns: Sequence[Floats], start: int, height: int) -> Floats:
+    """Rows × columns, with zero where a value is missing."""
+    rows = np.array([values[start : start + height] for values in columns]).T
+    return np.where(np.isnan(rows), 0, rows)
 
 
 def _window(columns: Sequence[Floats], largest: Floats, start: int) -> Floats:
     """The rows from `start` on, until their sizes add up to more than any row could be the sum of."""
     height = 64
     while True:
-        rows = np.nan_to_num(np.column_stack([values[start : start + height] for values in columns]))
+        rows = _rows_from(columns, start, height)
         is_within = _DOMINANCE * np.abs(rows).sum(axis=0) <= largest
         if len(rows) < height or np.count_nonzero(is_within & is_telling(largest)) < 2:
             return rows
@@ -77,9 +85,8 @@ def _subtotals(columns: Sequence[Floats], largest: Floats) -> list[int]:
 def _grand_totals(columns: Sequence[Floats], largest: Floats) -> list[int]:
     """A sum must hold in two columns; one is enough if it towers over many terms."""
     votes: dict[int, int] = {}
-    for values, size in zip(columns, largest, strict=True):
-        if not _DOMINANCE * np.nansum(np.abs(values[:1000])) <= 2 * size:
-            continue
+    may_have_total = _DOMINANCE * np.abs(_rows_from(columns, 0, 1000)).sum(axis=0) <= 2 * largest
+    for values, size in compress(zip(columns, largest, strict=True), may_have_total):
         terms = np.nan_to_num(values)
         row, sizes = int(np.abs(terms).argmax()), np.abs(terms)
         count = np.count_nonzero(terms) - 1

@@ -90,7 +90,7 @@ def check_rows(design: EquationDesign, nobs: int, absorbed: int = 0) -> None:
 def check_regressors(design: EquationDesign, sample: Sample) -> list[Diagnostic]:
     """Refuses collinear regressors, and warns of nearly collinear ones."""
     equation, upper = design.equation, linalg.triangle(design.regressors)
-    if found := linalg.first_dependence(upper, tolerance=sample.rank_tolerance):
+    if found := linalg.triangle_dependence(upper, linalg.norms(upper), sample.rank_tolerance):
         message = Message(
             "collinear-regressors",
             "the regressors of equation {equation} are collinear: {dependence}",

@@ -155,8 +155,10 @@ class PartialledEquation:
         instrumented = np.flatnonzero(
             linalg.norms(outside) > self.problem.sample.rank_tolerance * lengths
         ).tolist()
-        independent = linalg.independent_columns(outside[:, instrumented], lengths[instrumented])[0]
-        columns = [instrumented[position] for position in independent]
+        columns = instrumented
+        if len(instrumented) > 1:
+            independent = linalg.independent_columns(outside[:, instrumented], lengths[instrumented])[0]
+            columns = [instrumented[position] for position in independent]
         others = [column for column in range(self.design.size) if column not in columns]
         exogenous = inside[:, others]
         if len(columns) < len(instrumented):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from random import Random
 from typing import NamedTuple
@@ -30,7 +31,7 @@ def residue(number: Fraction) -> int:
 
 def random_residues(generator: Random, *shape: int) -> Ints:
     """An array of the given shape, with no zero in it."""
-    raw = np.frombuffer(generator.randbytes(4 * int(np.prod(shape))), dtype="<u4")
+    raw = np.frombuffer(generator.randbytes(4 * math.prod(shape)), dtype="<u4")
     return (raw.astype(np.int64) % (PRIME - 1) + 1).reshape(shape)
 
 
