@@ -22,7 +22,7 @@ from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions
 
 LARGE_BYTES = 100_000
 POLARS_BYTES = 12_000_000  # Python parses this much in the time that it takes to import polars
-PIECE_BYTES = 4 << 20
+PIECE_BYTES = 5 << 20
 _SMALL_PIECE_BYTES = 1 << 16
 _CANDIDATES = "\t;,| "
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

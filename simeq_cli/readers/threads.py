@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-_THREADS = 3  # enough to keep two cores busy while one task waits for the GIL
+_THREADS = 2
 
 Given = TypeVar("Given")
 Made = TypeVar("Made")
