@@ -5,10 +5,15 @@ from __future__ import annotations
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
+import numpy as np
+
+from simeq_cli.arrays import Floats
 from simeq_cli.decoding import detect_encoding
 from simeq_cli.errors import OptionError, SimeqError
 from simeq_cli.messages import Message, Text, _
@@ -19,6 +24,7 @@ from simeq_cli.readers.grid import Grid
 from simeq_cli.readers.layout import Record, first_records
 from simeq_cli.readers.spellings import dates_across
 from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions
+from simeq_cli.readers.threads import import_during
 
 LARGE_BYTES = 100_000
 POLARS_BYTES = 12_000_000  # Python parses this much in the time that it takes to import polars
@@ -39,6 +45,7 @@ class DelimitedText(Grid):
     def __init__(self, content: Content, options: ReadOptions) -> None:
         self.source, self._content = content.source, content
         self.is_large = content.rough_size >= LARGE_BYTES
+        self._with_polars = content.rough_size >= POLARS_BYTES
         self._codec = detect_encoding(content.head, options.encoding)
         self._sample = next(content.pieces(self._codec, _SMALL_PIECE_BYTES), (1, b""))[1]
         # Excel reads a first line such as `sep=;`.
@@ -58,8 +65,14 @@ class DelimitedText(Grid):
     def place(self, line: int) -> Text:
         return _("line {number}", number=line)
 
-    def rough_rows(self) -> int:
-        return self._content.rough_size * self._sample.count(b"\n") // len(self._sample)
+    def make_room(self, columns: int) -> Floats:
+        line_bytes = len(self._sample) / self._sample.count(b"\n")
+        rows = int(self._content.rough_size / max(line_bytes, 2 * columns))  # the first lines may be titles
+        room = np.empty((columns, rows * 5 // 4))  # what is never written takes no memory
+        if self._with_polars and "polars" not in sys.modules:
+            # The first write to memory is slow and needs no GIL, so part of it is done during the import.
+            import_during("polars", partial(np.copyto, room[:, : rows // 2], 0))
+        return room
 
     def batches(self, body: Body, numeric: list[int], textual: list[int], marks: Notation) -> Iterator[Batch]:
         if not self.is_large:
@@ -68,9 +81,9 @@ class DelimitedText(Grid):
         from simeq_cli.readers.bulk import BulkParser
 
         parser = BulkParser(self.delimiter, body, numeric, textual, marks)
-        with_polars = self._content.rough_size >= POLARS_BYTES
-        size = PIECE_BYTES if with_polars else PIECE_BYTES // 4
-        attempts = parser.attempts(self._pieces(self.delimiter, body.layout.start, size, True), with_polars)
+        size = PIECE_BYTES if self._with_polars else PIECE_BYTES // 4
+        pieces = self._pieces(self.delimiter, body.layout.start, size, reported=True)
+        attempts = parser.attempts(pieces, self._with_polars)
         for piece, batch, comments in attempts:
             if batch is None or body.held:
                 records = self._split(piece, (later.piece for later in attempts), self.delimiter)

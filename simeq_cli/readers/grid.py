@@ -43,9 +43,9 @@ class Grid(ABC):
         """The rows of data. The `numeric` columns may come as numbers, and the `textual` come as cells."""
         yield Batch.of(list(body.take(self.records(body.layout.start))), numeric + textual)
 
-    def rough_rows(self) -> int:
-        """About how many rows there are, if `is_large`."""
-        return 0
+    def make_room(self, columns: int) -> Floats:
+        """An array, columns × rows, that is likely to be long enough for the numbers if `is_large`."""
+        return np.empty((columns, 0))
 
     def may_have_decimal_commas(self) -> bool:
         """False where a quick look shows that any number has a decimal point or no mark at all."""
@@ -150,9 +150,7 @@ class GridTable(Table):
     def _read(self, numeric: list[int], textual: list[int]) -> None:
         """One pass through the rows."""
         body = self._body()
-        # Room that is never written takes no memory.
-        room = self._grid.rough_rows() * 5 // 4 if numeric else 0
-        numbers = {position: np.empty(room) for position in numeric}
+        numbers = dict(zip(numeric, self._grid.make_room(len(numeric)), strict=True))
         cells: dict[int, list[Any]] = {position: [] for position in textual}
         first_rows, lines = [0], []
         for batch in self._grid.batches(body, numeric, textual, self._notation):

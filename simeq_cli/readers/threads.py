@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from typing import TypeVar
 
 _THREADS = 2
@@ -24,3 +25,12 @@ def mapped_ahead(work: Callable[[Given], Made], items: Iterable[Given]) -> Itera
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+
+
+def import_during(module: str, work: Callable[[], object]) -> None:
+    """Import a module while another thread does some `work`, and wait for both."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(work)
+        import_module(module)

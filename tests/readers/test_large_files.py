@@ -1,5 +1,6 @@
 """What keeps a large file quick: one pass, and the splitter left out of it."""
 
+import subprocess
 import sys
 
 import pytest
@@ -98,3 +99,14 @@ def test_a_very_long_cell_is_read(monkeypatch, parser, quote):
     use_parser(monkeypatch, parser, 1 << 20)
     table = read("x,note\n" + "".join(f"{n},a\n" for n in ROWS) + f"400,{quote}{'b' * 140_000}{quote}\n")
     assert column(table, "x") == list(range(401))
+
+
+def test_the_first_large_file_is_read_right_while_polars_is_being_imported(tmp_path):
+    (path := tmp_path / "d.csv").write_text("x,y\n" + "".join(f"{n},{n % 7}.5\n" for n in range(20_000)))
+    code = (
+        "import simeq_cli, sys; from simeq_cli.readers import delimited; delimited.POLARS_BYTES = 0;"
+        "print(*(column.mean for column in simeq_cli.describe_data(sys.argv[1]).columns))"
+    )
+    run = subprocess.run([sys.executable, "-c", code, path], check=True, capture_output=True, text=True)
+    expected = [9999.5, sum(n % 7 + 0.5 for n in range(20_000)) / 20_000]
+    assert list(map(float, run.stdout.split())) == pytest.approx(expected, rel=1e-12)
