@@ -168,4 +168,4 @@ class Dataset:
 
 
 def _holds(condition: Floats) -> Flags:
-    return np.asarray(np.abs(condition) > 0)
+    return np.asarray((condition > 0) | (condition < 0))
