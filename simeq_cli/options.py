@@ -57,7 +57,6 @@ FORMATS = ("text", "json", "csv", "markdown", "latex", "html")
 SYSTEM_METHODS = ("sur", "3sls", "fiml", "gmm")
 ITERATED_METHODS = ("sur", "3sls", "gmm")
 SIGMA_METHODS = ("sur", "3sls", "fiml")  # those that weight the equations by the errors' covariance
-_DIAGONAL_METHODS = ("ols", *SIGMA_METHODS)  # a diagonal Σ makes OLS of a triangular system consistent
 _LEAST_SQUARES_METHODS = ("ols", "ils", "2sls", "auto")
 
 
@@ -131,7 +130,7 @@ class Options(NamedTuple):
         _check_combinations(options)
         return options
 
-    def for_method(self, method: str) -> "Options":
+    def for_method(self, method: str, is_triangular: bool = False) -> "Options":
         """The options that apply to `method`, with its conventions filled in."""
         if method == "wls":  # gretl's name for SUR with uncorrelated errors
             return self._replace(sigma="diagonal", blocks=()).for_method("sur")
@@ -148,17 +147,17 @@ class Options(NamedTuple):
             robust_correction=df_corr if self.robust_correction is None else self.robust_correction,
             dist=self.dist or ("t" if is_least_squares and df_corr else "z"),
             cov=self.cov or ("robust" if method == "gmm" or self.cluster else "classical"),
-            sigma=self.sigma if method in _DIAGONAL_METHODS else "full",
+            sigma=self.sigma if method in _diagonal_methods(is_triangular) else "full",
             k=self.k if method == "kclass" else None,
             alpha=alpha if method == "fuller" else None,
         )
 
-    def unused_by(self, methods: Sequence[str]) -> list[Message]:
+    def unused_by(self, methods: Sequence[str], is_triangular: bool = False) -> list[Message]:
         """A message for each option that was given but that none of `methods` takes."""
         used = {"sur" if method == "wls" else method for method in methods}
         takers = {
             "--iterate": (self.iterate and "fiml" not in used, ITERATED_METHODS),
-            "--sigma diagonal": (self.sigma == "diagonal", _DIAGONAL_METHODS),
+            "--sigma diagonal": (self.sigma == "diagonal", _diagonal_methods(is_triangular)),
             "--k": (self.k is not None, ("kclass",)),
             "--alpha": (self.alpha is not None, ("fuller",)),
         }
@@ -191,6 +190,11 @@ class Options(NamedTuple):
                 "absorb-forecast", "--absorb cannot go with a forecast, which needs the effects themselves"
             )
             raise OptionError(message, hint=_("write the effects into the equations, with dummify()"))
+
+
+def _diagonal_methods(is_triangular: bool) -> tuple[str, ...]:
+    """Those that a diagonal Σ bears on. It makes OLS consistent if the system is triangular."""
+    return ("ols", *SIGMA_METHODS) if is_triangular else SIGMA_METHODS
 
 
 def _with_commas(names: str | Sequence[str | int] | None) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -151,7 +152,7 @@ class Explainer(NamedTuple):
         closed, backs = self.system.model.roles.closed, {series: lag}
         for node in reversed(list(ingredients([series]))):
             if node in backs and node not in closed and node not in self.inputs.replaced:
-                for part in node.made_from:
+                for part in self._parts_in_use(node, backs[node]):
                     backs.setdefault(part, backs[node] + (node.lag if isinstance(node, Lag) else 0))
         name = formula(series, lambda node: node.name)
         for node, back in backs.items():
@@ -175,10 +176,21 @@ class Explainer(NamedTuple):
             name, lag, _("its formula has no value there: correct the data, or choose other dates")
         )
 
+    def _parts_in_use(self, node: Series, lag: int) -> Sequence[Series]:
+        """What a node is made from that many periods back: of a conditional, only the branch taken."""
+        if not isinstance(node, Applied) or node.operator != "?":
+            return node.made_from
+        condition, if_true, if_false = node.inputs
+        [holds] = self._values([condition], lag)
+        return [condition] if np.isnan(holds) else [condition, if_true if holds else if_false]
+
+    def _values(self, nodes: Sequence[Series], lag: int) -> list[float]:
+        row = self.inputs.timeline.source_rows(lag)[self.row] if lag else self.row
+        return list(self.inputs.table(nodes)[row].tolist())
+
     def _operands_without_result(self, node: Applied, lag: int) -> list[float]:
         """An operation's operands that many periods back, if all have a value there and it has none."""
-        row = self.inputs.timeline.source_rows(lag)[self.row] if lag else self.row
-        result, *operands = self.inputs.table([node, *node.inputs])[row].tolist()
+        result, *operands = self._values([node, *node.inputs], lag)
         return operands if np.isnan(result) and np.isfinite(operands).all() else []
 
     def _missing(self, name: str, lag: int, hint: Text) -> SimeqError:

@@ -48,8 +48,6 @@ def eligible_equations(model: Model, options: Options, identify: Identify) -> El
         warnings += model.assumed_exogenous(method_label("fiml"))
         model = model.with_all_instruments()
     identification = identify(model, options.sigma == "diagonal" and method != "3sls")
-    if method == "ols" and not identification.triangular:  # uncorrelated errors then do nothing for OLS
-        identification = identify(model, False)
     if method == "fiml" and (flaw := identification.flaw):
         hint = _("FIML needs a complete system: {advice}, or use 3sls", advice=flaw.advice)
         raise SimeqError(flaw.cause, flaw.span, hint)

@@ -117,17 +117,17 @@ def _few_clusters(figures: SystemFigures) -> list[Diagnostic]:
 def _concentrated_instruments(
     figures: SystemFigures, equations: Sequence[FittedEquation]
 ) -> list[Diagnostic]:
-    """The confidence sets are there to be trusted when little else is, so their own weakness is told."""
+    """It takes a pass over the rows, so it comes only with the whole battery of tests."""
     if not figures.requests.every_test or not figures.problem.options.cluster:
         return []
     warnings = []
     for equation in equations:
-        counts = equation.battery.form.effective_clusters() if equation.confidence_sets else {}
+        counts = equation.battery.form.effective_clusters() if equation.strength else {}
         if names := [name for name, count in counts.items() if count < _FEW_EFFECTIVE_CLUSTERS]:
             message = Message(
                 "concentrated-instruments",
                 "in equation {equation}, nearly all the variation of {names} lies in a few clusters,"
-                " so neither its standard errors nor its confidence sets can be trusted",
+                " so its instrumental-variable errors, tests and sets cannot be trusted",
                 equation=equation.name,
                 names=listing(names, _MOST_LISTED),
             )

@@ -85,10 +85,11 @@ class PartialledEquation:
         """By excluded instrument, the number of clusters in which it in effect varies."""
         problem, sample = self.problem, self.problem.sample
         assert problem.robustness is not None
-        names = problem.model.instruments_of[self.design.number]
+        included = {variable for term in self.design.equation.terms for variable in term.weights}
+        names = [name for name in problem.model.instruments_of[self.design.number] if name not in included]
         vectors = sample.vectors(names)
         partialled = self.parts(vectors)[0]
-        is_excluded = linalg.norms(partialled) > linalg.COVARIANCE_RANK * linalg.norms(vectors)
+        is_excluded = linalg.norms(partialled) > sample.rank_tolerance * linalg.norms(vectors)
         counts = problem.robustness.effective_clusters(partialled[:, is_excluded])
         return dict(zip(compress(names, is_excluded), counts.tolist(), strict=True))
 

@@ -273,6 +273,7 @@ def test_bounds_and_smooth_functions_are_solved_and_differentiated(formula, func
     [
         ("log(g - 100)", f"log(g-100) takes the log of a negative number, {DATA['g'][40] - 100:.4g}"),
         ("sqrt(u(-1) - 2*g(-1))", "sqrt(u(-1)-(2*g(-1))) takes the square root of a negative number"),
+        ("(g > 99 ? log(g - 99) : sqrt(-g))", "sqrt(-g) takes the square root of a negative number"),
         ("g/(year - 1941)", "g/(year-1941) divides by zero"),
     ],
 )

@@ -76,4 +76,5 @@ def test_uncorrelated_errors_make_ols_of_a_triangular_system_consistent():
 def test_ols_stays_inconsistent_where_uncorrelated_errors_identify_a_simultaneous_system():
     system = simeq_cli.loads("equation C const I G\nequation I const C G T", data=EXAMPLES / "klein.csv")
     assert system.identify(sigma="diagonal").status == "exact"
-    assert [warning.kind for warning in system.estimate("ols", sigma="diagonal").warnings] == ["inconsistent"]
+    warnings = system.estimate("ols", sigma="diagonal").warnings
+    assert {warning.kind for warning in warnings} == {"inconsistent", "unused-option"}

@@ -164,3 +164,17 @@ def test_an_instrument_that_varies_in_a_few_clusters_gets_a_warning(treated, is_
     assert (1 / (shares @ shares) < 4) == is_warned
     estimate = system.test(cluster="g")
     assert bool(warned(estimate, "nearly all the variation of policy lies in a few clusters")) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("equation", "shift", "is_warned"),
+    [
+        ("y const w z2 ; const z1 policy", 0, True),
+        ("y const w ; const z1 policy", 1e7, True),
+        ("y const w (z2 + policy) ; const z1 z2 policy", 0, False),
+    ],
+)
+def test_that_warning_is_about_the_excluded_instruments(equation, shift, is_warned):
+    data = sample(1) | {"policy": shift + (GROUP < 2)}
+    estimate = simeq_cli.loads(f"equation {equation}", data=data).test(cluster="g")
+    assert bool(warned(estimate, "lies in a few clusters")) == is_warned

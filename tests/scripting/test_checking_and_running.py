@@ -36,3 +36,10 @@ def test_a_multiple_of_a_system_s_residuals_keeps_their_dates(simeq, tmp_path):
     (script := tmp_path / "model.sys").write_text("\n".join(lines), encoding="utf-8")
     printed = simeq("run", script, "--data", KLEIN.with_suffix(".csv")).out
     assert printed.split() == ["-19.57705", "-0.4867611"]  # gretl 2022c
+
+
+def test_a_matrix_that_mixes_dated_rows_with_others_is_not_dated(simeq, tmp_path):
+    lines = ["smpl 1922 1932", "equation C const G", "equation I const C T", "estimate method=ols --quiet"]
+    lines += ["matrix U = $uhat", "smpl 1925 1935", "matrix R = {C} - U[,1]", "smpl full", "series u = R"]
+    (script := tmp_path / "model.sys").write_text("\n".join(lines), encoding="utf-8")
+    assert "cannot be a series" in simeq("run", script, "--data", KLEIN.with_suffix(".csv")).err

@@ -53,14 +53,14 @@ class SystemAnalysis:
 
     def estimate(self, method: str | None = None, **options: Any) -> Estimate:
         chosen = self.options(method, options)
-        return self._estimate(chosen, chosen.unused_by([chosen.method or ""]))
+        return self._estimate(chosen, self._unused(chosen, [chosen.method or ""]))
 
     def test(
         self, method: str | None = None, hypotheses: Sequence[str] | str = (), **options: Any
     ) -> Estimate:
         """The estimate with every test that applies, and a joint Wald test of the `hypotheses`."""
         chosen = self.options(method, options)
-        return self._estimate(chosen, chosen.unused_by([chosen.method or ""]), True, as_list(hypotheses))
+        return self._estimate(chosen, self._unused(chosen, [chosen.method or ""]), True, as_list(hypotheses))
 
     def compare(self, methods: Sequence[str] | str = COMPARED_METHODS, **options: Any) -> Comparison:
         """A method that cannot run leaves its reason in `failures`."""
@@ -78,7 +78,7 @@ class SystemAnalysis:
                 errors += error.diagnostics
         if not results:
             raise SimeqError.of(errors)
-        unused = self.options(chosen[0], options).unused_by(chosen)
+        unused = self._unused(self.options(chosen[0], options), chosen)
         warnings = [*_said_once(results), *map(Diagnostic, [*_left_out(reasons), *unused])]
         failures = {method: str(reason) for method, reason in reasons.items()}
         return Comparison(tuple(results), chosen, failures, distinct(warnings))
@@ -132,6 +132,12 @@ class SystemAnalysis:
         """What is wrong with the data, their absence aside."""
         return [fault for fault in self.plan.data_faults if fault.kind != "no-data"]
 
+    def _is_recursive(self, options: Options) -> bool:
+        return options.sigma == "diagonal" and self.identification(self.model, True).triangular
+
+    def _unused(self, options: Options, methods: Sequence[str]) -> list[Message]:
+        return options.unused_by(methods, self._is_recursive(options))
+
     def _estimate(
         self,
         given: Options,
@@ -139,7 +145,7 @@ class SystemAnalysis:
         every_test: bool = False,
         hypotheses: Sequence[str] = (),
     ) -> Estimate:
-        options = given.for_method(given.method or "")
+        options = given.for_method(given.method or "", self._is_recursive(given))
         self._check(options, hypotheses)
         sampled = self.sampled(options)
         fitted = sampled.fit(options)

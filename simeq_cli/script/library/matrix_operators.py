@@ -40,11 +40,11 @@ _SINGULAR = 1e-15  # the reciprocal condition number below which no digit of a s
 
 
 def operate(symbol: str, left: Matrix, right: Matrix) -> Matrix | float:
-    """`left symbol right`. As in gretl, it takes the dates of the first operand with as many dated rows."""
+    """`left symbol right`. It has the dates of the first operand with as many rows, if all such have any."""
     result = _operated(symbol, left, right)
     if isinstance(result, Matrix):
-        dated = (each.observations for each in (left, right) if len(each.values) == len(result.values))
-        result.observations = next(filter(None, dated), None)
+        dates = [each.observations for each in (left, right) if len(each.values) == len(result.values)]
+        result.observations = dates[0] if dates and all(dates) else None
     return result
 
 
