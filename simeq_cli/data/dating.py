@@ -10,7 +10,6 @@ import numpy as np
 
 from simeq_cli.arrays import Flags
 from simeq_cli.data.date_columns import DateColumn, panel_of_columns, part_of_year
-from simeq_cli.data.date_doubts import doubt_about_order
 from simeq_cli.data.date_names import (
     COUNT_NAMES,
     DATE_NAMES,
@@ -93,6 +92,8 @@ def _from_columns(table: Table, options: ReadOptions) -> Timeline:
             return Timeline.undated(table.size, error.diagnostics[0])
     timeline = _of_column(table, keys[0], options) if keys else _search(table, options)
     if not timeline.fault and timeline.counts_rows:
+        from simeq_cli.data.date_doubts import doubt_about_order
+
         timeline.find_doubt = partial(doubt_about_order, table)
     return timeline
 

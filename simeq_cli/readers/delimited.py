@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -60,7 +60,15 @@ class DelimitedText(Grid):
         self.facts = {"format": "text", "encoding": self._codec or guessed, "delimiter": self.delimiter}
 
     def records(self, start: int = 1) -> Iterator[Record]:
-        return self._records(self.delimiter, max(start, self._first_line))
+        start = max(start, self._first_line)
+        if self._content.rough_size > _SMALL_PIECE_BYTES or b'"' in self._sample:
+            return self._records(self.delimiter, start)
+        return (record for record in self._all_records if record[0] >= start)
+
+    @cached_property
+    def _all_records(self) -> list[Record]:
+        """A small file is split once, unless quotes could make its records depend on where one starts."""
+        return list(self._records(self.delimiter, 1))
 
     def place(self, line: int) -> Text:
         return _("line {number}", number=line)
