@@ -116,7 +116,7 @@ def triangle_dependence(upper: Floats, scale: Floats, tolerance: float) -> list[
 
 def _first_true(flags: Flags) -> int:
     """Its position, or the length of `flags` if there is none."""
-    return [*flags.tolist(), True].index(True)
+    return int(flags.argmax()) if flags.any() else len(flags)
 
 
 def independent_columns(

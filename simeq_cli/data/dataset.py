@@ -168,4 +168,5 @@ class Dataset:
 
 
 def _holds(condition: Floats) -> Flags:
+    """Where it is neither zero nor missing. `abs` would make a copy of a long column."""
     return np.asarray((condition > 0) | (condition < 0))

@@ -18,7 +18,7 @@ from simeq_cli.messages import Message, Words, _
 from simeq_cli.readers.threads import mapped_ahead
 
 _BLOCK_CELLS = 32_000  # a block that stays in the processor's cache
-_BLOCK_ROWS = 1024
+_BLOCK_ROWS = 1024  # at most, so that a stretch of a narrow sample has enough blocks to release the GIL
 _STRETCH_CELLS = 600_000  # one thread's task; fixed, so that rounding does not depend on the processors
 _PASS_CELLS = 250_000  # a block on the way back to the rows
 
@@ -259,9 +259,7 @@ def _round_means(rows: Rows) -> Floats:
     rounding errors.
     """
     spaced = rows.positions[:: max(1, len(rows.positions) // 256)]
-    mantissas, exponents = np.frexp(
-        [0.0, *(column[spaced].sum() / len(spaced) for column in rows.columns[1:])]
-    )
+    mantissas, exponents = np.frexp([0.0, *(column[spaced].mean() for column in rows.columns[1:])])
     shifts: Floats = np.ldexp(np.round(mantissas * 2**20), exponents - 20)
     return shifts
 

@@ -156,7 +156,7 @@ class Explainer(NamedTuple):
                     backs.setdefault(part, backs[node] + (node.lag if isinstance(node, Lag) else 0))
         name = formula(series, lambda node: node.name)
         for node, back in backs.items():
-            row = self.inputs.timeline.source_rows(back)[self.row] if back else self.row
+            row = self._earlier_row(back)
             if not node.name or (row >= 0 and not np.isnan(self.inputs.values(node)[row])):
                 continue
             if isinstance(node, Column) or node in closed or node in self.inputs.replaced:
@@ -184,9 +184,12 @@ class Explainer(NamedTuple):
         [holds] = self._values([condition], lag)
         return [condition] if np.isnan(holds) else [condition, if_true if holds else if_false]
 
+    def _earlier_row(self, lag: int) -> int:
+        """The row that many periods before this date; −1 if there is none."""
+        return int(self.inputs.timeline.source_rows(lag)[self.row]) if lag else self.row
+
     def _values(self, nodes: Sequence[Series], lag: int) -> list[float]:
-        row = self.inputs.timeline.source_rows(lag)[self.row] if lag else self.row
-        return list(self.inputs.table(nodes)[row].tolist())
+        return list(self.inputs.table(nodes)[self._earlier_row(lag)].tolist())
 
     def _operands_without_result(self, node: Applied, lag: int) -> list[float]:
         """An operation's operands that many periods back, if all have a value there and it has none."""

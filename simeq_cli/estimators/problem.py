@@ -84,8 +84,8 @@ class EstimationProblem:
 
     @property
     def shares_instruments(self) -> bool:
-        lists = {self.model.instruments_of[design.number] for design in self.designs}
-        return len(set(map(frozenset, lists))) == 1
+        distinct_lists = {self.model.instruments_of[design.number] for design in self.designs}
+        return len({frozenset(names) for names in distinct_lists}) == 1
 
     @property
     def has_endogenous_regressors(self) -> bool:

@@ -117,7 +117,9 @@ class SystemArrays(NamedTuple):
         for position, length in enumerate(linalg.norms(residuals).tolist()):
             if length <= linalg.RANK * self.equations[position].magnitude:
                 return ExactFit(position)
-        for block in (block for block in blocks_of(correlated) if len(block) > 1):
+        for block in blocks_of(correlated):
+            if len(block) == 1:  # its residual is not zero, so it is independent
+                continue
             if found := linalg.first_dependence(residuals[:, block], tolerance=linalg.COVARIANCE_RANK):
                 return DependentResiduals([block[place] for place in found])
         return None

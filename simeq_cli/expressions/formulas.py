@@ -23,7 +23,7 @@ def formula(series: Series, name_of: Callable[[Series], str | None]) -> str:
 
 
 def _needs_no_brackets(part: Series, whole: Series) -> bool:
-    """As a function's argument does not, nor what is subtracted in a sum."""
+    """Whether `part` is a function's argument, or a term that a sum subtracts."""
     is_subtracted = isinstance(part, Applied) and part.operator == "neg"
     return _is_call(whole) or (is_subtracted and isinstance(whole, Applied) and whole.operator == "+")
 

@@ -12,7 +12,7 @@ import numpy as np
 from simeq_cli.arrays import Ints
 
 PRIME = 2**31 - 1  # the product of two residues fits in 64 bits
-_FEW_CELLS = 150
+_FEW_CELLS = 150  # a matrix of no more is reduced as Python's lists
 
 
 class Echelon(NamedTuple):

@@ -21,7 +21,7 @@ from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import MISSING, Notation, as_label
 from simeq_cli.readers.content import Piece, count_byte
 from simeq_cli.readers.layout import Record
-from simeq_cli.readers.parsers import Request, parse_with_polars, parse_with_python, with_marks_swapped
+from simeq_cli.readers.parsers import ColumnRequest, parse_with_polars, parse_with_python, with_marks_swapped
 from simeq_cli.readers.spellings import dates_across
 from simeq_cli.readers.threads import mapped_ahead
 
@@ -38,22 +38,27 @@ class Attempt(NamedTuple):
 
 class BulkParser:
     def __init__(
-        self, delimiter: str, body: Body, numeric: list[int], textual: list[int], notation: Notation
+        self,
+        delimiter: str,
+        body: Body,
+        numeric: list[int],
+        textual: list[int],
+        notation: Notation,
+        with_polars: bool,
     ) -> None:
         self._delimiter, self._body, self._notation = delimiter, body, notation
         # Both parsers read a point as the decimal mark, so where a comma is, the two change places.
         self._swaps = notation.mark == ","
         # One column is always read as numbers, so that the header of a second table is declined.
         numeric = numeric or sorted(body.layout.plain - {*textual})[-1:]
-        self._request = Request(self._swapped(delimiter), body.width, numeric, textual)
-        self._parser = parse_with_python
+        self._request = ColumnRequest(self._swapped(delimiter), body.width, numeric, textual)
+        self._parser = parse_with_polars if with_polars else parse_with_python
 
-    def attempts(self, pieces: Iterator[Piece], with_polars: bool) -> Iterator[Attempt]:
+    def attempts(self, pieces: Iterator[Piece]) -> Iterator[Attempt]:
         """The text in order. Polars releases the GIL, so its pieces are parsed while others are stored."""
-        if not with_polars:
-            return chain.from_iterable(map(self._attempt, pieces))
-        self._parser = parse_with_polars
-        return chain.from_iterable(mapped_ahead(self._attempt, pieces))
+        if self._parser is parse_with_polars:
+            return chain.from_iterable(mapped_ahead(self._attempt, pieces))
+        return chain.from_iterable(map(self._attempt, pieces))
 
     def _attempt(self, piece: Piece) -> list[Attempt]:
         """A declined piece is tried again in parts, so that one odd line slows few others."""
@@ -125,10 +130,10 @@ class BulkParser:
         follows_break = np.append(True, is_blank[:-1])
         if not isinstance(lines, range):
             follows_break[1:] |= np.diff(lines) > 1
-        is_suspect = follows_break & ~is_blank
-        reach = np.flatnonzero(is_suspect).max(initial=0) + 1
-        suspects = compress(io.BytesIO(piece), is_suspect[:reach].tolist())
-        return any(dates_across(self._cells(line)) for line in suspects)
+        starts_run = follows_break & ~is_blank
+        last_start = np.flatnonzero(starts_run).max(initial=0)  # no line after it need be split off
+        first_lines = compress(io.BytesIO(piece), starts_run[: last_start + 1].tolist())
+        return any(dates_across(self._cells(line)) for line in first_lines)
 
     def _cells(self, line: bytes) -> list[str]:
         text = line.decode()

@@ -20,7 +20,7 @@ _NO_LABEL = frozenset(
 ) | {"#n/a", "#n/d", "n/d", "n.d."}
 # The others stand only for missing numbers: among labels, ND is North Dakota.
 MISSING = _NO_LABEL | {"nd", "nc", "no data", "n/e", "(na)", "(d)", "(nm)", "_", "--", "---", "....", "....."}
-_USUALLY_MISSING = frozenset(("NA", ".", "..", "NaN"))
+_USUALLY_MISSING = frozenset(("NA", ".", "..", "NaN"))  # of MISSING, which spare a column the slow route
 UNITS = "%$€£¥"
 DECIMAL_HINT = _("say which with --decimal=point or --decimal=comma")
 _TRUTH = {"true": 1.0, "false": 0.0, "verdadero": 1.0, "falso": 0.0}

@@ -21,7 +21,7 @@ from simeq_cli.messages import Message, _
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _USUAL_COMPRESSION = 3
 _HEAD_BYTES = 4096
-_KEPT_BYTES = 1 << 16
+_KEPT_BYTES = 1 << 16  # a file up to this size is read from the disk only once
 
 # The numbers of some consecutive lines, and their text.
 Piece: TypeAlias = tuple[range, bytes]

@@ -26,7 +26,7 @@ from simeq_cli.readers.spellings import dates_across
 from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions
 from simeq_cli.readers.threads import import_during
 
-LARGE_BYTES = 100_000
+LARGE_BYTES = 100_000  # from this size, a file is read column by column
 POLARS_BYTES = 12_000_000  # Python parses this much in the time that it takes to import polars
 PIECE_BYTES = 5 << 20
 _SMALL_PIECE_BYTES = 1 << 16
@@ -88,10 +88,11 @@ class DelimitedText(Grid):
             return
         from simeq_cli.readers.bulk import BulkParser
 
-        parser = BulkParser(self.delimiter, body, numeric, textual, marks)
+        parser = BulkParser(self.delimiter, body, numeric, textual, marks, self._with_polars)
+        # Python makes several copies of a piece, so its pieces are smaller.
         size = PIECE_BYTES if self._with_polars else PIECE_BYTES // 4
         pieces = self._pieces(self.delimiter, body.layout.start, size, reported=True)
-        attempts = parser.attempts(pieces, self._with_polars)
+        attempts = parser.attempts(pieces)
         for piece, batch, comments in attempts:
             if batch is None or body.held:
                 records = self._split(piece, (later.piece for later in attempts), self.delimiter)

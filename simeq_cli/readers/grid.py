@@ -208,12 +208,13 @@ class GridTable(Table):
             is_whole = not (np.abs(values) >= 2**53).any() and "." not in "".join(labels.levels)
             if is_whole and labels.of_rows(np.arange(len(start))).cells() == start:
                 return labels
-        if self._grid.is_large:
-            from simeq_cli.readers.parsers import labels_of_parts
-
-            labels = labels_of_parts(self._parts(position))
-        else:
+        parts = self._parts(position)
+        if all(isinstance(part, list) for part in parts):
             labels = Labels.of(self._column(position))
+        else:
+            from simeq_cli.readers.parsers import labels_by_polars
+
+            labels = labels_by_polars(parts)
         return labels.renamed([as_label(level.strip()) for level in labels.levels])
 
     def _only_position(self, name: str) -> int:

@@ -152,6 +152,7 @@ def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) ->
 
 def _are_decimals(cells: Sequence[str]) -> bool:
     """Whether all are like -1.5, which settles a column without a look at each cell."""
+    # One match goes through them all. No cell holds the zero byte that ends each.
     return re.fullmatch(r"(?:-?[0-9]+(?:\.[0-9]+)?\0)+", "\0".join(cells) + "\0") is not None
 
 

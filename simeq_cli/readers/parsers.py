@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, compress
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 from simeq_cli.readers.table import Labels
 
 
-class Request(NamedTuple):
+class ColumnRequest(NamedTuple):
     """How rows are split, and the positions that are wanted, in rising order."""
 
     delimiter: str
@@ -23,7 +23,7 @@ class Request(NamedTuple):
     missing: Collection[str] = ()  # looking for these marks slows every cell
 
 
-def parse_with_python(rows: bytes, request: Request) -> dict[int, Any] | None:
+def parse_with_python(rows: bytes, request: ColumnRequest) -> dict[int, Any] | None:
     """An array for each numeric column and a list for each textual; None if a row or a cell does not fit."""
     lines, delimiter = rows.decode().split("\n")[:-1], request.delimiter
     records: Iterable[list[str]] = (line.split(delimiter) for line in lines)
@@ -33,13 +33,14 @@ def parse_with_python(rows: bytes, request: Request) -> dict[int, Any] | None:
     texts: dict[int, Any] = {position: [] for position in request.textual}
     missing = {"", *request.missing}
 
-    def numeric_cells(cells: list[str]) -> Iterable[str]:
-        """The row's text is put by on the way, so that no more strings are kept than are wanted."""
-        if len(cells) != request.width:
-            raise ValueError(cells)
-        for position, column in texts.items():
-            column.append(cells[position])
-        return cells if len(request.numeric) == len(cells) else compress(cells, is_numeric)
+    def numeric_rows() -> Iterator[Iterable[str]]:
+        """Each row's numeric cells. It fills `texts` as it goes, so that no row is kept whole."""
+        for cells in records:
+            if len(cells) != request.width:
+                raise ValueError(cells)
+            for position, column in texts.items():
+                column.append(cells[position])
+            yield cells if len(request.numeric) == len(cells) else compress(cells, is_numeric)
 
     def careful_float(cell: str) -> float:
         if cell in missing:
@@ -50,14 +51,14 @@ def parse_with_python(rows: bytes, request: Request) -> dict[int, Any] | None:
 
     number = careful_float if request.missing or b"_" in rows or not rows.isascii() else float
     try:
-        values = np.fromiter(map(number, chain.from_iterable(map(numeric_cells, records))), float)
+        values = np.fromiter(map(number, chain.from_iterable(numeric_rows())), float)
     except (ValueError, csv.Error):
         return None
     table = values.reshape(len(lines), len(request.numeric))
     return texts | dict(zip(request.numeric, table.T, strict=True))
 
 
-def parse_with_polars(rows: bytes, request: Request) -> dict[int, Any] | None:
+def parse_with_polars(rows: bytes, request: ColumnRequest) -> dict[int, Any] | None:
     """The same, with a column of polars for each textual. It refuses a long row, but fills a short one."""
     import polars as pl
 
@@ -86,10 +87,8 @@ def with_marks_swapped(cells: Any) -> Any:
     return cells.cast(str).str.replace_many([".", ","], [",", "."]).cast(cells.dtype)
 
 
-def labels_of_parts(parts: Sequence[Any]) -> Labels:
-    """The codes of a column that came in batches. Polars finds them without a string for each row."""
-    if all(isinstance(part, list) for part in parts):
-        return Labels.of([cell for part in parts for cell in part])
+def labels_by_polars(parts: Sequence[Any]) -> Labels:
+    """The codes of a column that came in batches, without a string for each row."""
     import polars as pl
 
     column = pl.concat([pl.Series("cells", part, pl.Categorical) for part in parts])

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from simeq_cli.arrays import Flags, Floats, Ints
+from simeq_cli.arrays import Flags, Ints
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.errors import SimeqError
 from simeq_cli.expressions.series import ONE, Column, Match, Series, walk
@@ -70,24 +70,24 @@ def _usable_rows(text: SystemText, scope: Scope, data: Dataset) -> Flags:
     scope.lists.update(text.lists)
     dependents = [each.terms[:1] for each in text.statements if isinstance(each, tree.Equation)]
     with suppress(SimeqError):  # each fault is reported later, in its place
-        usable = np.abs(_values_so_far(data, scope.sample)) > 0
+        usable = data.flags(_computable(scope.sample)).copy()
     for term in (term for terms in (*dependents, *_explaining_terms(text)) for term in terms):
         with suppress(SimeqError):
             members = references(term, scope)
             if members is None:
-                usable &= ~np.isnan(_values_so_far(data, compile_series(term, scope)))
+                usable &= ~np.isnan(data.values(_computable(compile_series(term, scope))))
             for member in members or ():
                 if (column := text_column(scope, member)) is not None:
                     usable &= data.table.labels(column).codes >= 0
                 elif member.series or scope.find(member.word, in_model=True):
-                    usable &= ~np.isnan(_values_so_far(data, scope.resolve(member, in_model=True)))
+                    usable &= ~np.isnan(data.values(_computable(scope.resolve(member, in_model=True))))
     return usable
 
 
-def _values_so_far(data: Dataset, series: Series) -> Floats:
+def _computable(series: Series) -> Series:
     """While the script is being checked, a series that only running it can give is taken as ones."""
     is_pending = any(isinstance(node, Pending) for node in walk([series]))
-    return data.values(ONE if is_pending else series)
+    return ONE if is_pending else series
 
 
 def dummies_of(data: Dataset, column: str, member: Reference, rows: Flags | Ints) -> list[Reference]:

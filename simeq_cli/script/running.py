@@ -94,7 +94,7 @@ class CheckedScript:
         return list(dict.fromkeys([*self._running.scope.notes.warnings, *self._running.output.warnings]))
 
     def _reusable_systems(self) -> tuple[ScriptedSystem, ...]:
-        """The checker's, if a run would resolve them alike. Only a run has the value of `mean(x)`."""
+        """The systems as the checker resolved them, unless a scalar such as `mean(x)` needs a run."""
         scalars = (scalar for system in self._systems for scalar in system.scope.scalars.values())
         are_numbers = all(isinstance(scalar, Constant) for scalar in scalars)
         return self._systems if self._is_exact and are_numbers else ()

@@ -17,6 +17,7 @@ from simeq_cli.script.scope import NotYetKnown, Reference, Scope, check_lag
 from simeq_cli.syntax.tree import Call, Expression, Literal, Operation, Word
 
 Key = TypeVar("Key", bound=Hashable)
+_SMALLEST_WEIGHT, _LARGEST_WEIGHT = Fraction(1, 10**100), 10**100
 
 
 class NotLinear(SimeqError):
@@ -133,8 +134,7 @@ def _exact(value: float, node: Expression) -> Fraction:
 
 
 def _float(number: Fraction, node: Expression) -> float:
-    above, below = abs(number.numerator), number.denominator
-    if above and max(above, below) >= 10**100 * min(above, below):
+    if number and not _SMALLEST_WEIGHT < abs(number) < _LARGEST_WEIGHT:
         message = Message("extreme-weight", "this weight is too large or too small to compute with")
         raise SimeqError(message, node.span)
     return float(number)

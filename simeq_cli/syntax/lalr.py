@@ -25,7 +25,7 @@ class Rule(TypedDict):
     spliced: list[int]
     node: str | None
     passes_single: bool
-    is_alias: bool  # it only renames its one symbol, as most steps through an expression do
+    only_renames: bool  # its one symbol's value is its own, as in most steps through an expression
 
 
 class State(TypedDict):
@@ -79,7 +79,7 @@ class Parser:
             token = self._next_token(text, position, states[stack[-1]])
             while rule := states[stack[-1]]["reductions"].get(token.type):
                 kept = len(values) - rule["size"]
-                if not rule["is_alias"]:
+                if not rule["only_renames"]:
                     values[kept:] = [self._reduce(rule, values[kept:])]
                 stack[kept + 1 :] = [states[stack[kept]]["shifts"][rule["symbol"]]]
                 if token.type == END and stack[-1] == last:

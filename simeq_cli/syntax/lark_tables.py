@@ -15,7 +15,7 @@ def compile_grammar(grammar: str, starts: Sequence[str]) -> Tables:
     parser = lark.Lark(grammar, parser="lalr", start=list(starts))
     table = parser.parse_interactive("", starts[0]).parser_state.parse_conf.parse_table
     rules = {rule: _plain_rule(rule) for rule in parser.rules}
-    # The order of precedence that lark's manual gives.
+    # The order in which lark's own lexer tries them.
     terminals = sorted(
         parser.terminals,
         key=lambda each: (-each.priority, -each.pattern.max_width, -len(each.pattern.value), each.name),
@@ -36,7 +36,7 @@ def compile_grammar(grammar: str, starts: Sequence[str]) -> Tables:
 
 
 def _plain_rule(rule: LarkRule) -> Rule:
-    """How lark would shape the tree: it drops unnamed tokens, and splices in a rule named `_so`."""
+    """As lark shapes a tree: it drops unnamed tokens, and splices in a rule whose name starts with _."""
     symbols = iter(enumerate(rule.expansion))
     children: list[int | None] = []
     spliced = []
@@ -58,5 +58,5 @@ def _plain_rule(rule: LarkRule) -> Rule:
         spliced=spliced,
         node=None if name.startswith("_") else str(rule.alias or name),
         passes_single=passes_single,
-        is_alias=passes_single and len(rule.expansion) == 1 and children == [0] and not spliced,
+        only_renames=passes_single and len(rule.expansion) == 1 and children == [0] and not spliced,
     )

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from simeq_cli.syntax.lalr import Tables
 
-_FORMAT = 3  # to be raised when the layout of `Tables` changes
+_FORMAT = 4  # to be raised when the layout of `Tables` changes
 _CHECKSUM_BYTES = 4
 
 

@@ -133,6 +133,7 @@ class SystemAnalysis:
         return [fault for fault in self.plan.data_faults if fault.kind != "no-data"]
 
     def _is_recursive(self, options: Options) -> bool:
+        """Whether the system is triangular and its errors are taken to be uncorrelated."""
         return options.sigma == "diagonal" and self.identification(self.model, True).triangular
 
     def _unused(self, options: Options, methods: Sequence[str]) -> list[Message]:

@@ -40,7 +40,10 @@ _SINGULAR = 1e-15  # the reciprocal condition number below which no digit of a s
 
 
 def operate(symbol: str, left: Matrix, right: Matrix) -> Matrix | float:
-    """`left symbol right`. It has the dates of the first operand with as many rows, if all such have any."""
+    """`left symbol right`, with the dates of the first operand that has as many rows as the result.
+
+    If either such operand is undated, so is the result: its rows may belong to another sample.
+    """
     result = _operated(symbol, left, right)
     if isinstance(result, Matrix):
         dates = [each.observations for each in (left, right) if len(each.values) == len(result.values)]
