@@ -179,7 +179,7 @@ def panel_of_columns(table: Table, unit: str, time: str, options: ReadOptions) -
         place = table.cell_place(unit, int(labels.codes.argmin()))
         message = Message("missing-unit", "{place}: the unit is missing", place=place)
         raise SimeqError(message, hint=_("fill in the cell, or delete its row"))
-    labels = labels.renamed(list(map(without_exponent, labels.levels)))
+    labels = labels.mapped(without_exponent)
     names = sorted(labels.levels)
     if all(map(is_bare_number, names)):
         names.sort(key=lambda name: float(name.replace(",", ".")))

@@ -200,7 +200,8 @@ def _labelled_units(table: Table, columns: list[Floats]) -> Iterator[tuple[list[
                 sums = np.array([[np.nansum(its[rows]), np.nansum(its[is_plain])] for its in columns])
                 is_summary = bool(agree(sums[:, 0], sums[:, 1]).any())
             else:
-                pairs = [(its[rows[0]], its[is_plain]) for its in columns]
-                is_summary = len(rows) == 1 and is_mean(pairs, _NEAR)
+                is_summary = len(rows) == 1 and is_mean(
+                    [(its[rows[0]], its[is_plain]) for its in columns], _NEAR
+                )
             if is_summary:
                 yield rows.tolist(), name

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from simeq_cli.arrays import Floats, Ints
+from simeq_cli.arrays import Ints
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, PluralMessage, Text, _
 from simeq_cli.readers.cells import is_number, is_word
@@ -21,16 +21,15 @@ _SPREADSHEET_ERROR = r"(?i)#(#+|[A-Z¡¿/0]+[!?]|N/[AD])"
 
 
 class Batch(NamedTuple):
-    """Consecutive rows of data. Columns go by position, and come as numbers already or as cells."""
+    """Consecutive rows of data."""
 
     lines: Sequence[int] | Ints
-    numbers: Mapping[int, Floats]
-    cells: Mapping[int, Any]  # each a list of strings, or a column of polars
+    columns: Mapping[int, Any]  # by position: an array of numbers, or cells in a list or a column of polars
 
     @classmethod
     def of(cls, rows: list[Record], wanted: Iterable[int]) -> Batch:
         columns = {position: [cells[position] for _line, cells in rows] for position in wanted}
-        return cls([line for line, _cells in rows], {}, columns)
+        return cls([line for line, _cells in rows], columns)
 
 
 class Body:

@@ -91,7 +91,7 @@ class BulkParser:
             return Attempt(piece)
         if self._swaps:
             columns = {position: with_marks_swapped(cells) for position, cells in columns.items()}
-        return Attempt(piece, Batch(lines, numbers, columns), comments)
+        return Attempt(piece, Batch(lines, numbers | columns), comments)
 
     def _without_comments(self, first_line: int, piece: bytes) -> tuple[bytes, Ints, list[Record]]:
         """The lines that are neither comments nor empty, their numbers, and the comments."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -20,7 +19,6 @@ _NO_LABEL = frozenset(
 ) | {"#n/a", "#n/d", "n/d", "n.d."}
 # The others stand only for missing numbers: among labels, ND is North Dakota.
 MISSING = _NO_LABEL | {"nd", "nc", "no data", "n/e", "(na)", "(d)", "(nm)", "_", "--", "---", "....", "....."}
-_USUALLY_MISSING = frozenset(("NA", ".", "..", "NaN"))  # of MISSING, which spare a column the slow route
 UNITS = "%$€£¥"
 DECIMAL_HINT = _("say which with --decimal=point or --decimal=comma")
 _TRUTH = {"true": 1.0, "false": 0.0, "verdadero": 1.0, "falso": 0.0}
@@ -100,20 +98,29 @@ def plain_number(cell: str, mark: str) -> str | None:
     return (match[0].replace(match["group"], "") if match["group"] else match[0]).replace(",", ".")
 
 
+def plain_numbers(cells: Sequence[str], notation: Notation) -> Floats | None:
+    """The quick way, for cells that are missing or are bare digits with the decimal mark; else None."""
+    known = ["" if cell.lower() in MISSING or cell in notation.missing else cell for cell in cells]
+    characters = "0123456789+-eE" + (notation.mark if notation.sure else "")
+    if "".join(known).encode().translate(None, characters.encode()):
+        return None
+    try:
+        values = np.array([float(cell.replace(",", ".") or "nan") for cell in known])
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
 def to_numbers(cells: Sequence[str], notation: Notation, place: Callable[[int], Text]) -> Floats:
     """Trimmed cells as correctly rounded numbers, with NaN where missing. `place` says where a cell is."""
-    plain_characters = b"0123456789+-eE." if notation.mark == "." and notation.sure else b"0123456789+-eE"
-    known = ["" if cell in _USUALLY_MISSING else cell for cell in cells]
-    if not "".join(known).encode().translate(None, plain_characters):
-        with suppress(ValueError):
-            values = np.array([float(cell or "nan") for cell in known])
-            if not np.isinf(values).any():
-                return values
-    numbers = [_to_number(cell, notation) for cell in cells]
-    if None in numbers:
-        position = numbers.index(None)
-        raise _refusal(cells[position], notation, place(position), is_text=not any(map(is_number, cells)))
-    return np.array(numbers)
+    if (values := plain_numbers(cells, notation)) is not None:
+        return values
+    values = np.empty(len(cells))
+    for at, cell in enumerate(cells):
+        if (number := _to_number(cell, notation)) is None:
+            raise _refusal(cell, notation, place(at), is_text=not any(map(is_number, set(cells))))
+        values[at] = number
+    return values
 
 
 def _bare(cell: str) -> str:

@@ -108,7 +108,7 @@ class GretlTable(MemoryTable):
         self.reading.facts["format"] = "gretl"
         self.reading.structure = self._structure(document.attributes)
 
-    def numbers(self, name: str) -> Floats:
+    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
         if name in self.meanings:
             message = Message(
                 "coded-text",
@@ -117,7 +117,7 @@ class GretlTable(MemoryTable):
                 name=name,
             )
             self.warn(message)
-        return super().numbers(name)
+        return super().numbers_at(name, rows)
 
     def _structure(self, stated: dict[str, str]) -> GretlStructure:
         document, kind = self._document, stated["type"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from numbers import Number
@@ -14,7 +13,7 @@ import numpy as np
 from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, Text, _
-from simeq_cli.readers.cells import UNITS, Stored, as_label, to_numbers
+from simeq_cli.readers.cells import Stored, as_label
 from simeq_cli.readers.notation import find_notation
 from simeq_cli.readers.table import PREVIEW_ROWS, Labels, ReadOptions, Table
 
@@ -35,11 +34,10 @@ class TypedTable(Table):
         column: Callable[[str, int | None], Array],
         options: ReadOptions,
     ) -> None:
-        super().__init__(source, list(dict.fromkeys(names)))
+        super().__init__(source, names)
         if not size:
             raise SimeqError(Message("no-rows", "{source} holds no data", source=source))
         self._size, self._column, self._options = size, column, options
-        self._repeated = {name for name, count in Counter(names).items() if count > 1}
         # For numbers that stand for something else: a value's label, or the date that it counts to.
         self.meanings: dict[str, Callable[[str], str]] = {}
 
@@ -47,19 +45,18 @@ class TypedTable(Table):
     def size(self) -> int:
         return self._size
 
-    def numbers(self, name: str) -> Floats:
-        if name in self._repeated:
-            message = Message(
-                "repeated-name", "{source} has more than one column '{name}'", source=self.source, name=name
-            )
-            raise SimeqError(message, hint=_("rename one of them"))
+    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
+        self._only_position(name)
         column = self._column(name, None)
-        numbers = column.astype(np.float64) if column.dtype.kind in "biuf" else self._from_text(name, column)
-        if len(infinite := np.flatnonzero(np.isinf(numbers))):
-            place = self.cell_place(name, int(infinite[0]))
+        cells = [] if column.dtype.kind in "biuf" else _as_cells(column)
+        # Only the column itself can show its decimal mark: each may come from another source.
+        notation = find_notation(self._options, [cells[:PREVIEW_ROWS]], ([cell] for cell in cells))
+        values = self._from_text(name, cells, rows, notation) if cells else column[rows].astype(np.float64)
+        if (is_infinite := np.isinf(values)).any():
+            place = self.cell_place(name, int(np.arange(self.size)[rows][is_infinite][0]))
             message = Message("not-a-number", "{place}: the value is infinite", place=place)
             raise SimeqError(message, hint=_("correct the value, or make it missing"))
-        return find_notation(self._options, ()).without_missing(numbers) if self._options.missing else numbers
+        return notation.without_missing(values)
 
     def labels(self, name: str) -> Labels:
         return self._labels(name, None)
@@ -75,22 +72,8 @@ class TypedTable(Table):
         if column.dtype.kind in "iuf":
             labels = labels_of_numbers(column)
         else:
-            labels = Labels.of(_as_cells(column))
-            labels = labels.renamed([as_label(level.strip()) for level in labels.levels])
-        return (
-            labels.renamed(list(map(self.meanings[name], labels.levels))) if name in self.meanings else labels
-        )
-
-    def _from_text(self, name: str, column: Array) -> Floats:
-        """Only the column itself can show its decimal mark: each may come from another source."""
-        cells = [cell if isinstance(cell, Stored) else cell.strip() for cell in _as_cells(column)]
-        for row, cell in enumerate(cells):
-            if cell and (cell[0] in UNITS or cell[-1] in UNITS):
-                place = self.cell_place(name, row)
-                message = Message("not-a-number", "{place}: '{cell}' is not a number", place=place, cell=cell)
-                raise SimeqError(message, hint=_("correct the value, or make it missing"))
-        notation = find_notation(self._options, [cells[:PREVIEW_ROWS]], ([cell] for cell in cells))
-        return to_numbers(cells, notation, lambda row: self.cell_place(name, row))
+            labels = Labels.of(_as_cells(column)).mapped(as_label)
+        return labels.mapped(self.meanings[name]) if name in self.meanings else labels
 
 
 class MemoryTable(TypedTable):
@@ -112,10 +95,8 @@ class SelectedRows(Table):
     """Some rows of a table, in the order given."""
 
     def __init__(self, table: Table, rows: Ints | None) -> None:
-        super().__init__(table.source, table.names)
-        self.warnings, self.reading = table.warnings, table.reading
+        super().__init__(table.source, table.names, view_of=table)
         self._table, self._given_rows = table, rows
-        self._numbers: dict[str, Floats] = {}
 
     @property
     def rows(self) -> Ints | None:
@@ -130,11 +111,7 @@ class SelectedRows(Table):
         self._table.load(names)
 
     def numbers(self, name: str) -> Floats:
-        if self.rows is None:
-            return self._table.numbers(name)
-        if name not in self._numbers:
-            self._numbers[name] = self._table.numbers_at(name, self.rows)
-        return self._numbers[name]
+        return self._table.numbers(name) if self.rows is None else super().numbers(name)
 
     def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
         return self._table.numbers_at(name, rows if self.rows is None else self.rows[rows])
@@ -171,10 +148,10 @@ class PaddedTable(SelectedRows):
         return self._table.size + self._extra_rows
 
     def numbers(self, name: str) -> Floats:
-        return np.append(self._table.numbers(name), np.full(self._extra_rows, np.nan))
+        return self.numbers_at(name, slice(None))
 
     def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
-        return self.numbers(name)[rows]
+        return np.append(self._table.numbers(name), np.full(self._extra_rows, np.nan))[rows]
 
     def labels(self, name: str) -> Labels:
         levels, codes = self._table.labels(name)
@@ -209,7 +186,7 @@ def _as_cells(column: Array) -> list[str]:
 
 def _as_cell(value: object) -> str:
     if isinstance(value, str):
-        return "" if value == "NaT" else value
+        return "" if value == "NaT" else value.strip()
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     if isinstance(value, date):

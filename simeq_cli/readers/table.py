@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,8 @@ import numpy as np
 from simeq_cli.arrays import Floats, Ints
 from simeq_cli.decoding import composed
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.messages import Message, Text, _, alternatives, did_you_mean
-from simeq_cli.readers.cells import is_word
+from simeq_cli.messages import Message, Text, _, alternatives, did_you_mean, listing
+from simeq_cli.readers.cells import UNITS, Notation, is_word, to_numbers
 
 LABEL_COLUMNS = 3  # the leading columns, where the labels of rows are looked for
 PREVIEW_ROWS = 300  # the first rows, from which a column's kind is judged
@@ -51,6 +51,9 @@ class Labels(NamedTuple):
         levels, codes = Labels.of([*names, ""])
         is_one_to_one = len(levels) == len(names)
         return Labels(levels, self.codes if is_one_to_one else codes[self.codes])
+
+    def mapped(self, rename: Callable[[str], str]) -> Labels:
+        return self.renamed(list(map(rename, self.levels)))
 
     def of_rows(self, rows: Ints | slice = slice(None)) -> Labels:
         """Of some rows, or of all, with only the levels that they have."""
@@ -97,17 +100,23 @@ class Reading:
 
 
 class Table(ABC):
-    """Named columns, with rows in the file's order. A column is converted only when asked for."""
+    """Named columns, with rows in the file's order. A column is converted only when asked for.
 
-    def __init__(self, source: str, names: Sequence[str]) -> None:
-        self.source = source
-        self.names = tuple(names)
-        self._name_set = frozenset(names)
-        self.warnings: list[Diagnostic] = []
-        self.reading = Reading()
+    A column whose name is None is ignored. A `view_of` another table shares its warnings and its reading.
+    """
+
+    def __init__(self, source: str, names: Sequence[str | None], view_of: Table | None = None) -> None:
+        self._positions: dict[str, list[int]] = {}
+        for position, name in enumerate(names):
+            if name is not None:
+                self._positions.setdefault(name, []).append(position)
+        self.source, self.names = source, tuple(self._positions)
+        self.warnings: list[Diagnostic] = view_of.warnings if view_of else []
+        self.reading: Reading = view_of.reading if view_of else Reading()
+        self._numbers: dict[str, Floats] = {}
 
     def __contains__(self, name: str) -> bool:
-        return name in self._name_set
+        return name in self._positions
 
     def load(self, names: Iterable[str]) -> None:  # noqa: B027
         """Say which columns will be wanted, so that a large file is read in one pass."""
@@ -118,16 +127,18 @@ class Table(ABC):
         """The number of rows."""
 
     @abstractmethod
-    def numbers(self, name: str) -> Floats:
-        """A column, with NaN where missing. A cell that is no number is an error that says where."""
+    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
+        """Some rows of a column, with NaN where missing. A cell that is no number is an error."""
 
     @abstractmethod
     def labels(self, name: str) -> Labels:
         """A column as codes for its distinct cells. Dates come as YYYY-MM-DD."""
 
-    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
-        """Some rows of a column. A reader may overlook the bad cells of other rows."""
-        return self.numbers(name)[rows]
+    def numbers(self, name: str) -> Floats:
+        """A whole column. The values are shared, so the caller must not change them."""
+        if name not in self._numbers:
+            self._numbers[name] = self.numbers_at(name, slice(None))
+        return self._numbers[name]
 
     def unchecked_numbers(self, name: str) -> Floats:
         """As `numbers`, for a column that the user may not be using: nothing is added to `warnings`."""
@@ -164,6 +175,35 @@ class Table(ABC):
 
     def cell_place(self, name: str, row: int) -> Text:
         return _("{source}, {row}, column '{name}'", source=self.source, row=self.place(row), name=name)
+
+    def _only_position(self, name: str) -> int:
+        first, *others = positions = self._positions[name]
+        if others:
+            message = Message(
+                "repeated-name",
+                "{source} has more than one column named '{name}': columns {columns}",
+                source=self.source,
+                name=name,
+                columns=listing(position + 1 for position in positions),
+            )
+            raise SimeqError(message, hint=_("give each its own name in the file"))
+        return first
+
+    def _from_text(self, name: str, column: Sequence[str], rows: Ints | slice, notation: Notation) -> Floats:
+        """Some rows of a `column` of cells as numbers. The bad cells of other rows are overlooked."""
+        chosen = np.arange(len(column))[rows].tolist()
+        cells = [column[row] for row in chosen]
+        values = to_numbers(cells, notation, lambda at: self.cell_place(name, chosen[at]))
+        joined = "".join(cells)
+        signs = [sign for sign in UNITS if sign in joined]
+        if signs and (len(signs) > 1 or joined.count(signs[0]) < np.count_nonzero(np.nan_to_num(values))):
+            place = self.column_place(name)
+            message = Message(
+                "mixed-units", "{place}: only some cells have {sign}", place=place, sign=signs[0]
+            )
+            hint = _("the sign is dropped, so that 5% is read as 5; see that all cells are in one unit")
+            self.warn(message, hint)
+        return values
 
 
 class Moments(NamedTuple):

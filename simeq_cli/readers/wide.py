@@ -80,20 +80,18 @@ class TurnedTable(Table):
             if (of_units := self._by_unit(labels)) is not None:
                 self._keys[name] = of_units.of_rows(np.repeat(np.arange(self._count), len(dates)))
         self._codes = {name: code for code, name in enumerate(self._series.levels) if name not in self._keys}
-        super().__init__(wide.source, [*self._keys, *self._codes])
-        self.warnings, self.reading = wide.warnings, wide.reading
+        super().__init__(wide.source, [*self._keys, *self._codes], view_of=wide)
         self.reading.facts["transpose"] = by
         self.reading.keys = [unit, time] if unit else [time]
-        self._numbers: dict[str, Floats] = {}
 
     @property
     def size(self) -> int:
         return self._count * len(self._dates)
 
-    def numbers(self, name: str) -> Floats:
-        if name not in self._numbers:
-            self._numbers[name] = self._key_numbers(name) if name in self._keys else self._turned(name)
-        return self._numbers[name]
+    def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
+        if name not in self._keys:
+            return self._turned(name)[rows]
+        return MemoryTable(self.source, {name: np.array(self.texts(name), object)}).numbers_at(name, rows)
 
     def labels(self, name: str) -> Labels:
         return self._keys[name] if name in self._keys else labels_of_numbers(self.numbers(name))
@@ -139,10 +137,6 @@ class TurnedTable(Table):
         codes, of_units = labels.codes[self._rows], np.full(self._count, -1)
         of_units[self._units] = codes
         return Labels(labels.levels, of_units) if np.array_equal(of_units[self._units], codes) else None
-
-    def _key_numbers(self, name: str) -> Floats:
-        keys = MemoryTable(self.source, {name: np.array(self._keys[name].cells(), object)})
-        return keys.numbers(name)
 
     def _turned(self, name: str) -> Floats:
         own = np.flatnonzero(self._series.codes[self._rows] == self._codes[name])

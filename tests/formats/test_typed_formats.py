@@ -56,6 +56,15 @@ def test_numbers_missing_values_and_text(read):
         table.numbers("word")
 
 
+@pytest.mark.parametrize("read", [from_stata, from_parquet, from_pandas, from_mapping])
+def test_text_is_read_as_in_a_text_file(read):
+    table = read({"rate": ["5.5%", "7%", "n.a."], "some": ["5.5%", "7", "x"]})
+    np.testing.assert_array_equal(table.numbers("rate"), [5.5, 7, np.nan])
+    assert not table.warnings
+    assert table.numbers_at("some", slice(2)).tolist() == [5.5, 7]
+    assert "only some cells have %" in table.warnings[0].message
+
+
 @pytest.mark.parametrize("read", [from_parquet, from_pandas, from_mapping])
 def test_other_types(read):
     days = [date(1990, month, 1) for month in (3, 2, 1)]
@@ -157,7 +166,7 @@ def test_nullable_categorical_and_masked_columns():
         ({}, "holds no data"),
         ([1, 2], "a list cannot serve as data"),
         ({"x": pd.Series([1, 2]), "y": pd.Series([1, 2], [1, 0])}, "different indexes"),
-        (pd.DataFrame([[1, 2]], columns=["x", "x"]), "more than one column 'x'"),
+        (pd.DataFrame([[1, 2]], columns=["x", "x"]), "more than one column named 'x'"),
     ],
 )
 def test_unusable_frames(data, message):

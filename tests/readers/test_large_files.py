@@ -110,3 +110,9 @@ def test_the_first_large_file_is_read_right_while_polars_is_being_imported(tmp_p
     run = subprocess.run([sys.executable, "-c", code, path], check=True, capture_output=True, text=True)
     expected = [9999.5, sum(n % 7 + 0.5 for n in range(20_000)) / 20_000]
     assert list(map(float, run.stdout.split())) == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_label_far_down_keeps_its_spelling(monkeypatch, parser):
+    use_parser(monkeypatch, parser, 1000)
+    table = read("year,x\n" + "".join(f"{1500 + n},1.5\n" for n in ROWS) + "1 234,2.5\n")
+    assert table.texts("year")[-2:] == ["1899", "1 234"]

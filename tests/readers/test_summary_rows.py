@@ -209,10 +209,11 @@ def test_a_total_is_left_out_of_a_data_frame_unless_it_is_to_be_kept():
 
 @pytest.mark.parametrize("keys", [range(1, 11), NAMES])
 @pytest.mark.parametrize("mean", ["Mean", "Avg"])
-def test_a_block_of_statistics_is_left_out(keys, mean):
-    table = read(text([*zip(keys, Y, X, strict=True), (mean, 48.8, 94.9), ("SD", 23.1, 46), ("N", 10, 10)]))
-    assert column(table, "x") == X
-    assert "line 12 and 2 more" in table.warnings[0].message
+def test_a_block_of_statistics_is_left_out(tmp_path, keys, mean):
+    rows = [*zip(keys, Y, X, strict=True), (mean, 48.8, 94.9), ("SD", 23.1, 46), ("N", 10, 10)]
+    result = estimate(saved(tmp_path, rows))
+    assert result.equation("y").coefficient("x").estimate == pytest.approx(np.polyfit(X, Y, 1)[0])
+    assert ["line 12 and 2 more" in warning.message for warning in result.warnings] == [True]
 
 
 @pytest.mark.parametrize(
