@@ -7,7 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from simeq_cli.data.date_names import PART_NAMES, is_fiscal
+from simeq_cli.arrays import Ints
+from simeq_cli.data.date_names import PART_LETTERS, is_fiscal
 from simeq_cli.data.dates import (
     AmbiguousDates,
     UnreadableDate,
@@ -18,7 +19,15 @@ from simeq_cli.data.dates import (
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, Text, _
-from simeq_cli.readers.spellings import may_be_date, part_number, unadorned, without_exponent
+from simeq_cli.readers.spellings import (
+    PARTS_OF_YEAR,
+    frequency_letter,
+    may_be_date,
+    part_number,
+    spelling,
+    unadorned,
+    without_exponent,
+)
 from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, Labels, ReadOptions, Table
 
 _JUDGED_COLUMNS = 30
@@ -98,13 +107,12 @@ class DateColumn:
 
     def _with_parts(self, years: Labels, parts: Labels) -> Labels:
         """Each year with its quarter or month; missing where either is."""
-        letter = PART_NAMES.get(str(self._part).casefold()) or parts.levels[0][0]
-        numbers = parts.renamed([str(part_of_year(cell) or cell) for cell in parts.levels])
-        years = years.renamed([unadorned(cell).removesuffix(".0") for cell in years.levels])
+        parts = parts.mapped(lambda cell: part_of_year(str(self._part), cell) or cell)
+        years = years.mapped(lambda cell: unadorned(cell).removesuffix(".0"))
 
         def joined(years: Labels) -> Labels:
-            pairs = zip(years.cells(), numbers.cells(), strict=True)
-            return Labels.of([f"{year}{letter}{part}" if year and part else "" for year, part in pairs])
+            pairs = zip(years.cells(), parts.cells(), strict=True)
+            return Labels.of([f"{year} {part}" if year and part else "" for year, part in pairs])
 
         if years.codes.min() < 0:
             # Merged cells leave the year on its first row. That is sure if the periods then run unbroken.
@@ -129,11 +137,20 @@ class DateColumn:
             "bad-date", "{place}: '{cell}' is not a date like the others", place=place, cell=cell[:40]
         )
         hint = _("correct the cell, or leave its row out with --data-rows or smpl")
-        if may_be_date(cell) and not only_start:  # of another frequency
-            codes = self._table.labels(name).codes
-            kinds = np.array([len(level) == len(cell) for level in self._table.labels(name).levels])
-            hint = self._how_to_part(int(np.argmin(kinds[codes])), row, hint)
+        if may_be_date(cell) and not only_start:
+            frequencies, codes = self._table.labels(name).mapped(frequency_letter).of_rows()
+            if len(frequencies) > 1:
+                other = int(np.argmax(codes != codes[row]))
+                hint = self._how_to_part(other, row, self._longest_run(codes) or hint)
         return SimeqError(message, hint=hint)
+
+    def _longest_run(self, frequencies: Ints) -> Text | None:
+        """A hint that keeps one frequency, where the rows of each come together."""
+        runs = np.split(np.arange(len(frequencies)), np.flatnonzero(np.diff(frequencies)) + 1)
+        first, last = (self._table.line(int(row)) for row in max(runs, key=len)[[0, -1]])
+        if first is None or len(runs) > len(np.unique(frequencies)):
+            return None
+        return _("the dates mix frequencies: keep one, as --data-rows={rows} does", rows=f"{first}-{last}")
 
     def _how_to_part(self, first: int, second: int, otherwise: Text | None = None) -> Text:
         """A hint that names a column in which two rows of different series differ."""
@@ -167,9 +184,14 @@ def as_written(name: str) -> str:
     return name if name.isidentifier() else f"`{name}`"
 
 
-def part_of_year(cell: str) -> int:
-    """The quarter or month in a cell such as 3, Q3, T3, M03 or March; 0 if there is none."""
-    return part_number(cell.lower().removesuffix(".0").strip("q.")) or part_number(cell.lower().strip("tm"))
+def part_of_year(name: str, cell: str) -> str:
+    """A cell such as 3, Q3, M03 or March, written so that it can follow a year; "" if it is no such part."""
+    if letter := PART_LETTERS[name.casefold()]:
+        folded = cell.lower()
+        number = part_number(folded.removesuffix(".0").strip("q.")) or part_number(folded.strip("tm"))
+        return f"{letter}{number}" if number else ""
+    written = spelling(f"2000 {cell}")
+    return cell if written and written.form in PARTS_OF_YEAR else ""
 
 
 def panel_of_columns(table: Table, unit: str, time: str, options: ReadOptions) -> Timeline:

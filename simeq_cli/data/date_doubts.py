@@ -29,7 +29,7 @@ from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.readers.cells import is_word
 from simeq_cli.readers.spellings import may_be_date, part_number
-from simeq_cli.readers.table import LABEL_COLUMNS, Labels, Table
+from simeq_cli.readers.table import LABEL_COLUMNS, UNNAMED, Labels, Table
 
 _JUDGED_COLUMNS = 30  # past these, only a name draws attention
 _GLANCE = 8
@@ -39,8 +39,9 @@ _YEAR = re.compile(r"(?<![\d.,])(?:1[89]|20)\d\d(?!\d|[.,]\d)")
 def doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
     """Once the rows are declared to be successive periods, only dates that go back are a doubt."""
     is_declared = timeline.kind != "undated"
-    named = [name for name in table.names[_JUDGED_COLUMNS:] if mentions_dates(name)]
-    for name in (*table.names[:_JUDGED_COLUMNS], *named[:_JUDGED_COLUMNS]):
+    named = [name for name in table.names[_JUDGED_COLUMNS:] if mentions_dates(name)][:_JUDGED_COLUMNS]
+    unnamed = [UNNAMED] if UNNAMED in table else []
+    for name in (*table.names[:_JUDGED_COLUMNS], *named, *unnamed):
         with suppress(SimeqError):  # a column that the model does not use may be unreadable
             if _looks_like_dates(table, name, is_declared) and (cause := _disorder(table, name, timeline)):
                 message = Message(

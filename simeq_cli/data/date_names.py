@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import re
 
+from simeq_cli.readers.table import UNNAMED
+
 YEAR_NAMES = {"year", "yr", "año", "ano", "anio", "anyo", "ejercicio"}
 PART_NAMES = {"month": "M", "mes": "M", "quarter": "Q", "qtr": "Q", "trimestre": "Q", "trim": "Q"}
+# Beside years that repeat, these name the part of the year too. With no letter, the cells must say which.
+PART_LETTERS = PART_NAMES | {"mon": "M", "mo": "M", "period": "", "periodo": "", UNNAMED: ""}
 DATE_NAMES = {"date", "fecha", "observation_date", "sasdate", "time_period"}
 DATE_NAMES |= {"yearmonth", "yearmon", "yq", "ym"}
 # These may count periods, but may as well be data: time spent, taxes.

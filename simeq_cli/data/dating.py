@@ -13,6 +13,7 @@ from simeq_cli.data.date_columns import DateColumn, panel_of_columns, part_of_ye
 from simeq_cli.data.date_names import (
     COUNT_NAMES,
     DATE_NAMES,
+    PART_LETTERS,
     PART_NAMES,
     YEAR_NAMES,
     is_all_of_time,
@@ -24,8 +25,8 @@ from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, _, did_you_mean
 from simeq_cli.readers.memory import SelectedRows
-from simeq_cli.readers.spellings import spelling, unadorned
-from simeq_cli.readers.table import ReadOptions, Table
+from simeq_cli.readers.spellings import is_year, spelling, unadorned
+from simeq_cli.readers.table import UNNAMED, ReadOptions, Table
 
 _GLANCE = 8  # rows, which spare a column of plain data a closer look
 _MEASUREMENT = re.compile(r"-?[0-9]{1,3}[.,](?![0-9]{3}$|0+$)[0-9]+")  # 1.990 may be a year, and 2.0 a count
@@ -75,7 +76,7 @@ def _from_columns(table: Table, options: ReadOptions) -> Timeline:
     if options.date_column == "none" or not table.names:
         return Timeline.undated(table.size)
     if options.date_column:
-        if options.date_column not in table.names:
+        if options.date_column not in table:
             message = Message(
                 "unknown-column",
                 "{source} has no column '{name}'",
@@ -118,7 +119,7 @@ def _search(table: Table, options: ReadOptions) -> Timeline:
     faulty = None
     for group in ([*first, *named], [*table.reading.possible_dates, *counts, *longer]):
         for name in dict.fromkeys(group):
-            if _holds_dates(table, name):
+            if _holds_dates(table, name) or (name in first and _part_column(table, name) == UNNAMED):
                 timeline = _of_column(table, name, options)
                 if not timeline.fault and not (faulty and name not in (*first, *named)):
                     return timeline
@@ -131,14 +132,18 @@ def _search(table: Table, options: ReadOptions) -> Timeline:
 def _of_column(table: Table, name: str, options: ReadOptions) -> Timeline:
     """Years that repeat are joined with a column of quarters or months, if there is one."""
     timeline = DateColumn(table, name, options).timeline()
-    if timeline.fault and name_words(name) & YEAR_NAMES:
-        by_folded = {part.casefold(): part for part in reversed(table.names)}
-        for part in filter(None, map(by_folded.get, [*PART_NAMES, "period", "periodo"])):
-            cells = table.preview(part, 3)
-            says_which = part.casefold() in PART_NAMES or all(cell[:1] in ("M", "Q", "T") for cell in cells)
-            if says_which and all(map(part_of_year, cells)):
-                return DateColumn(table, name, options, part).timeline()
-    return timeline
+    part = _part_column(table, name) if timeline.fault else None
+    return DateColumn(table, name, options, part).timeline() if part else timeline
+
+
+def _part_column(table: Table, name: str) -> str | None:
+    """The column of quarters or months, if there is one and `name` holds years."""
+    if name_words(name) & YEAR_NAMES or any(map(is_year, table.preview(name, 1))):
+        by_folded = {part.casefold(): part for part in (UNNAMED, *reversed(table.names)) if part in table}
+        for part in filter(None, map(by_folded.get, PART_LETTERS)):
+            if part != name and all(part_of_year(part, cell) for cell in table.preview(part, 3)):
+                return part
+    return None
 
 
 def _holds_dates(table: Table, name: str) -> bool:

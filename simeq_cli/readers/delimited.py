@@ -178,7 +178,7 @@ def _stated_delimiter(text: str) -> str:
     return delimiter
 
 
-def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, float]:
+def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, bool, float]:
     numbers = [[cell for cell in cells if is_number(cell)] for cells in rows]
     widths = sorted(len(cells) for cells, found in zip(rows, numbers, strict=True) if found)
     usual = widths[len(widths) // 2] if widths else 2
@@ -186,7 +186,7 @@ def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, flo
     has_header = usual > 1 and any(map(_could_be_names, wide_rows))
     digits = sum(len("".join(found)) for found in numbers) / max(len(rows), 1)
     # Text has spaces under any delimiter, so they count only where nothing else fits.
-    return has_header and bool(widths), has_header, delimiter != " ", digits
+    return has_header and bool(widths), has_header, bool(widths), delimiter != " ", digits
 
 
 def _could_be_names(cells: list[str]) -> bool:

@@ -17,7 +17,11 @@ from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import DECIMAL_HINT, Notation, as_label, is_either_way, plain_numbers
 from simeq_cli.readers.layout import Layout, Record, first_records
 from simeq_cli.readers.memory import labels_of_numbers
-from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, Labels, ReadOptions, Table
+from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, UNNAMED, Labels, ReadOptions, Table
+
+LAYOUT_HINT = _(
+    "put a name above each column; if they are there, check --delimiter, --header-row and --data-rows"
+)
 
 
 class Grid(ABC):
@@ -53,7 +57,11 @@ class GridTable(Table):
     """The table that `layout` finds in a grid. The first pass also reads the columns that are `wanted`."""
 
     def __init__(self, grid: Grid, layout: Layout, options: ReadOptions, wanted: frozenset[str]) -> None:
-        super().__init__(grid.source, [name or None for name in layout.names])
+        names = [name or None for name in layout.names]
+        # A heading merged over years and their months leaves the second column without a name.
+        if names[layout.key + 1 : layout.key + 2] == [None]:
+            names[layout.key + 1] = UNNAMED
+        super().__init__(grid.source, names)
         self._grid, self._layout, self._is_mark_stated = grid, layout, options.decimal is not None
         self.warnings += grid.warnings
         self._head = [cells for _line, cells in first_records(islice(self._rows(), PREVIEW_ROWS))]
@@ -112,9 +120,12 @@ class GridTable(Table):
     def is_text(self, name: str) -> bool:
         return self._positions[name][0] not in self._layout.numeric and super().is_text(name)
 
-    def place(self, row: int) -> Text:
+    def line(self, row: int) -> int:
         row = min(row, self.size - 1)
-        return self._grid.place(int(next(islice(chain.from_iterable(self._lines), row, None))))
+        return int(next(islice(chain.from_iterable(self._lines), row, None)))
+
+    def place(self, row: int) -> Text:
+        return self._grid.place(self.line(row))
 
     def _body(self) -> Body:
         return Body(self._layout, self.source, self._grid.delimiter, self._grid.place)
@@ -155,8 +166,11 @@ class GridTable(Table):
 
     def _finish_pass(self, size: int, lines: list[Sequence[int] | Ints], body: Body) -> None:
         if not size:
-            message = Message("no-rows", "{source} has no rows of data", source=self.source)
-            raise SimeqError(message, hint=_("the data go under the column names, one observation to a row"))
+            place = self._grid.place(self._layout.header)
+            message = Message(
+                "no-rows", "{source} has no rows of data under {place}", source=self.source, place=place
+            )
+            raise SimeqError(message, hint=LAYOUT_HINT)
         if not self._lines:
             self._size, self._lines = size, lines
             self.warnings += body.warnings()

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from simeq_cli.readers.cells import is_number, is_word
 from simeq_cli.readers.spellings import dates_across, is_year, may_be_date, unadorned
-from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions, count_named
+from simeq_cli.readers.table import PREVIEW_ROWS, ReadOptions, as_name, count_named
 
 # The number of a line in the file, and its trimmed cells.
 Record: TypeAlias = tuple[int, list[str]]
@@ -17,6 +17,7 @@ Record: TypeAlias = tuple[int, list[str]]
 _JUDGED_CELLS = 3000
 _FEWEST_ROWS = 12
 _HEADER_ROWS = 30
+_UNIT_WORDS = ("unit", "units", "unidad", "unidades")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]*([eE][-+]?[0-9]+)?")
 
 
@@ -95,11 +96,25 @@ def _has_values(cells: list[str]) -> bool:
     return any(map(is_number, cells)) and not dates_across(cells)
 
 
+def _heading_size(rows: list[Record]) -> int:
+    """The rows above the first date, if any numbers in them are codes, as in `Multiplier:,1,1`; else 0."""
+    first = next((at for at, (_line, cells) in enumerate(rows) if _has_values(cells)), None)
+    if first is None:
+        return 0
+    key = next(position for position, cell in enumerate(rows[first][1]) if cell)
+    for at, (line, cells) in enumerate(rows[first:_HEADER_ROWS], first):
+        if line - rows[first][0] > at - first:  # an empty row parts two tables
+            break
+        if not _is_metadata(cells, key):
+            return at if any(map(may_be_date, cells[key : key + 1])) else 0
+    return 0
+
+
 def _sections(rows: list[Record]) -> Iterator[list[Record]]:
     """The rows of each table, with the title above it."""
-    start, last = 0, None
+    start, last, heading = 0, None, _heading_size(rows)
     for at, (_line, cells) in enumerate(rows):
-        if _has_values(cells):
+        if at >= heading and _has_values(cells):
             if last is not None and next_header(rows[last + 1 : at], rows[last][0], cells):
                 yield rows[start : last + 1]
                 start = last + 1
@@ -124,7 +139,7 @@ def _layout(rows: list[Record], wanted: frozenset[str], options: ReadOptions) ->
     if below and not metadata and _are_units([cells for _line, cells in below[:4]], numeric, is_dated):
         metadata = below[:1]
     below = below[len(metadata) :]
-    names = [" ".join(cell.split()) for cell in _uncommented(titles, width)]
+    names = list(map(as_name, _uncommented(titles, width)))
     lacks_name = len(names) == width - 1 and options.delimiter != "," and _have_row_names(columns)
     names = _with_unnamed(["", *names] if lacks_name else names, columns)
     named_numeric = [position for position in numeric if position < len(names)]
@@ -196,9 +211,10 @@ def _header_position(
     """Of the rows above the data that name most columns of numbers, the one with the script's names."""
     if not numeric:
         return max(range(len(rows)), key=lambda at: sum(map(bool, rows[at][1])), default=None)
-    candidates = []
+    candidates, heading = [], _heading_size(rows)
     for at, (_line, written) in enumerate(rows):
-        cells, is_comment = _uncommented(written, width), written[0].startswith("#")
+        cells = _uncommented(written, width)
+        is_remark = written[0].startswith("#") or written[0].endswith(":")
         if len(cells) == width - 1 and 0 not in numeric:  # R leaves the row names out of the header
             cells = ["", *cells]
         judged = [cell for position, cell in enumerate(cells) if position in numeric and cell]
@@ -207,10 +223,10 @@ def _header_position(
         numbers = 0 if is_wide else sum(is_number(cell) and cell not in wanted for cell in judged)
         if names:
             fit = names - numbers - sum(map(bool, cells[width:])) / 2
-            is_plain = not is_comment and not cells[0].endswith(":")
-            identifiers = len({cell for cell in cells if cell.isidentifier()})
+            is_plain = not is_remark and cells[0].casefold().partition(" ")[0] not in _UNIT_WORDS
+            identifiers = len({cell for cell in cells if cell.replace(".", "_").isidentifier()})
             candidates.append((count_named(judged, wanted), fit, is_plain, identifiers, at))
-        elif 2 * numbers > len(numeric) and not is_comment and not cells[0].endswith(":") and candidates:
+        elif 2 * numbers > len(numeric) and not is_remark and at >= heading and candidates:
             break
     best_fit = max((candidate[1] for candidate in candidates), default=0)
     plausible = [candidate for candidate in candidates if candidate[1] >= min(best_fit, 0.75 * best_fit)]

@@ -95,7 +95,7 @@ class SelectedRows(Table):
     """Some rows of a table, in the order given."""
 
     def __init__(self, table: Table, rows: Ints | None) -> None:
-        super().__init__(table.source, table.names, view_of=table)
+        super().__init__(table.source, list(table._positions), view_of=table)
         self._table, self._given_rows = table, rows
 
     @property
@@ -131,6 +131,9 @@ class SelectedRows(Table):
 
     def is_text(self, name: str) -> bool:
         return self._table.is_text(name)
+
+    def line(self, row: int) -> int | None:
+        return self._table.line(row if self.rows is None else int(self.rows[row]))
 
     def place(self, row: int) -> Text:
         return self._table.place(row if self.rows is None else int(self.rows[row]))

@@ -16,7 +16,7 @@ from simeq_cli.readers.cells import Notation, is_number, is_word, plain_number, 
 from simeq_cli.readers.grid import Grid
 from simeq_cli.readers.layout import Record
 from simeq_cli.readers.notation import find_notation
-from simeq_cli.readers.table import Moments, ReadOptions, other_sheets
+from simeq_cli.readers.table import Moments, ReadOptions, as_name, other_sheets
 
 # Both are on the scale of correlations. The first keeps small whole numbers from excusing anything.
 _MOST_ROUNDING = 2e-3
@@ -73,7 +73,7 @@ def _names_and_rows(grid: Grid, first_line: int) -> tuple[list[str], list[Record
     margin = min((next(i for i, cell in enumerate(cells) if cell) for _line, cells in rows), default=0)
     labels = [cells[margin] for _line, cells in rows]
     labelled = any(map(is_word, labels[:1]))
-    names = [" ".join(cell.split()) for cell in header if cell]
+    names = [as_name(cell) for cell in header if cell]
     has_corner = labelled and any(header[margin:][:1]) and names[0].casefold() != labels[0].casefold()
     if has_corner and len(names) != len(rows):
         names = names[1:]
@@ -81,7 +81,7 @@ def _names_and_rows(grid: Grid, first_line: int) -> tuple[list[str], list[Record
     start = margin + 1 if labelled else margin
     for (line, cells), name, label in zip(rows, names, labels, strict=True):
         row = grid.place(line)
-        if labelled and " ".join(label.split()).casefold() != name.casefold():
+        if labelled and as_name(label).casefold() != name.casefold():
             cause = _(
                 "{row} is labelled '{label}', where the header has '{name}'", row=row, label=label, name=name
             )

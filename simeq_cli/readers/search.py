@@ -9,7 +9,7 @@ from simeq_cli import limits
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _
 from simeq_cli.readers.cells import is_number, is_word
-from simeq_cli.readers.grid import Grid, GridTable
+from simeq_cli.readers.grid import LAYOUT_HINT, Grid, GridTable
 from simeq_cli.readers.layout import Layout, find_layouts, first_records
 from simeq_cli.readers.table import ReadOptions, SetAside, Table, other_sheets
 
@@ -26,10 +26,7 @@ def find_table(grids: Sequence[Grid], options: ReadOptions, wanted: frozenset[st
             message = Message("no-rows", "{source} is empty", source=source)
             raise SimeqError(message, hint=_("it needs a row of column names, then rows of data"))
         message = Message("no-header", "{source} has no row of column names above its numbers", source=source)
-        hint = _(
-            "put a name above each column; if they are there, check --delimiter, --header-row and --data-rows"
-        )
-        raise SimeqError(message, hint=hint)
+        raise SimeqError(message, hint=LAYOUT_HINT)
     grid, layout = max(found, key=lambda pair: pair[1].fit)
     _refuse_cross_products(grid, layout)
     table = GridTable(grid, layout, options, wanted)

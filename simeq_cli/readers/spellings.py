@@ -39,6 +39,8 @@ _SPELLINGS = (
     ("quarter", r"(?P<p>\d)_[qt]_Z"),
     ("quarter", r"(?P<y>\d\d)_[qt]P"),
     ("part", r"P[-/]Y"),
+    ("month", r"N_Z"),  # before the ordinals, or August would be the quarter "augus t"
+    ("month", r"Y_N"),
     ("quarter", r"O_Q_Y"),
     ("quarter", r"Q_O_Y"),
     ("quarter", r"Y,?_O_Q"),
@@ -47,10 +49,8 @@ _SPELLINGS = (
     ("half", r"H_O_Y"),
     ("half", r"Y,?_O_H"),
     ("half", r"Y,?_H_O"),
-    ("month", r"N_Z"),
-    ("month", r"Y_N"),
     ("day", r"D_N_ZC"),
-    ("day", r"N_D,? YC"),
+    ("day", r"N_D,?[-/ ]YC"),
 )
 _PIECES = {
     "Y": r"(?P<y>\d{4})",
@@ -139,6 +139,12 @@ def may_be_date(cell: str) -> bool:
     """Whether a cell is spelled as a date, or is a number such as 1950, 195001 or 1950.1."""
     cell = unadorned(cell)
     return bool(_NUMERIC_DATE.fullmatch(cell) or (_WITH_YEAR.search(cell) and spelling(cell)))
+
+
+def frequency_letter(date: str) -> str:
+    """A, S, Q or M, as statistical offices mark a year, a half, a quarter, and a month or less."""
+    written = spelling(unadorned(date))
+    return {"quarter": "Q", "half": "S", "year": "A"}.get(written.form, "M") if written else "A"
 
 
 def dates_across(cells: Sequence[str]) -> list[int]:

@@ -16,6 +16,7 @@ from simeq_cli.readers.cells import UNITS, Notation, is_word, to_numbers
 
 LABEL_COLUMNS = 3  # the leading columns, where the labels of rows are looked for
 PREVIEW_ROWS = 300  # the first rows, from which a column's kind is judged
+UNNAMED = "(unnamed)"  # a column that can be read, but is not among the names that a script sees
 
 
 class ReadOptions(NamedTuple):
@@ -110,7 +111,7 @@ class Table(ABC):
         for position, name in enumerate(names):
             if name is not None:
                 self._positions.setdefault(name, []).append(position)
-        self.source, self.names = source, tuple(self._positions)
+        self.source, self.names = source, tuple(name for name in self._positions if name != UNNAMED)
         self.warnings: list[Diagnostic] = view_of.warnings if view_of else []
         self.reading: Reading = view_of.reading if view_of else Reading()
         self._numbers: dict[str, Floats] = {}
@@ -166,6 +167,10 @@ class Table(ABC):
         cells = [cell for cell in self.preview(name) if cell]
         return 2 * sum(map(is_word, cells)) > len(cells)
 
+    def line(self, row: int) -> int | None:
+        """The number that --data-rows knows a row by, if that option applies."""
+        return None
+
     def place(self, row: int) -> Text:
         """Where the user finds a row (counted from 0) in the file, such as `line 12`."""
         return _("row {number}", number=row + 1)
@@ -215,9 +220,14 @@ class Moments(NamedTuple):
     warnings: tuple[Diagnostic, ...] = ()
 
 
+def as_name(cell: str) -> str:
+    """A cell of a header, with single spaces for its line breaks and runs of spaces."""
+    return " ".join(cell.split())
+
+
 def count_named(cells: Iterable[str], wanted: frozenset[str]) -> int:
     """How well some cells match the script's names: two for each name, and one if its letter case differs."""
-    distinct = set(cells)
+    distinct, wanted = set(map(as_name, cells)), frozenset(map(as_name, wanted))
     folded = {cell.casefold() for cell in distinct} & {name.casefold() for name in wanted}
     return len(distinct & wanted) + len(folded)
 

@@ -8,7 +8,7 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, Text, _, alternatives
 from simeq_cli.readers.memory import MemoryTable, labels_of_numbers
-from simeq_cli.readers.spellings import dates_across, spelling, unadorned
+from simeq_cli.readers.spellings import dates_across, frequency_letter, unadorned
 from simeq_cli.readers.table import Labels, ReadOptions, Table, count_named
 
 _UNIT = "unit_id"
@@ -74,7 +74,7 @@ class TurnedTable(Table):
         dates = list(map(unadorned, self._dates))
         time = "year" if all(len(date) == 4 for date in dates) else "date"
         self._keys = {time: Labels(dates, np.tile(np.arange(len(dates)), self._count))}
-        if len(set(frequencies := list(map(_frequency, dates)))) > 1:  # for smpl to choose by
+        if len(set(frequencies := list(map(frequency_letter, dates)))) > 1:  # for smpl to choose by
             self._keys["frequency"] = self._keys[time].renamed(frequencies)
         for name, labels in others.items():
             if (of_units := self._by_unit(labels)) is not None:
@@ -104,15 +104,15 @@ class TurnedTable(Table):
 
     def _of_used_frequencies(self, wanted: frozenset[str]) -> list[str]:
         """Of years mixed with quarters or months, those kinds in which the script's series have values."""
-        if len(set(map(_frequency, self._dates))) == 1:
+        if len(set(map(frequency_letter, self._dates))) == 1:
             return self._dates
         self._wide.load(self._dates)
         is_wanted = np.array([*(name in wanted for name in self._series.levels), False])[self._series.codes]
         filled = (
             date for date in self._dates if self._wide.labels(date).codes[is_wanted].max(initial=-1) >= 0
         )
-        used = set(map(_frequency, filled))
-        return [date for date in self._dates if _frequency(date) in used] or self._dates
+        used = set(map(frequency_letter, filled))
+        return [date for date in self._dates if frequency_letter(date) in used] or self._dates
 
     def _find_units(self, others: dict[str, Labels]) -> tuple[str | None, Ints]:
         """The column that names the units, and the unit of each row. Several may have to be joined."""
@@ -156,11 +156,6 @@ class TurnedTable(Table):
         values = np.full((self._count, len(self._dates)), np.nan)
         values[units] = np.column_stack([self._wide.numbers_at(date, rows) for date in self._dates])
         return values.ravel()
-
-
-def _frequency(date: str) -> str:
-    written = spelling(unadorned(date))
-    return {"quarter": "Q", "half": "S", "year": "A"}.get(written.form, "M") if written else "A"
 
 
 def _count_pairs(first: Ints, second: Ints) -> int:

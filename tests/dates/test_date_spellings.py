@@ -78,6 +78,18 @@ def test_months(form):
     assert_successive(dated(cells), 12, "1999:01")
 
 
+@pytest.mark.parametrize("form", ["{} 2013", "2013 {}", "{}-13", "{}-1-2013", "15 {} 2013", "{} de 2013"])
+@pytest.mark.parametrize(
+    "names",
+    [
+        "January February March April May June July August September October November December",
+        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    ],
+)
+def test_months_by_their_whole_names(form, names):
+    assert_successive(dated(map(form.format, names.split())), 12, "2013:01")
+
+
 @pytest.mark.parametrize("form", ["{y}", "{y}.0", "{y}-12-31", "01/04/{y}", "{y}/{next}", "1.9{short}"])
 def test_years(form):
     cells = [form.format(y=y, short=y % 100, next=y % 100 + 1) for y in range(1990, 1996)]

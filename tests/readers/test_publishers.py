@@ -222,6 +222,30 @@ PENN = workbook(
 ROMAN = ["I", "II", "III", "IV"]
 MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 
+ABS = workbook(
+    Index=[["Data Item Description", "Series ID", "No. Obs."], ["CPI ;  Sydney ;", "A232K", 12]],
+    Data1=[
+        [None, "CPI ;  Sydney ;", "CPI ;  Perth ;"],
+        ["Frequency", "Quarter", "Quarter"],
+        ["Collection Month", 3, 3],
+        ["Series Start", "2017-03-01", "2017-03-01"],
+        ["No. Obs", 12, 12],
+        ["Series ID", "A232K", "A233C"],
+        *down(quarters("{y}-{m:02}-01"), Y, Z),
+    ],
+)
+FULL_H15 = lines(
+    ["Series Description", "Yield at   10-year"],
+    ["Multiplier:", 1],
+    ["Currency:", "NA"],
+    ["Unique Identifier: ", "H15/Y10_N.B"],
+    ["Time Period", "Y10_N.B"],
+    *down(DAYS, Y),
+    quote='"',
+)
+GENESIS = lines(["", "", "CPI"], *down([2019] * 12, MONTHS, Y)[::-1], delimiter=";")
+MERGED = lines(["Periodo", "", "PIB"], *down([y if q == 1 else "" for y, q in QUARTERS], ROMAN * 3, Y))
+
 
 def under_years(*annual):
     """Each year has a row of its own, above those of its quarters."""
@@ -258,6 +282,12 @@ SERIES = {
     "eurostat workbook": (EUROSTAT_BOOK, "", "Spain", []),
     "h15": (H15, "", "Y10_N.B", []),
     "h15 by description": (H15, "", "Yield at 10-year", ["metadata-rows"]),
+    "h15 above its codes": (FULL_H15, "", "Yield at 10-year", ["metadata-rows"]),
+    "abs": (ABS, "", "A232K", []),
+    "abs by description": (ABS, "", "CPI ; Sydney ;", ["metadata-rows"]),
+    "unnamed months": (GENESIS, "", "CPI", []),
+    "unnamed quarters": (MERGED, "", "PIB", []),
+    "noaa": (lines(["YR", "MON", "SST"], *down([2019] * 12, range(1, 13), Y), delimiter="  "), "", "SST", []),
     "fred-qd": (FRED_QD, "", "GDPC1", ["metadata-rows"]),
     "fred-qd confirmed": (FRED_QD, "--data-rows=4-", "GDPC1", []),
     "treasury": (TREASURY, "", "10 Yr", []),
@@ -339,6 +369,32 @@ def test_the_hint_for_a_long_file_can_be_pasted(estimate):
         estimate(PENN, f"\n{model}")
     one, panel = (part.partition("add: ")[2] for part in refusal.value.diagnostics[0].hint.split(";"))
     assert [estimate(PENN, f"\n{line}\n{model}").nobs for line in (one, panel)] == [11, 22]
+
+
+def test_the_hint_for_years_above_quarters_can_be_pasted(estimate):
+    data = lines(["CDID", "ABMI"], [2017, 414.0], [2018, 438.75], *down(quarters("{y} Q{q}"), Y))
+    model = "\nequation ABMI const ABMI(-1)"
+    with pytest.raises(SimeqError, match="mix frequencies") as refusal:
+        estimate(data, model)
+    [option] = [word for word in refusal.value.diagnostics[0].hint.split() if word.startswith("--")]
+    assert coefficients(estimate(data, option + model)) == pytest.approx(np.polyfit(Y[:-1], Y[1:], 1)[::-1])
+
+
+def test_a_table_of_counts_above_a_dated_one_stays_a_table():
+    data = "place,n,m\nLugo,3,4\nSoria,5,6\n\nyear,p,q\n1990,7.5,1\n1991,8.5,2\n"
+    assert (column(opened(data, ["n"]), "n"), column(opened(data, ["p"]), "p")) == ([3, 5], [7.5, 8.5])
+
+
+def test_an_unnamed_column_of_months_is_no_variable():
+    assert opened(GENESIS).names == ("obs", "CPI")
+
+
+def test_unnamed_dates_that_go_back_are_pointed_out(estimate):
+    data = lines(["place", "", "y"], *down(["Lugo"] * 12, DAYS, Y)[::-1])
+    model = "\nequation y const y(-1)"
+    [warning] = estimate(data, model).warnings
+    dated = estimate(data, warning.hint.split()[0] + model)
+    assert coefficients(dated) == pytest.approx(np.polyfit(Y[:-1], Y[1:], 1)[::-1])
 
 
 def test_marks_for_missing_values_can_be_added():

@@ -5,8 +5,10 @@ import random
 from contextlib import suppress
 
 import pytest
-from readers.reading import BULK_PARSERS, column, read, use_parser, workbook
+from readers.reading import BULK_PARSERS, column, opened, read, use_parser, workbook
 
+from simeq_cli.data.description import describe
+from simeq_cli.data.source import DataSource
 from simeq_cli.errors import SimeqError
 from simeq_cli.readers import delimited, read_moments
 from simeq_cli.readers.table import ReadOptions
@@ -144,5 +146,7 @@ def test_any_bytes_end_in_a_result_or_a_simeq_error(monkeypatch):
         raw = damaged(rng, rng.choice([*samples, untidy_file(rng), untidy_file(rng), rng.randbytes(40)]))
         use_parser(monkeypatch, rng.choice(["splitter", *BULK_PARSERS]), 64)
         outcome(raw, "abcxy")
+        with suppress(SimeqError):
+            describe(DataSource(opened(raw), ReadOptions()))
         with suppress(SimeqError):
             read_moments(raw, "m", ReadOptions())
