@@ -30,6 +30,7 @@ LARGE_BYTES = 100_000  # from this size, a file is read column by column
 POLARS_BYTES = 12_000_000  # Python parses this much in the time that it takes to import polars
 PIECE_BYTES = 5 << 20
 _SMALL_PIECE_BYTES = 1 << 16
+_TOUCHED_CELLS = 30_000_000  # about as many as can be written while polars is imported
 _CANDIDATES = "\t;,| "
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _QUOTED_COMMA = re.compile(rb'"[^",\n]{1,40},\d')
@@ -78,8 +79,9 @@ class DelimitedText(Grid):
         rows = int(self._content.rough_size / max(line_bytes, 2 * columns))  # the first lines may be titles
         room = np.empty((columns, rows * 5 // 4))  # what is never written takes no memory
         if self._with_polars and "polars" not in sys.modules:
-            # The first write to memory is slow and needs no GIL, so part of it is done during the import.
-            import_during("polars", partial(np.copyto, room[:, : rows // 2], 0))
+            # The first write to memory is slow and needs no GIL, so it is done during the import.
+            touched = room[:, : min(rows, _TOUCHED_CELLS // max(columns, 1))]
+            import_during("polars", partial(np.copyto, touched, 0))
         return room
 
     def batches(self, body: Body, numeric: list[int], textual: list[int], marks: Notation) -> Iterator[Batch]:
