@@ -30,7 +30,7 @@ def read(clock: Clock) -> Floats:
             raise SimeqError(message, hint=_("declare one: setobs UNIT YEAR --panel-vars"))
         values = np.asarray(timeline.units - timeline.units.min() + 1, dtype=float)
     elif clock.reading == "index" and timeline.kind == "panel":
-        values = _positions(timeline).astype(float)
+        values = timeline.positions().astype(float)
     else:
         values = timeline.periods - timeline.first_period + 1.0
     return values if timeline.covered is None else np.where(timeline.covered, values, np.nan)
@@ -49,11 +49,7 @@ def window(node: Window, among: Flags, current: Flags, warnings: list[Diagnostic
     numbered = _counts_rows(timeline, dates)
     # gretl keeps a condition that leaves one run of rows as a range, which the next range replaces.
     is_replaced = not is_panel and timeline.covered is None and is_one_run(timeline, among)
-    places = timeline.periods
-    if numbered:
-        counted = np.ones(timeline.size, bool) if is_replaced else among
-        places = np.empty(timeline.size, dtype=np.int64)
-        places[timeline.order] = np.cumsum(counted[timeline.order])
+    places = timeline.positions(None if is_replaced else among) if numbered else timeline.periods
 
     def place(end: str, now: int) -> int:
         if end not in dates:
@@ -135,9 +131,3 @@ def _counts_rows(timeline: Timeline, ends: list[str]) -> bool:
     if timeline.kind == "panel" and not has_years:
         return all(end.isdecimal() for end in ends)
     return bool(has_years and ends) and all(re.fullmatch(r"[0-9]{1,3}", end) for end in ends)
-
-
-def _positions(timeline: Timeline) -> Ints:
-    positions = np.empty(timeline.size, dtype=np.int64)
-    positions[timeline.order] = np.arange(1, timeline.size + 1)
-    return positions if timeline.covered is None else positions - np.count_nonzero(~timeline.covered)

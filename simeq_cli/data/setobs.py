@@ -27,9 +27,8 @@ def declare_timeline(current: Timeline, frequency: int, start: str, structure: s
         message = Message("bad-setobs", "{frequency} is not a frequency", frequency=frequency)
         raise SimeqError(message, hint=_("give 1 for years, 4 for quarters, and so on"))
     if current.covered is not None:  # one series of a long file
-        part = current.covered_part()
-        part.file_dates = lambda: part
-        return declare_timeline(part, frequency, start, structure).placed_among(current.covered)
+        part = declare_timeline(current.covered_part(), frequency, start, structure)
+        return part.placed_among(current.covered)
     if structure is None:
         structure = "cross-section" if (frequency, start) == (1, "1") else "time-series"
     own = current.file_dates()
@@ -139,9 +138,10 @@ def _cross_section(size: int, frequency: int, start: str, own: Timeline | None) 
 def _time_series(current: Timeline, calendar: Calendar, first: int, own: Timeline | None) -> Timeline:
     declared = Timeline(first + np.arange(current.size), calendar)
     if own is None:
+        if current.kind == "time series":  # an earlier setobs may have put the rows in order
+            declared = Timeline(first + current.positions() - 1, calendar)
         declared.warnings += _ignored_fault(current)
-        return declared
-    if own.kind == "panel":
+    elif own.kind == "panel":
         declared.warnings.append(_overruled(own, _("lags run on from one unit into the next")))
     elif own.repeated_rows():
         if not _are_years_of(own, declared):
@@ -149,9 +149,7 @@ def _time_series(current: Timeline, calendar: Calendar, first: int, own: Timelin
     elif own.frequency == calendar.frequency and own.label(own.order[0]) == calendar.label(first):
         return copy(own)
     else:
-        periods = np.empty_like(declared.periods)
-        periods[own.order] = declared.periods
-        declared = Timeline(periods, calendar)
+        declared = Timeline(first + own.positions() - 1, calendar)
         if not own.counts_rows:
             outcome = _("rows, oldest first, are successive periods from {date}", date=calendar.label(first))
             declared.warnings.append(_overruled(own, outcome))

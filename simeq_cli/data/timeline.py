@@ -102,28 +102,31 @@ class Timeline:
     def _with_rows(self, periods: Ints, units: Ints | None) -> Timeline:
         other = Timeline(periods, None if self.kind == "undated" else self.calendar, units, self.unit_names)
         other.warnings, other.fault, other.date_columns = list(self.warnings), self.fault, self.date_columns
+        other.file_dates = lambda: other if self.file_dates() is self else None
         return other
 
     @cached_property
     def _keys(self) -> Ints:
-        """A number for each row that sorts by unit, then by period; -1 for a row that is not covered."""
+        """A number for each row that sorts by unit, then by period."""
         keys = self.periods - self.first_period
-        if self.units is not None:
-            keys = keys + self.units * (self.last_period - self.first_period + 1)
-        return keys if self.covered is None else np.where(self.covered, keys, -1)
+        return keys if self.units is None else keys + self.units * (self.last_period - self.first_period + 1)
 
     @cached_property
     def order(self) -> Ints:
-        """The rows in date order; in a panel, by unit and then by date. Rows not covered come first."""
-        return np.arange(self.size) if self.kind == "undated" else np.argsort(self._keys, kind="stable")
+        """The rows that it dates, in date order; in a panel, by unit and then by date."""
+        order = np.arange(self.size) if self.kind == "undated" else np.argsort(self._keys, kind="stable")
+        return order if self.covered is None else order[self.covered[order]]
 
-    @cached_property
-    def _dated_order(self) -> Ints:
-        return self.order if self.covered is None else self.order[self.covered[self.order]]
+    def positions(self, counted: Flags | None = None) -> Ints:
+        """Each row's place in `order`, from 1, among the rows that are `counted`; 0 if it has none."""
+        places = np.zeros(self.size, np.int64)
+        is_counted = np.ones(len(self.order), bool) if counted is None else counted[self.order]
+        places[self.order] = np.cumsum(is_counted)
+        return places
 
     def repeated_rows(self) -> tuple[int, int] | None:
         """Two rows with the same unit and period, if there are any."""
-        order = self._dated_order
+        order = self.order
         ties = np.flatnonzero(np.diff(self._keys[order]) == 0)
         return (int(order[ties[0]]), int(order[ties[0] + 1])) if len(ties) else None
 
@@ -134,7 +137,7 @@ class Timeline:
         rows = np.full(self.size, -1)
         if abs(lag) > self.last_period - self.first_period or not self.size:
             return rows
-        order = self._dated_order
+        order = self.order
         keys, periods = self._keys[order], self.periods[order] - lag
         if keys[-1] == len(order) - 1:  # no gaps, so a key is its own position
             at = np.clip(keys - lag, 0, len(order) - 1)
@@ -171,7 +174,7 @@ class Timeline:
         return found
 
     def _gaps(self) -> Message | None:
-        order = self._dated_order
+        order = self.order
         skipped = np.diff(self.periods[order]) - 1
         if self.units is not None:
             skipped[np.diff(self.units[order]) != 0] = 0

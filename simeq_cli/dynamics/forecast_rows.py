@@ -77,8 +77,6 @@ def choose_rows(
     if start > stop:
         raise SimeqError(Message("empty-forecast", "the forecast range ends before it starts"))
     inside = timeline.order[(periods[timeline.order] >= start) & (periods[timeline.order] <= stop)]
-    if timeline.covered is not None:
-        inside = inside[timeline.covered[inside]]
     if start < timeline.first_period or not len(inside):
         message = Message("no-row", "the data have no row for {date}", date=timeline.period_label(start))
         hint = _("they start in {date}", date=timeline.period_label(timeline.first_period))

@@ -90,7 +90,8 @@ class Inputs:
         later = np.full(timeline.size - len(filed), np.nan)
         if isinstance(node, Column) and node.name in timeline.date_columns:
             # A column of years goes on by itself, for a trend such as `year - 1931`.
-            offsets = np.unique(filed - timeline.periods[: len(filed)])
+            rows = timeline.order[timeline.order < len(filed)]
+            offsets = np.unique(filed[rows] - timeline.periods[rows])
             if len(offsets) == 1:
                 later = timeline.periods[len(filed) :] + offsets[0]
         return np.concatenate([filed, later])

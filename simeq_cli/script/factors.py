@@ -10,7 +10,7 @@ import numpy as np
 from simeq_cli.arrays import Flags, Ints
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.errors import SimeqError
-from simeq_cli.expressions.series import ONE, Column, Match, Series, walk
+from simeq_cli.expressions.series import ONE, Match, Series, walk
 from simeq_cli.messages import Message, _
 from simeq_cli.script.expressions import compile_series
 from simeq_cli.script.scope import Pending, Reference, Scope
@@ -44,10 +44,7 @@ def with_dummies(text: SystemText, scope: Scope) -> SystemText:
 def text_column(scope: Scope, member: Reference) -> str | None:
     """The file's name for a variable that is a column of text."""
     series = member.series or scope.series.get(scope.spelling(member.word.text) or "")
-    data = scope.source.content if scope.source else None
-    if member.lag or not isinstance(series, Column) or not isinstance(data, Dataset):
-        return None
-    return series.name if series.name in data.table and data.table.is_text(series.name) else None
+    return series.name if series and not member.lag and scope.is_text(series) else None
 
 
 def _explaining_terms(text: SystemText) -> list[tree.Terms]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from simeq_cli.data.dataset import Dataset
 from simeq_cli.errors import Diagnostic, Faults, OptionError, SimeqError, Source, Span, located
 from simeq_cli.expressions.series import Constant
 from simeq_cli.messages import Message, _
@@ -91,7 +92,13 @@ class CheckedScript:
         """Those of the run so far."""
         if self._running is None:
             return []
-        return list(dict.fromkeys([*self._running.scope.notes.warnings, *self._running.output.warnings]))
+        session = self._running
+        found = [*session.scope.notes.warnings, *session.output.warnings]
+        # An estimate gives these too, but a script may only summarise its data, or print or store them.
+        for source in (*session.sources.values(), session.scope.source):
+            if source is not None and isinstance(source.content, Dataset):
+                found += [*source.content.table.warnings, *source.content.warnings]
+        return list(dict.fromkeys(found))
 
     def _reusable_systems(self) -> tuple[ScriptedSystem, ...]:
         """The systems as the checker resolved them, unless a scalar such as `mean(x)` needs a run."""

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from simeq_cli import limits
+from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.source import DataSource
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError, Span
@@ -252,6 +253,13 @@ class Scope:
         if not columns:
             return None
         return _("{source} has {names}", source=self.source.name, names=listing(columns, most=20))
+
+    def is_text(self, series: Series) -> bool:
+        """Whether it is a column of words in the open file."""
+        data = self.source.content if self.source else None
+        if not isinstance(series, Column) or not isinstance(data, Dataset):
+            return False
+        return series.name in data.table and data.table.is_text(series.name)
 
     def warn(self, message: Message | str, span: Span | None, hint: Text | str | None = None) -> None:
         """Give a warning, once."""

@@ -34,14 +34,12 @@ def all_series(session: Session, with_text: bool) -> list[Series]:
     members = session.series_of(
         tuple(Word(name, session.line) for name in scope.numbered if name in scope.series)
     )
-    return [
-        member for member in members if member is not ONE and (with_text or not _is_text(session, member))
-    ]
+    return [member for member in members if member is not ONE and (with_text or not scope.is_text(member))]
 
 
 def cells_of(session: Session, series: Series) -> Floats | list[str]:
     """The values in the sample: numbers, or the text of a file's column of words."""
-    if isinstance(series, Column) and _is_text(session, series):
+    if isinstance(series, Column) and session.scope.is_text(series):
         texts = session.data.table.texts(series.name)
         return [texts[row] for row in session.rows]
     return session.values(series)[session.rows]
@@ -110,10 +108,6 @@ def _structure(data: StoredData) -> tuple[str, bool]:
         return f'frequency="{span}" {ends} type="stacked-time-series"', False
     is_labelled = timeline.kind != "undated" or bool(timeline.row_names)
     return f'frequency="1" startobs="1" endobs="{len(rows)}" type="cross-section"', is_labelled
-
-
-def _is_text(session: Session, series: Series) -> bool:
-    return isinstance(series, Column) and session.data.table.is_text(series.name)
 
 
 def _as_text(cells: Floats | list[str], missing: str) -> list[str]:

@@ -13,7 +13,7 @@ _QUOTE_COMMENT_OR_CONTINUATION = re.compile(
     r"""|\\[ \t]*(?:\#[^\n]*)?(?:\n|\Z)""",
     re.DOTALL,
 )
-_UNFINISHED = re.compile(r"[,(][ \t]*\n")  # as in gretl, such a line goes on in the next
+_UNFINISHED = re.compile(r"(?<!--delimiter=)[,(][ \t]*\n")  # as in gretl, such a line goes on in the next
 # What word processors and PDF files put in place of the plain characters.
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "×": "*"})
 

@@ -78,7 +78,7 @@ ACCESSORS: dict[str, Callable[[Session], object]] = {
     "nobs": lambda session: len(session.rows) if session.scope.source else 0,
     "t1": lambda session: _end_of_sample(session, 0),
     "t2": lambda session: _end_of_sample(session, -1),
-    "tmax": lambda session: session.timeline.size,
+    "tmax": lambda session: len(session.timeline.order),
     "pd": _frequency,
     "nvars": lambda session: len(session.scope.numbered),
     "datatype": _kind_of_data,

@@ -268,8 +268,6 @@ def _accuracies(simulator: Simulator, baseline: Floats, request: _Request) -> di
 def _history(inputs: Inputs, filed: Floats, rows: Ints) -> History:
     timeline = inputs.timeline
     earlier = timeline.order[timeline.periods[timeline.order] < timeline.periods[rows[0]]]
-    if timeline.covered is not None:
-        earlier = earlier[timeline.covered[earlier]]
     length = int(np.clip(len(rows), *_HISTORY))
     earlier = earlier[-length:] if timeline.kind == "time series" else earlier[:0]
     return History([timeline.label(row) for row in earlier.tolist()], filed[earlier])

@@ -60,11 +60,7 @@ def _set_dates(session: Session, command: tree.Command) -> None:
         if is_panel:
             table, (unit, time) = data.with_columns(columns)
             return panel_timeline(table, unit, time, source.options, lambda: data.flags(conditions))
-        timeline = before.timeline
-        if timeline.covered is None:
-            return declare_timeline(timeline, int(frequency), words[1].text, structure)
-        part = declare_timeline(timeline.covered_part(), int(frequency), words[1].text, structure)
-        return part.placed_among(timeline.covered)
+        return declare_timeline(before.timeline, int(frequency), words[1].text, structure)
 
     scope.dating = Dating(build, command.span)
     if conditions is ONE or not session.is_cut_from_long_file():
@@ -127,7 +123,9 @@ def set_condition(session: Session, statement: tree.SampleCondition) -> None:
         _restrict(session, compile_series(statement.terms[0], scope), statement.span)
     else:
         listed = [scope.resolve(member) for member in lists.members_of(session, statement.terms)]
-        listed = listed or [scope.series[name] for name in scope.numbered[1:] if name in scope.series]
+        if not listed:  # every series but the constant and the columns of text
+            every = [scope.series[name] for name in scope.numbered[1:] if name in scope.series]
+            listed = [series for series in every if not scope.is_text(series)]
         if "no-all-missing" in options:
             condition = applied(
                 ">", applied("+", *(applied("ok", series) for series in listed), Constant(0)), Constant(0)

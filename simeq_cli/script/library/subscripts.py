@@ -105,7 +105,7 @@ def end_of(context: Context, value: Value, position: int, count: int) -> float:
     if isinstance(value, Matrix):
         return float(value.values.size if count == 1 else value.values.shape[min(position, 1)])
     if isinstance(value, Series):
-        return float(context.timeline.size)
+        return float(len(context.timeline.order))
     if isinstance(value, SeriesList):
         return float(len(value.members))
     if isinstance(value, Array):
@@ -121,14 +121,14 @@ def row_of(context: Context, index: Index) -> int:
     timeline = context.timeline
     if isinstance(index, float) and index.is_integer() and timeline.kind == "time series":
         is_annual = timeline.period_label(timeline.first_period) == str(timeline.first_period)
-        if is_annual and index > timeline.size:
+        if is_annual and index > len(timeline.order):
             index = str(int(index))
     if not isinstance(index, str):
-        return int(timeline.order[_position(index, timeline.size)])
+        return int(timeline.order[_position(index, len(timeline.order))])
     if timeline.kind == "panel":
-        rows = [row for row in range(timeline.size) if timeline.label(row) == index]
+        rows = [row for row in timeline.order.tolist() if timeline.label(row) == index]
     else:
-        rows = np.flatnonzero(timeline.periods == timeline.period_of(index)).tolist()
+        rows = timeline.order[timeline.periods[timeline.order] == timeline.period_of(index)].tolist()
     if not rows:
         message = Message(
             "date-outside",
@@ -138,7 +138,7 @@ def row_of(context: Context, index: Index) -> int:
             last=timeline.label(timeline.order[-1]),
         )
         raise SimeqError(message)
-    return rows[0]
+    return int(rows[0])
 
 
 def _only(value: Value, indices: Sequence[Index]) -> Index:

@@ -302,7 +302,7 @@ def position_of_date(context: Context, date: Value) -> float:
 
 
 def _position_of_row(context: Context, row: int) -> float:
-    return float(np.flatnonzero(context.timeline.order == row)[0] + 1)
+    return float(context.timeline.positions()[row])
 
 
 @function("obslabel")
