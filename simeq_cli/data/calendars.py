@@ -10,6 +10,8 @@ from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.readers.spellings import PARTS_OF_YEAR, spelling
 
+YEARS = range(1500, 2201)  # the numbers that may be years
+
 
 def day_number(year: int, month: int, day: int) -> int | None:
     """Days since Monday 1 January of the year 1; None if there is no such date."""

@@ -79,7 +79,19 @@ class DateColumn:
             first=self._table.place(rows[0]),
             second=self._table.place(rows[1]),
         )
-        timeline = Timeline.undated(self._table.size, Diagnostic(message, hint=self._how_to_part(*rows)))
+        time = as_written(self._name)
+        hint = _(
+            "for a panel, add: setobs UNIT {time} --panel-vars; --date-column=none ignores these dates",
+            time=time,
+        )
+        if parting := self._parting(*rows):
+            hint = _(
+                "for one series, add: {line}; for a panel, add: setobs {name} {time} --panel-vars",
+                line=parting[1],
+                name=parting[0],
+                time=time,
+            )
+        timeline = Timeline.undated(self._table.size, Diagnostic(message, hint=hint))
         timeline.file_dates = cache(self._all_dates)
         return timeline
 
@@ -140,8 +152,10 @@ class DateColumn:
         if may_be_date(cell) and not only_start:
             frequencies, codes = self._table.labels(name).mapped(frequency_letter).of_rows()
             if len(frequencies) > 1:
-                other = int(np.argmax(codes != codes[row]))
-                hint = self._how_to_part(other, row, self._longest_run(codes) or hint)
+                parting = self._parting(int(np.argmax(codes != codes[row])), row)
+                hint = self._longest_run(codes) or hint
+                if parting:
+                    hint = _("the dates mix frequencies: for one series, add: {line}", line=parting[1])
         return SimeqError(message, hint=hint)
 
     def _longest_run(self, frequencies: Ints) -> Text | None:
@@ -152,8 +166,8 @@ class DateColumn:
             return None
         return _("the dates mix frequencies: keep one, as --data-rows={rows} does", rows=f"{first}-{last}")
 
-    def _how_to_part(self, first: int, second: int, otherwise: Text | None = None) -> Text:
-        """A hint that names a column in which two rows of different series differ."""
+    def _parting(self, first: int, second: int) -> tuple[str, str] | None:
+        """A column in which two rows of different series differ, and the line that keeps the first's."""
         table = self._table
         names = [name for name in table.names[:_JUDGED_COLUMNS] if name not in (self._name, self._part)]
         texts = [name for name in names if table.is_text(name)]
@@ -161,17 +175,9 @@ class DateColumn:
         for name in (*texts, *codes):
             with suppress(SimeqError):
                 if (label := self._cell(name, first)) != self._cell(name, second):
-                    return _(
-                        "for one series, add: smpl {name} == {label} --restrict; "
-                        "for a panel, add: setobs {name} {time} --panel-vars",
-                        name=as_written(name),
-                        label=f'"{label}"' if name in texts else label,
-                        time=as_written(self._name),
-                    )
-        return otherwise or _(
-            "for a panel, add: setobs UNIT {time} --panel-vars; --date-column=none ignores these dates",
-            time=as_written(self._name),
-        )
+                    label = f'"{label}"' if name in texts else label
+                    return as_written(name), f"smpl {as_written(name)} == {label} --restrict"
+        return None
 
 
 def _are_codes(table: Table, name: str) -> bool:

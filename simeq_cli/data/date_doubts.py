@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 
 import numpy as np
@@ -28,12 +27,11 @@ from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.readers.cells import is_word
-from simeq_cli.readers.spellings import may_be_date, part_number
+from simeq_cli.readers.spellings import may_be_date, part_number, years_in
 from simeq_cli.readers.table import LABEL_COLUMNS, UNNAMED, Labels, Table
 
 _JUDGED_COLUMNS = 30  # past these, only a name draws attention
 _GLANCE = 8
-_YEAR = re.compile(r"(?<![\d.,])(?:1[89]|20)\d\d(?!\d|[.,]\d)")
 
 
 def doubt_about_order(table: Table, timeline: Timeline) -> Diagnostic | None:
@@ -90,7 +88,7 @@ def _mark_units(table: Table, timeline: Timeline, restarts: Flags) -> bool:
         if table.is_text(name) or all(map(str.isdigit, table.preview(name))):
             levels, codes = table.labels(name)
             if np.array_equal(np.diff(codes[timeline.order]) != 0, restarts) and set(levels) != {"0", "1"}:
-                if name_words(name) & {*TIME_WORDS, "yy"} or _YEAR.search(levels[0]):
+                if name_words(name) & {*TIME_WORDS, "yy"} or years_in(levels[0]):
                     return False
                 found = True
     return found
@@ -110,7 +108,7 @@ def _looks_like_dates(table: Table, name: str, is_declared: bool) -> bool:
     if name.casefold() in {*YEAR_NAMES, "date", "fecha"}:
         return True
     if table.is_text(name):
-        has_year = 2 * sum(bool(_YEAR.search(cell)) for cell in cells) > len(cells)
+        has_year = 2 * sum(bool(years_in(cell)) for cell in cells) > len(cells)
         return has_year or (is_all_of_time(name) and name != "obs") or _times(labels)[1]
     with suppress(UnreadableDate):
         calendar, periods = read_dates([cell for cell in cells if is_bare_number(cell)], None)
@@ -134,7 +132,7 @@ def _times(labels: Labels) -> tuple[Floats, bool]:
         found = [_number(cell) for cell in labels.levels]
         is_read = 2 * int(np.isnan(found).sum()) < len(found)
         if not is_read:
-            found = [float(year[0]) if (year := _YEAR.search(cell)) else np.nan for cell in labels.levels]
+            found = [float(years[0]) if (years := years_in(cell)) else np.nan for cell in labels.levels]
     return np.array([*found, np.nan], float)[labels.codes], is_read
 
 

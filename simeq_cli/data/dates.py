@@ -11,12 +11,11 @@ from itertools import pairwise
 from math import gcd
 from typing import TypeAlias
 
-from simeq_cli.data.calendars import Calendar, day_number
+from simeq_cli.data.calendars import YEARS, Calendar, day_number
 from simeq_cli.readers.spellings import PARTS_OF_YEAR, Spelling, spelling, unadorned
 
 Dates: TypeAlias = tuple[Calendar, list[int]]  # with the period of each cell
 
-YEARS = range(1500, 2201)
 _NUMBER = r"(-?[0-9]{1,11})(?:[.,]([0-9]{1,20}))?"
 _SERIAL_DAYS = range(10_000, 73_051)  # as spreadsheets count them, from 1927 to 2099
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()

@@ -11,12 +11,13 @@ import numpy as np
 from simeq_cli.arrays import Flags
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.dating import detect_timeline, timeline_of_rows
+from simeq_cli.data.sample import rows_needed
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.data.totals import kept_summaries, summary_warning
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.messages import Message, Text
+from simeq_cli.messages import Text, Words, _
 from simeq_cli.readers.table import Moments, ReadOptions, Table
-from simeq_cli.readers.wide import transposing_hint
+from simeq_cli.readers.wide import pooling_warning, transposing_hint
 
 _LABEL_COLUMNS = ("obs", "date", "year", "period", "observation_date")
 
@@ -48,30 +49,16 @@ class DataSource:
             else self.names
         )
 
-    def rows(self, needed_by: Message | str) -> Dataset:
-        """The rows of data. `needed_by` is the name of a command or a flag, or else the whole refusal."""
-        if not isinstance(self.content, CrossProducts):
-            return self.content
-        if isinstance(needed_by, Message):
-            raise SimeqError(needed_by)
-        raise SimeqError(
-            Message(
-                "needs-rows",
-                "{command} needs rows of data, and {source} holds only cross-products",
-                command=needed_by,
-                source=self.name,
-            )
-        )
+    def rows(self, purpose: Words) -> Dataset:
+        """The rows of data, or a refusal that names their `purpose`, such as a command or a flag."""
+        if isinstance(self.content, CrossProducts):
+            raise SimeqError(rows_needed(purpose, self.name))
+        return self.content
 
     @cached_property
     def timeline(self) -> Timeline:
         """The dates that the file has of itself."""
-        refusal = Message(
-            "needs-rows",
-            "a lag or a date needs rows of data, and {source} holds only cross-products",
-            source=self.name,
-        )
-        return detect_timeline(self.rows(refusal).table, self.options)
+        return detect_timeline(self.rows(_("a lag or a date")).table, self.options)
 
     def dated_on(self, timeline: Timeline, kept: Callable[[], Flags]) -> Timeline:
         """The dates after `smpl --restrict`: `timeline` itself, unless only the rows `kept` can be dated."""
@@ -84,7 +71,12 @@ class DataSource:
         table = self.content.table
         names = tuple(name for name in columns if name in table and not table.is_text(name))
         summaries = self._summary_warnings(table, names, chosen) if names else []
-        return [*table.warnings, *timeline.warnings, *summaries]
+        found = [*table.warnings, *timeline.warnings, *summaries]
+        if table.reading.joined and timeline is self.timeline:  # no setobs has said what the units are
+            is_complete = ~np.isnan([table.numbers(name) for name in names]).any(axis=0)
+            if pooling := pooling_warning(table, np.flatnonzero(chosen & is_complete)):
+                found.append(pooling)
+        return found
 
     def hint_for_unknown_name(self) -> Text | None:
         """How else the file might be read, if that may be why a name is not among its columns."""

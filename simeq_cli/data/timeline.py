@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from simeq_cli.arrays import Flags, Floats, Ints
-from simeq_cli.data.calendars import Calendar
+from simeq_cli.data.calendars import YEARS, Calendar
 from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, PluralMessage, _
 
@@ -235,7 +235,7 @@ class Timeline:
 
     def _may_be_year(self, number: int) -> bool:
         """Whether a would-be row number is more likely one of the dates that could not be used."""
-        if not 1500 <= number <= 2200:
+        if number not in YEARS:
             return False
         if (dates := self.file_dates()) is None:
             return True

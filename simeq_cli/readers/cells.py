@@ -45,11 +45,6 @@ class Notation(NamedTuple):
     sure: bool = True  # whether the mark settles what 1.234 means
     missing: tuple[str, ...] = ()  # the user's own marks for a missing value
 
-    def without_missing(self, values: Floats) -> Floats:
-        """The values with NaN for each mark that is a number, such as -999."""
-        marks = [float(plain) for mark in self.missing if (plain := plain_number(mark, "."))]
-        return np.where(np.isin(values, marks), np.nan, values) if marks else values
-
 
 def as_label(cell: str) -> str:
     """A cell of text, or "" if it is missing."""
@@ -167,6 +162,8 @@ def _refusal(cell: str, notation: Notation, place: Text, is_text: bool) -> Simeq
             mark=notation.mark,
         )
         return SimeqError(message, hint=_("use one mark throughout: --decimal=point or --decimal=comma"))
+    if shown != cell:  # too long to paste
+        hint = _("correct the cell, or leave its row out with --data-rows or smpl")
     if cell.startswith("(") and is_number(cell.strip("()")):
         hint = _("write a negative number with a minus sign in front")
     elif cell.startswith("="):

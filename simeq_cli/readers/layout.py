@@ -195,7 +195,7 @@ def _with_joined_dates(rows: list[Record]) -> list[Record]:
             continue
         joined, year = above[:first], ""
         for cell, part in zip_longest(above[first:], parts[first:], fillvalue=""):
-            year = unadorned(cell) if is_year(cell) else year
+            year = unadorned(cell) or year
             joined.append(part and f"{year} {part}")
         dates, years = dates_across(joined), list(filter(None, above[first:]))
         # Small numbers are quarters or months only if a year spans several of them.
@@ -246,7 +246,9 @@ def _are_units(rows: list[list[str]], numeric: frozenset[int], is_dated: bool) -
     if len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]:
         return is_dated or 0 not in numeric or keys == ["1", "2", "3"]
     only_words = all(is_word(cell) for cell in cells if cell) and not cells[0].startswith("#")
-    return only_words and sum(bool(cell) for position, cell in enumerate(cells) if position in numeric) > 1
+    units = sum(bool(cell) for position, cell in enumerate(cells) if position in numeric)
+    # Otherwise it may be an observation with a bad cell.
+    return only_words and (units > 1 or (units == len(numeric) == 1 and not cells[0]))
 
 
 def _with_unnamed(names: list[str], columns: list[tuple[str, ...]]) -> list[str]:

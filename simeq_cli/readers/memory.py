@@ -14,10 +14,12 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.readers.cells import Stored, as_label
+from simeq_cli.readers.conversion import NO_MARKS, from_text, without_missing
 from simeq_cli.readers.notation import find_notation
 from simeq_cli.readers.table import PREVIEW_ROWS, Labels, ReadOptions, Table
 
 Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
+_CHECKED = ReadOptions(missing=NO_MARKS)  # for values that come from a table that has been read
 
 
 class TypedTable(Table):
@@ -51,12 +53,12 @@ class TypedTable(Table):
         cells = [] if column.dtype.kind in "biuf" else _as_cells(column)
         # Only the column itself can show its decimal mark: each may come from another source.
         notation = find_notation(self._options, [cells[:PREVIEW_ROWS]], ([cell] for cell in cells))
-        values = self._from_text(name, cells, rows, notation) if cells else column[rows].astype(np.float64)
+        values = from_text(self, name, cells, rows, notation) if cells else column[rows].astype(np.float64)
         if (is_infinite := np.isinf(values)).any():
             place = self.cell_place(name, int(np.arange(self.size)[rows][is_infinite][0]))
             message = Message("not-a-number", "{place}: the value is infinite", place=place)
             raise SimeqError(message, hint=_("correct the value, or make it missing"))
-        return notation.without_missing(values)
+        return without_missing(self, values, notation)
 
     def labels(self, name: str) -> Labels:
         return self._labels(name, None)
@@ -84,7 +86,7 @@ class MemoryTable(TypedTable):
         source: str,
         columns: Mapping[str, Any],
         size: int | None = None,
-        options: ReadOptions = ReadOptions(),  # noqa: B008
+        options: ReadOptions = _CHECKED,
     ) -> None:
         arrays = {name: np.asarray(values) for name, values in columns.items()}
         size = len(next(iter(arrays.values()), ())) if size is None else size

@@ -10,9 +10,9 @@ import numpy as np
 
 from simeq_cli.arrays import Floats
 from simeq_cli.readers.cells import Notation, is_either_way, is_number, shown_mark
+from simeq_cli.readers.spellings import DOTTED_DATE
 from simeq_cli.readers.table import ReadOptions
 
-_DOTTED_DATE = re.compile(r"(1[5-9]|20)\d\d\.(0?[1-9]|1[0-2])|(0?[1-9]|1[0-2])\.(19|20)\d\d")
 _DOTTED_CODE = re.compile(r"[0-9]{1,4}(\.[0-9]{1,2})?")
 _PADDED_CODE = re.compile(r"0[0-9]+\.[0-9]+")
 _CODE_NAME = re.compile(
@@ -66,7 +66,7 @@ def code_columns(names: Sequence[str], head: Sequence[list[str]]) -> set[int]:
         position
         for position, (name, *cells) in enumerate(zip(names, *head, strict=True))
         if _CODE_NAME.search(name)
-        or all(map(_DOTTED_DATE.fullmatch, cells))
+        or all(map(DOTTED_DATE.fullmatch, cells))
         or any(map(_PADDED_CODE.fullmatch, cells))
     }
 

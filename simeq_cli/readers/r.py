@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, _
 from simeq_cli.readers.content import Content, damaged, optional_library
 from simeq_cli.readers.frame import table_from_frame
-from simeq_cli.readers.table import ReadOptions, Table, chosen_sheet, count_named, sheet_choices
+from simeq_cli.readers.table import ReadOptions, Table, chosen_sheet, count_named, other_sheets
 
 _SECONDS_IN_DAY = 86_400
 
@@ -33,13 +33,9 @@ def read(content: Content, options: ReadOptions, wanted: frozenset[str]) -> Tabl
     table = table_from_frame(frame, content.source, options)
     table.reading.facts |= {"format": "R", "sheet": best[0]} if best[0] else {"format": "R"}
     if len(best) > 1:
-        message = Message(
-            "other-sheets",
-            "{source}: '{name}' is read, but other data frames fit as well",
-            source=content.source,
-            name=best[0],
+        table.warnings.append(
+            other_sheets(_("{source}, sheet '{name}'", source=content.source, name=best[0]), best)
         )
-        table.warnings.append(Diagnostic(message, hint=sheet_choices(best)))
     return table
 
 

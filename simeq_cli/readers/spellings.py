@@ -64,17 +64,22 @@ _PIECES = {
     "_": r"(?: de | del | of |[-/:._| ]| - )?",
     "C": r"(?:[t ]\d\d?:\d\d[-+:.\d apmz]*)?",
 }
-# A word before a year, or a mark after a date: FY2005, 1941 [YR1941], 2023 (p), 2023*, 2023/04 /p1.
-# It is slow to compile, and most files never need it, so it is left for `re` to compile on first use.
-_ADORNMENT = (
-    r"(?i)^(?:yr|fy|year|año|ejercicio) ?(?=\d{4})"
-    r"|(?<=\d) ?(?:\[yr\w+\]|\((?:[a-z]{1,4}\.?|\*+)\)|\*+|(?: ?/[epr]\d?| ?[epr]\d?/)+|[pr])$"
-)
+# A word before a year, or a mark after a date. It is slow to compile, and most files never need it, so it
+# is left for `re` to compile on first use.
+_ADORNMENT = r"""(?ix)
+    ^(?:yr|fy|year|año|ejercicio)\ ?(?=\d{4})                             # FY2005
+    | (?<=\d)\ ?(?:\[yr\w+\] | \((?:[a-z]{1,4}\.?|\*+)\) | [*†¹²³]+)$       # 1941 [YR1941], 2023(p), 2023*
+    | (?<=\d)\ \((?![qtmsh]\d)[^()]{1,12}\)$                              # 2023 (1), 2023 (avance)
+    | (?<=\d)\ ?(?:pr|[pref])$                                            # 2023pr
+    | (?<=\d)(?:\ ?/[a-z]\d? | \ ?[a-z]\d?/ | \ /\d\d? | \ \d\d?/)+$       # 2023/04 /p1, 2023 1/
+"""
 _NUMBER_CHARACTERS = frozenset("0123456789.,-")
 _WITH_EXPONENT = re.compile(r"[0-9]\.[0-9]+e\+0[0-9]")  # as NumPy's savetxt writes every number
+DOTTED_DATE = re.compile(r"(1[5-9]|20)\d\d\.(0?[1-9]|1[0-2])|(0?[1-9]|1[0-2])\.(19|20)\d\d")
 _NUMERIC_DATE = re.compile(r"(1[5-9]|2[01])\d\d([.,]\d\d?|[01]\d([0-3]\d)?)?", re.ASCII)
-_YEAR = re.compile(r"(1[89]|2[01])\d\d", re.ASCII)
-_WITH_YEAR = re.compile(r"(1[89]|20)\d\d|[-/ ]\d\d$")  # spares most names a try of every spelling
+LIKELY_YEAR = r"(?:1[89]|2[01])\d\d"  # where nothing else says that a number is a date
+_YEAR = re.compile(LIKELY_YEAR, re.ASCII)
+_WITH_YEAR = re.compile(rf"{LIKELY_YEAR}|[-/ ]\d\d$")  # spares most names a try of every spelling
 
 
 class Spelling(NamedTuple):
@@ -135,6 +140,11 @@ def is_year(cell: str) -> bool:
     return _YEAR.fullmatch(unadorned(cell)) is not None
 
 
+def years_in(text: str) -> list[str]:
+    """The years that stand alone in some text, such as a name."""
+    return re.findall(rf"(?<![\d.,]){LIKELY_YEAR}(?!\d|[.,]\d)", text)
+
+
 def may_be_date(cell: str) -> bool:
     """Whether a cell is spelled as a date, or is a number such as 1950, 195001 or 1950.1."""
     cell = unadorned(cell)
@@ -151,7 +161,7 @@ def dates_across(cells: Sequence[str]) -> list[int]:
     """Where the dates stand, in a row that has labels, then mostly dates, and no other number."""
     found = []
     for position, cell in enumerate(cells):
-        if is_number(cell) and not (cell.isdigit() and _NUMERIC_DATE.fullmatch(cell)):
+        if is_number(cell) and not (may_be_date(cell) and (cell.isdigit() or DOTTED_DATE.fullmatch(cell))):
             return []
         if may_be_date(cell):
             found.append(position)
@@ -160,7 +170,10 @@ def dates_across(cells: Sequence[str]) -> list[int]:
         return []
     # Bare numbers are dates only if they go one way, and years only if they are near one another.
     numbers = [int(date) for date in dates if date.isdigit()]
-    is_sorted = sorted(numbers) in (numbers, numbers[::-1])
+    dotted = [int(date[:4]) for date in dates if DOTTED_DATE.fullmatch(date)]
+    is_sorted = all(sorted(each) in (each, each[::-1]) for each in (numbers, dotted))
     years = [int(date) for date in dates if _YEAR.fullmatch(date)]
-    are_near = all(abs(later - earlier) <= 20 for earlier, later in pairwise(years))
-    return found if is_sorted and are_near and (years or not numbers or len(numbers) > 2) else []
+    are_near = all(abs(later - earlier) <= 20 for earlier, later in pairwise(years or dotted))
+    # A few numbers such as 195001 or 1950.1 may be values.
+    are_many = len(dotted) >= 8 if dotted else (years or not numbers or len(numbers) > 2)
+    return found if is_sorted and are_near and are_many else []

@@ -11,8 +11,8 @@ import numpy as np
 from simeq_cli.arrays import Floats, Ints
 from simeq_cli.decoding import composed
 from simeq_cli.errors import Diagnostic, SimeqError
-from simeq_cli.messages import Message, Text, _, alternatives, did_you_mean, listing
-from simeq_cli.readers.cells import UNITS, Notation, is_word, to_numbers
+from simeq_cli.messages import Message, Text, Words, _, alternatives, did_you_mean, listing
+from simeq_cli.readers.cells import is_word
 
 LABEL_COLUMNS = 3  # the leading columns, where the labels of rows are looked for
 PREVIEW_ROWS = 300  # the first rows, from which a column's kind is judged
@@ -96,6 +96,9 @@ class Reading:
         self.set_aside: list[SetAside] = []
         self.structure: GretlStructure | None = None
         self.keys: Sequence[str] = ()  # the columns declared to date the rows: a time, or a unit and a time
+        self.joined: Sequence[
+            str
+        ] = ()  # the columns of a wide file whose labels were joined to name its units
         self.index: Sequence[str] = ()  # the columns that were the levels of a DataFrame's index
         self.possible_dates: Sequence[str] = ()  # columns that may date the rows, whatever their names
 
@@ -194,22 +197,6 @@ class Table(ABC):
             raise SimeqError(message, hint=_("give each its own name in the file"))
         return first
 
-    def _from_text(self, name: str, column: Sequence[str], rows: Ints | slice, notation: Notation) -> Floats:
-        """Some rows of a `column` of cells as numbers. The bad cells of other rows are overlooked."""
-        chosen = np.arange(len(column))[rows].tolist()
-        cells = [column[row] for row in chosen]
-        values = to_numbers(cells, notation, lambda at: self.cell_place(name, chosen[at]))
-        joined = "".join(cells)
-        signs = [sign for sign in UNITS if sign in joined]
-        if signs and (len(signs) > 1 or joined.count(signs[0]) < np.count_nonzero(np.nan_to_num(values))):
-            place = self.column_place(name)
-            message = Message(
-                "mixed-units", "{place}: only some cells have {sign}", place=place, sign=signs[0]
-            )
-            hint = _("the sign is dropped, so that 5% is read as 5; see that all cells are in one unit")
-            self.warn(message, hint)
-        return values
-
 
 class Moments(NamedTuple):
     """A full, symmetric, positive semi-definite table of sums of products."""
@@ -232,7 +219,7 @@ def count_named(cells: Iterable[str], wanted: frozenset[str]) -> int:
     return len(distinct & wanted) + len(folded)
 
 
-def other_sheets(source: str, names: Iterable[object]) -> Diagnostic:
+def other_sheets(source: Words, names: Iterable[object]) -> Diagnostic:
     """The warning that the sheet which is read is one of several `names` that fit."""
     message = Message("other-sheets", "{source} is read, but other sheets fit as well", source=source)
     return Diagnostic(message, hint=sheet_choices(names))

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from simeq_cli.arrays import Floats, Ints
-from simeq_cli.errors import SimeqError
-from simeq_cli.messages import Message, Text, _, alternatives
+from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.messages import Message, Text, _, alternatives, listing
 from simeq_cli.readers.memory import MemoryTable, labels_of_numbers
-from simeq_cli.readers.spellings import dates_across, frequency_letter, unadorned
+from simeq_cli.readers.spellings import dates_across, frequency_letter, unadorned, years_in
 from simeq_cli.readers.table import Labels, ReadOptions, Table, count_named
 
 _UNIT = "unit_id"
@@ -27,7 +27,9 @@ def oriented(table: Table, options: ReadOptions, wanted: frozenset[str]) -> Tabl
         columns = count_named((name for name in labels if not table.is_text(name)), wanted)
         if max(matches.values(), default=0) < max(columns, 1):
             return table
-        return TurnedTable(table, max(matches, key=matches.__getitem__), wanted)
+        by = max(matches, key=matches.__getitem__)
+        _warn_of_unread_dates(table, by)
+        return TurnedTable(table, by, wanted)
     if options.transpose not in labels:
         message = Message(
             "cannot-transpose",
@@ -59,11 +61,45 @@ def transposing_hint(table: Table) -> Text | None:
     )
 
 
+def pooling_warning(table: Table, rows: Ints) -> Diagnostic | None:
+    """Where no one column names the units, they may as well be measures, such as a level and its change."""
+    differing = [name for name in table.reading.joined if len(table.labels(name).of_rows(rows).levels) > 1]
+    if not differing:
+        return None
+    message = Message(
+        "pooled-rows",
+        "{source}: rows that differ in {columns} are pooled as the units of a panel",
+        source=table.source,
+        columns=listing(f"'{name}'" for name in differing),
+    )
+    unit, time = table.reading.keys
+    hint = _(
+        "choose among them with smpl … --restrict, or confirm it with: setobs {unit} {time} --panel-vars",
+        unit=unit,
+        time=time,
+    )
+    return Diagnostic(message, hint=hint)
+
+
+def _warn_of_unread_dates(wide: Table, by: str) -> None:
+    """Turning leaves out every column after the labels that is not named by a date."""
+    dates, labels = split_names(wide)
+    others = [name for name in wide.names[len(labels) :] if name not in dates]
+    if unread := [f"'{name}'" for name in others if len(years_in(name)) == 1]:
+        message = Message(
+            "unread-dates",
+            "{source}: left out, for not being named by a date alone: {columns}",
+            source=wide.source,
+            columns=listing(unread),
+        )
+        wide.warn(message, _('rename any that is a period; --transpose="{name}" confirms this', name=by))
+
+
 class TurnedTable(Table):
     """Each label in the column `by` names a series. If those labels recur, the others tell units apart."""
 
     def __init__(self, wide: Table, by: str, wanted: frozenset[str]) -> None:
-        self._wide = wide
+        self._wide, self._by = wide, by
         self._dates, labelling = split_names(wide)
         self._series = wide.labels(by)
         self._rows = np.flatnonzero(self._series.codes >= 0)
@@ -126,6 +162,7 @@ class TurnedTable(Table):
             # A name is better to print than a numeric code, and a column with fewer labels fits more series.
             unit = min(enough, key=lambda name: (len(others[name].levels), not self._wide.is_text(name)))
         elif varying:
+            self._wide.reading.joined = varying
             unit, columns = _UNIT, [others[name].cells() for name in varying]
             others[unit] = Labels.of(list(map(" ".join, zip(*columns, strict=True))))
         else:
@@ -151,7 +188,11 @@ class TurnedTable(Table):
                 first=self._wide.place(twins[0]),
                 second=self._wide.place(twins[1]),
             )
-            raise SimeqError(message, hint=_("rename one, or name the rows by another column: --transpose"))
+            others = [f'--transpose="{its}"' for its in split_names(self._wide)[1] if its != self._by]
+            hint = _(
+                "rename one, or name the rows by another column: {options}", options=alternatives(others)
+            )
+            raise SimeqError(message, hint=hint if others else None)
         self._wide.load(self._dates)
         values = np.full((self._count, len(self._dates)), np.nan)
         values[units] = np.column_stack([self._wide.numbers_at(date, rows) for date in self._dates])

@@ -11,10 +11,10 @@ from simeq_cli.errors import Diagnostic
 from simeq_cli.messages import Message, _
 from simeq_cli.readers.body import rows_place
 from simeq_cli.readers.memory import SelectedRows
-from simeq_cli.readers.spellings import may_be_date, spelling
+from simeq_cli.readers.spellings import LIKELY_YEAR, may_be_date, spelling
 from simeq_cli.readers.table import PREVIEW_ROWS, Labels, SetAside, Table
 
-_YEAR = re.compile(r"(1[89]|20)\d\d\b")
+_YEAR = re.compile(rf"{LIKELY_YEAR}\b")
 
 
 def with_years_carried(table: Table) -> Table:

@@ -104,9 +104,7 @@ class Session:
             raise NotYetKnown
         if self.scope.source is None:
             raise SimeqError(*no_data())
-        return self.scope.source.rows(
-            Message("needs-rows", "this needs rows of data, not only cross-products")
-        )
+        return self.scope.source.rows(_("this statement"))
 
     @property
     def rows(self) -> Ints:

@@ -288,6 +288,9 @@ SERIES = {
     "unnamed months": (GENESIS, "", "CPI", []),
     "unnamed quarters": (MERGED, "", "PIB", []),
     "noaa": (lines(["YR", "MON", "SST"], *down([2019] * 12, range(1, 13), Y), delimiter="  "), "", "SST", []),
+    "bcrp": (lines(["", "PN01"], ["", "PBI"], *down(quarters("T{q}{y}"), Y)), "", "PN01", ["metadata-rows"]),
+    "ipea": (lines(["Sigla", *(f"2019.{m:02}" for m in range(1, 13))], ["BR", *Y]), "", "BR", []),
+    "footnoted quarters": (across(quarters("{y} (1)"), quarters("T{q}")), "", "GDP", []),
     "fred-qd": (FRED_QD, "", "GDPC1", ["metadata-rows"]),
     "fred-qd confirmed": (FRED_QD, "--data-rows=4-", "GDPC1", []),
     "treasury": (TREASURY, "", "10 Yr", []),
@@ -395,6 +398,48 @@ def test_unnamed_dates_that_go_back_are_pointed_out(estimate):
     [warning] = estimate(data, model).warnings
     dated = estimate(data, warning.hint.split()[0] + model)
     assert coefficients(dated) == pytest.approx(np.polyfit(Y[:-1], Y[1:], 1)[::-1])
+
+
+@pytest.mark.parametrize("mark", ["pr", "e", " (1)", " (1ªE)", " 1/", " a/", "²"])
+def test_a_last_year_with_a_footnote_is_turned_too(mark):
+    table = opened(lines(["", *YEARS[:-1], f"{YEARS[-1]}{mark}"], ["GDP", *Y]), ["GDP"])
+    assert (column(table, "year"), column(table, "GDP"), table.warnings) == (YEARS, Y, [])
+
+
+def test_a_year_that_cannot_be_turned_is_pointed_out():
+    data = lines(["", *YEARS[:-1], "2019 first estimate", "Change 2008-2018"], ["GDP", *Y, 17.5])
+    [warning] = opened(data, ["GDP"]).warnings
+    assert warning.message.endswith(": '2019 first estimate'") and '--transpose="obs"' in warning.hint
+    assert not opened(data, ["GDP"], transpose="obs").warnings
+
+
+def test_measures_that_are_pooled_as_units_are_pointed_out(estimate):
+    rows = [("ESP", "GDP", "Euros", *Y), ("ESP", "GDP", "Change", *Z)]
+    rows += [("KOR", "GDP", "Won", *Z), ("KOR", "GDP", "Change", *Y)]
+    data, model = lines(["ISO", "Subject", "Units", *YEARS], *rows), "\nequation GDP const GDP(-1)"
+    [warning] = estimate(data, f'\nsmpl ISO == "ESP" --restrict{model}').warnings
+    assert "differ in 'Units' are pooled" in warning.message
+    assert not estimate(data, f"\n{warning.hint.partition('with: ')[2]}{model}").warnings
+    assert not estimate(data, f'\nsmpl Units == "Euros" --restrict{model}').warnings
+
+
+@pytest.mark.parametrize("mark", ["-99", "-99.99", "-999", "-9999"])
+def test_a_row_of_nines_far_below_the_rest_is_pointed_out(mark):
+    values = [-12.5, float(mark), 3.25]
+    for data in lines(["x"], *zip(values)), workbook(data=[["x"], *zip(values)]):
+        table = opened(data)
+        assert column(table, "x") == values
+        assert [warning.hint.split()[0] for warning in table.warnings] == [f"--missing={mark}"]
+        for missing, expected in (mark, [-12.5, None, 3.25]), ("none", values):
+            table = opened(data, missing=missing)
+            assert (column(table, "x"), table.warnings) == (expected, [])
+    [warning] = simeq_cli.describe_data({"x": values}).warnings
+    assert warning.kind == "possible-missing"
+
+
+def test_nines_among_numbers_of_their_size_are_numbers():
+    table = opened("x,y\n-999,-9\n-640,1\n15,2\n")
+    assert (column(table, "x"), column(table, "y"), table.warnings) == ([-999, -640, 15], [-9, 1, 2], [])
 
 
 def test_marks_for_missing_values_can_be_added():

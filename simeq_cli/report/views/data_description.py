@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simeq_cli.data.calendars import Calendar
-from simeq_cli.data.dates import YEARS
+from simeq_cli.data.calendars import YEARS, Calendar
 from simeq_cli.data.description import ColumnSummary, DataDescription
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.messages import Words, _, joined, pgettext
