@@ -88,9 +88,11 @@ def _from_columns(table: Table, options: ReadOptions) -> Timeline:
     keys = table.reading.keys or _panel_index(table)
     if len(keys) == 2:
         try:
-            return panel_of_columns(table, keys[0], keys[1], options)
+            panel = panel_of_columns(table, keys[0], keys[1], options)
         except SimeqError as error:
             return Timeline.undated(table.size, error.diagnostics[0])
+        panel.is_turned = "transpose" in table.reading.facts
+        return panel
     timeline = _of_column(table, keys[0], options) if keys else _search(table, options)
     if not timeline.fault and timeline.counts_rows:
         from simeq_cli.data.date_doubts import doubt_about_order

@@ -52,7 +52,7 @@ def sample_of_rows(
     gaps = [(name, np.isnan(column)) for name, column in needed.items() if np.isnan(column.min(initial=0))]
     gaps += [(name, code < 0) for name, code in codes.items()]
     complete = _complete_rows(wanted, gaps, variables)
-    positions = timeline.order if complete.all() else timeline.order[complete[timeline.order]]
+    positions = timeline.in_order(complete)
     dropped = int(wanted.sum()) - len(positions)
     warnings: list[Diagnostic] = []
     for name, column in weights.items():

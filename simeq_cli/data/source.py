@@ -72,7 +72,7 @@ class DataSource:
         names = tuple(name for name in columns if name in table and not table.is_text(name))
         summaries = self._summary_warnings(table, names, chosen) if names else []
         found = [*table.warnings, *timeline.warnings, *summaries]
-        if table.reading.joined and timeline is self.timeline:  # no setobs has said what the units are
+        if table.reading.joined and timeline.is_turned:
             is_complete = ~np.isnan([table.numbers(name) for name in names]).any(axis=0)
             if pooling := pooling_warning(table, np.flatnonzero(chosen & is_complete)):
                 found.append(pooling)

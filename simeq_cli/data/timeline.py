@@ -37,6 +37,7 @@ class Timeline:
         if calendar is not None:
             self.kind = "time series" if units is None else "panel"
         self.date_columns: Sequence[str] = ()  # where any units, and the dates, were read
+        self.is_turned = False  # whether its units are the rows of a wide file, and no setobs declared them
         self.is_fiscal = False  # whether its years may start in any month
         # The rows that it dates, if they are one series cut from a long file. None means all the rows.
         self.covered: Flags | None = None
@@ -102,6 +103,7 @@ class Timeline:
     def _with_rows(self, periods: Ints, units: Ints | None) -> Timeline:
         other = Timeline(periods, None if self.kind == "undated" else self.calendar, units, self.unit_names)
         other.warnings, other.fault, other.date_columns = list(self.warnings), self.fault, self.date_columns
+        other.is_turned = self.is_turned
         other.file_dates = lambda: other if self.file_dates() is self else None
         return other
 
@@ -116,6 +118,11 @@ class Timeline:
         """The rows that it dates, in date order; in a panel, by unit and then by date."""
         order = np.arange(self.size) if self.kind == "undated" else np.argsort(self._keys, kind="stable")
         return order if self.covered is None else order[self.covered[order]]
+
+    def in_order(self, chosen: Flags) -> Ints:
+        """The `chosen` rows: first any that it does not date, and then the others in `order`."""
+        dated = self.order if chosen.all() else self.order[chosen[self.order]]
+        return dated if self.covered is None else np.append(np.flatnonzero(chosen & ~self.covered), dated)
 
     def positions(self, counted: Flags | None = None) -> Ints:
         """Each row's place in `order`, from 1, among the rows that are `counted`; 0 if it has none."""

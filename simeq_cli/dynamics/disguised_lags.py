@@ -31,7 +31,7 @@ def disguised_lags(model: Model, data: Dataset, timeline: Timeline) -> list[Diag
     is_complete = np.ones(timeline.size, dtype=bool)
     for name in model.variables:
         is_complete &= ~np.isnan(data.values(series[name]))
-    rows = timeline.order[is_complete[timeline.order]]
+    rows = timeline.in_order(is_complete)
     rows = rows[:: len(rows) // _ROWS + 1]
 
     def lagged(lag: int) -> Floats:

@@ -51,15 +51,16 @@ def complete_rows(system: Relations, inputs: Inputs, among: Flags) -> Ints:
         has_given &= ~np.isnan(timeline.lagged(inputs.values(series), lag))
     has_all = has_given & ~np.isnan(inputs.table(system.series)[:-1]).any(axis=1)
     chosen = next((flags for flags in (has_all, has_given) if flags.any()), among)
-    return timeline.order[chosen[timeline.order]]
+    return timeline.in_order(chosen)
 
 
 def choose_rows(
-    timeline: Timeline, sample: Ints, has_outcome: Flags, first: str | None, last: str | None
+    timeline: Timeline, sample: Ints, has_outcome: Flags, first: str | None, last: str | None, among: Flags
 ) -> Ints:
     """By default the rows after the `sample` or, if there are none, that sample itself.
 
-    In undated data, later rows are the future only if they have no outcome.
+    In undated data, later rows are the future only if they have no outcome. A range of dates takes its
+    rows from those `among`.
     """
     if timeline.fault and (first or last):
         raise SimeqError(*timeline.fault)
@@ -76,12 +77,19 @@ def choose_rows(
     start = end + 1 if first is None else timeline.period_of(first)
     if start > stop:
         raise SimeqError(Message("empty-forecast", "the forecast range ends before it starts"))
-    inside = timeline.order[(periods[timeline.order] >= start) & (periods[timeline.order] <= stop)]
+    inside = timeline.order[(among & (periods >= start) & (periods <= stop))[timeline.order]]
     if start < timeline.first_period or not len(inside):
         message = Message("no-row", "the data have no row for {date}", date=timeline.period_label(start))
         hint = _("they start in {date}", date=timeline.period_label(timeline.first_period))
         raise SimeqError(message, hint=hint)
     return inside if timeline.units is None else _entered(timeline, timeline.units, sample, inside)
+
+
+def units_of(timeline: Timeline, rows: Ints) -> Flags:
+    """The rows that may be forecast. A wide file holds every country, so only those of `rows` are meant."""
+    if timeline.units is None or not timeline.is_turned:
+        return np.ones(timeline.size, dtype=bool)
+    return np.isin(timeline.units, timeline.units[rows])
 
 
 def _entered(timeline: Timeline, units: Ints, sample: Ints, rows: Ints) -> Ints:
@@ -133,7 +141,7 @@ def bridged(
     flags = np.zeros((3, timeline.size), dtype=bool)
     flags[:, forecast_rows.rows], flags[:2, added] = forecast_rows[1:], True
     is_solved[added] = True
-    rows = timeline.order[is_solved[timeline.order]]
+    rows = timeline.in_order(is_solved[:-1])
     return ForecastRows(rows, *flags[:, rows])
 
 

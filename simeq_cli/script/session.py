@@ -111,8 +111,8 @@ class Session:
         """The rows of the current sample, in time order."""
         scope = self.scope
         if self._rows is None or self._rows[0] is not scope.sample or self._rows[1] is not scope.dating:
-            order = self.timeline.order
-            self._rows = scope.sample, scope.dating, order[self.data.flags(scope.sample)[order]]
+            rows = self.timeline.in_order(self.data.flags(scope.sample))
+            self._rows = scope.sample, scope.dating, rows
         return self._rows[2]
 
     @property

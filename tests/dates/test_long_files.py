@@ -62,3 +62,10 @@ def test_a_script_that_estimates_nothing_still_says_how_its_data_were_read(tmp_p
     (tmp_path / "d.csv").write_text("year,y\n1990,1.5\n1991,2.5\n1993,4.5\nTotal,8.5\n")
     run = simeq_cli.run(script)
     assert (list(run), [warning.kind for warning in run.warnings]) == ([], ["note-rows", "skipped-dates"])
+
+
+def test_a_static_model_of_one_series_predicts_the_others():
+    data = LONG | {"x": [*range(24)]}
+    script = f"{SPAIN}ols y const x\nsmpl full\nfcast fitted\nequation fitted const x"
+    assert coefficients(script, data) == pytest.approx(np.polyfit(range(12, 24), Y[::-1], 1)[::-1])
+    assert simeq_cli.loads(script, data).estimate().nobs == 24

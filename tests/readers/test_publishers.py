@@ -442,6 +442,16 @@ def test_nines_among_numbers_of_their_size_are_numbers():
     assert (column(table, "x"), column(table, "y"), table.warnings) == ([-999, -640, 15], [-9, 1, 2], [])
 
 
+def test_one_country_of_a_wide_file_is_forecast_alone(tmp_path):
+    (path := tmp_path / "d.csv").write_text(WORLD_BANK, encoding="utf-8")
+    script = simeq_cli.loads(
+        'smpl `Country Code` == "ESP" --restrict\nequation `NY.GDP` const `NY.GDP`(-1)', path
+    )
+    line = np.polyfit(Y[:-1], Y[1:], 1)
+    first = np.polyval(line, Y[-1])
+    assert script.forecast(last=2021).values.ravel() == pytest.approx([first, np.polyval(line, first)])
+
+
 def test_marks_for_missing_values_can_be_added():
     table = opened("x;y\n1,5;-99,99\nx;2\n", missing="-99.99, x")
     assert (column(table, "x"), column(table, "y")) == ([1.5, None], [None, 2])

@@ -22,11 +22,13 @@ if TYPE_CHECKING:
 
 def _end_of_sample(session: Session, end: int) -> int:
     """The position of the sample's first or last row: as in gretl, among those that conditions left."""
-    rows, order = session.rows, session.timeline.order
+    rows, timeline = session.rows, session.timeline
     if not len(rows):
         raise SimeqError(Message("empty-sample", "the sample is empty"))
-    kept = session.data.flags(session.scope.conditions)
-    left = order if is_one_run(session.timeline, kept) else order[kept[order]]
+    counted = session.data.flags(session.scope.conditions)
+    if is_one_run(timeline, counted):
+        counted[timeline.order] = True
+    left = timeline.in_order(counted)
     return int(np.flatnonzero(left == rows[end])[0]) + 1
 
 

@@ -11,7 +11,7 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.dynamics.disguised_lags import disguised_lags
 from simeq_cli.dynamics.draws import Sampling
 from simeq_cli.dynamics.forecast import DYNAMIC, MIXED, STATIC, Accuracy, Forecast, History, accuracy
-from simeq_cli.dynamics.forecast_rows import ForecastRows, bridged, choose_rows
+from simeq_cli.dynamics.forecast_rows import ForecastRows, bridged, choose_rows, units_of
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.linear_dynamics import is_explosive
 from simeq_cli.dynamics.relations import Relations
@@ -80,7 +80,8 @@ def forecast(
     system = solvable.relations(unknowns, changes, {})
     inputs = solvable.inputs(system, [first, last] if last else [first, *(change.last for change in changes)])
     has_outcome = ~np.isnan(inputs.values(system.series[system.relations[0].unknown or 0]))
-    rows = choose_rows(inputs.timeline, solvable.sample(system, inputs), has_outcome, first, last)
+    timeline, sample = inputs.timeline, solvable.sample(system, inputs)
+    rows = choose_rows(timeline, sample, has_outcome, first, last, units_of(timeline, sample))
     request = _Request(shown | instruments(changes), changes, track, percent, sampling)
     return _forecast(solvable, system, inputs, ForecastRows.of(rows, dynamic), request)
 
@@ -155,12 +156,13 @@ def _scripted_rows(
     timeline, sample = inputs.timeline, solvable.sample(system, inputs)
     periods, estimated = timeline.periods, timeline.periods[sample]
     is_later = periods > estimated.max()
+    current = np.flatnonzero(inputs.data.flags(step.scope.sample))
+    among = units_of(timeline, current)
     if step.first is not None:
-        wanted = np.isin(
-            np.arange(timeline.size), choose_rows(timeline, sample, is_later, step.first, step.last)
-        )
+        chosen = choose_rows(timeline, sample, is_later, step.first, step.last, among)
+        wanted = np.isin(np.arange(timeline.size), chosen)
     else:
-        wanted = is_later if step.out_of_sample else inputs.data.flags(step.scope.sample)
+        wanted = is_later & among if step.out_of_sample else np.isin(np.arange(timeline.size), current)
         if (wanted & (periods >= estimated.min())).any():
             wanted = wanted & (periods >= estimated.min())  # earlier rows lack their lags
     if not wanted.any():
@@ -168,8 +170,8 @@ def _scripted_rows(
         raise SimeqError(message, hint=_("shorten the estimation sample with smpl"))
     solved = wanted
     if is_lone and step.dynamic is not False and system.lags:
-        solved = wanted | (is_later & (periods < periods[wanted].min()))
-    rows = timeline.order[solved[timeline.order]]
+        solved = wanted | (is_later & among & (periods < periods[wanted].min()))
+    rows = timeline.in_order(solved)
     dynamic = is_later[rows] if step.dynamic is None else np.full(len(rows), step.dynamic)
     return ForecastRows(rows, dynamic, dynamic | (not is_lone), wanted[rows])
 

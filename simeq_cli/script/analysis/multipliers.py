@@ -11,7 +11,7 @@ from simeq_cli import limits
 from simeq_cli.arrays import Floats
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.dynamics.disguised_lags import disguised_lags
-from simeq_cli.dynamics.forecast_rows import ForecastRows, choose_rows
+from simeq_cli.dynamics.forecast_rows import ForecastRows, choose_rows, units_of
 from simeq_cli.dynamics.impulses import baseline_variables, exogenous_lags
 from simeq_cli.dynamics.inputs import Inputs
 from simeq_cli.dynamics.linear_dynamics import LinearDynamics, is_stable
@@ -225,14 +225,15 @@ def _controls(solvable: Solvable, system: Relations, request: _Request) -> dict[
 def _baseline_rows(solvable: Solvable, system: Relations, inputs: Inputs, request: _Request) -> ForecastRows:
     """By default the baseline starts after the sample, or as late as leaves the horizon within the data."""
     timeline, sample = inputs.timeline, solvable.sample(system, inputs)
-    if timeline.kind == "panel":
+    if timeline.units is not None and not (timeline.is_turned and np.ptp(timeline.units[sample]) == 0):
         message = Message("panel-baseline", "multipliers along a baseline need one time series, not a panel")
         raise SimeqError(message, hint=_("use `simeq forecast --scenario`, which solves each unit"))
     periods = timeline.periods[sample]
     start = max(min(periods.max() + 1, timeline.last_period - request.horizon), periods.min())
     first = request.first or timeline.period_label(int(start))
     last = timeline.period_label(timeline.period_of(first) + request.horizon)
-    rows = choose_rows(timeline, sample, np.zeros(timeline.size, dtype=bool), first, last)
+    no_outcomes = np.zeros(timeline.size, dtype=bool)
+    rows = choose_rows(timeline, sample, no_outcomes, first, last, units_of(timeline, sample))
     if len(rows) <= request.horizon:
         message = Message(
             "short-baseline", "the data lack some of the rows from {first} to {last}", first=first, last=last
