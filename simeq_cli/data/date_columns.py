@@ -43,7 +43,7 @@ class DateColumn:
         """The dates of all rows, or of the first few. They may repeat."""
         cells, codes = self._cells(self._name, only_start)
         if self._part:
-            cells, codes = self._with_parts(Labels(cells, codes), self._cells(self._part, only_start))
+            cells, codes = self._with_parts(Labels(cells, codes), self._part, only_start)
         try:
             if codes.min() < 0:
                 raise UnreadableDate(-1)
@@ -117,9 +117,9 @@ class DateColumn:
         levels, codes = self._table.labels(name)
         return [*levels, ""][int(codes[row])]
 
-    def _with_parts(self, years: Labels, parts: Labels) -> Labels:
-        """Each year with its quarter or month; missing where either is."""
-        parts = parts.mapped(lambda cell: part_of_year(str(self._part), cell) or cell)
+    def _with_parts(self, years: Labels, name: str, only_start: bool) -> Labels:
+        """Each year with its quarter or month, from the column `name`; missing where either is."""
+        parts = self._cells(name, only_start).mapped(lambda cell: part_of_year(name, cell) or cell)
         years = years.mapped(lambda cell: unadorned(cell).removesuffix(".0"))
 
         def joined(years: Labels) -> Labels:

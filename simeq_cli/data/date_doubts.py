@@ -66,6 +66,8 @@ def _disorder(table: Table, name: str, timeline: Timeline) -> Text | None:
     falls, steps = moves < 0, moves[moves > 0]
     # Months and quarters start again each year, but not with each firm.
     cycle = max((CYCLES.get(word, 0) for word in name_words(name)), default=0)
+    if name == UNNAMED:
+        cycle = CYCLES["month"]
     is_cycle = cycle > 0 and not (times > cycle).any() and np.count_nonzero(falls) <= len(steps)
     if falls.any() and (not is_cycle or _mark_units(table, timeline, falls)):
         return _("they go back or start again")

@@ -121,7 +121,7 @@ def _search(table: Table, options: ReadOptions) -> Timeline:
     faulty = None
     for group in ([*first, *named], [*table.reading.possible_dates, *counts, *longer]):
         for name in dict.fromkeys(group):
-            if _holds_dates(table, name) or (name in first and _part_column(table, name) == UNNAMED):
+            if _holds_dates(table, name):
                 timeline = _of_column(table, name, options)
                 if not timeline.fault and not (faulty and name not in (*first, *named)):
                     return timeline
@@ -135,12 +135,34 @@ def _of_column(table: Table, name: str, options: ReadOptions) -> Timeline:
     """Years that repeat are joined with a column of quarters or months, if there is one."""
     timeline = DateColumn(table, name, options).timeline()
     part = _part_column(table, name) if timeline.fault else None
-    return DateColumn(table, name, options, part).timeline() if part else timeline
+    if part is None:
+        return timeline
+    joined = DateColumn(table, name, options, part).timeline()
+    if joined.fault or not _turns_back_at_new_year(joined):
+        return joined
+    message = Message(
+        "fiscal-years",
+        "{place}: the years do not start in January, so they cannot date the rows",
+        place=table.column_place(name),
+    )
+    timeline.fault = Diagnostic(
+        message, hint=_("give the first date, as in: setobs 12 1999:07 --time-series")
+    )
+    return timeline
+
+
+def _turns_back_at_new_year(joined: Timeline) -> bool:
+    """Whether the months run on from row to row, but December and the next January have the same year."""
+    steps, frequency = np.diff(joined.periods), joined.frequency
+    for way in (1, -1):
+        if frequency > 2 and not ((steps - way) % frequency).any() and way * (1 - frequency) in steps:
+            return True
+    return False
 
 
 def _part_column(table: Table, name: str) -> str | None:
     """The column of quarters or months, if there is one and `name` holds years."""
-    if name_words(name) & YEAR_NAMES or any(map(is_year, table.preview(name, 1))):
+    if name_words(name) & YEAR_NAMES or all(is_year(cell) for cell in table.preview(name) if cell):
         by_folded = {part.casefold(): part for part in (UNNAMED, *reversed(table.names)) if part in table}
         for part in filter(None, map(by_folded.get, PART_LETTERS)):
             if part != name and all(part_of_year(part, cell) for cell in table.preview(part, 3)):

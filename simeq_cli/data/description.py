@@ -10,6 +10,7 @@ import numpy as np
 from simeq_cli.data.source import DataSource
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.expressions.series import Column
 from simeq_cli.messages import Message
 from simeq_cli.notebook import displayed
 from simeq_cli.readers.table import SetAside, Table
@@ -48,6 +49,7 @@ def describe(source: DataSource) -> DataDescription:
     columns = [_summary(table, name, timeline, faults) for name in table.names]
     complete = [column.name for column in columns if column.type == "number" and column.missing < table.size]
     warnings = [*source.warnings(complete, np.ones(table.size, bool), timeline), *faults]
+    warnings += source.mark_warnings(map(Column, complete), np.arange(table.size))
     warnings += [timeline.fault] if timeline.fault else timeline.lag_warnings
     if hint := source.hint_for_unknown_name():
         warnings.append(Diagnostic(Message("wide-table", "the table is shown as it stands"), hint=hint))

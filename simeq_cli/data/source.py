@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simeq_cli.arrays import Flags
+from simeq_cli.arrays import Flags, Ints
 from simeq_cli.data.dataset import Dataset
 from simeq_cli.data.dating import detect_timeline, timeline_of_rows
+from simeq_cli.data.marks import mark_warnings
 from simeq_cli.data.sample import rows_needed
 from simeq_cli.data.timeline import Timeline
 from simeq_cli.data.totals import kept_summaries, summary_warning
 from simeq_cli.errors import Diagnostic, SimeqError
+from simeq_cli.expressions.series import Series
 from simeq_cli.messages import Text, Words, _
 from simeq_cli.readers.table import Moments, ReadOptions, Table
 from simeq_cli.readers.wide import pooling_warning, transposing_hint
@@ -77,6 +79,12 @@ class DataSource:
             if pooling := pooling_warning(table, np.flatnonzero(chosen & is_complete)):
                 found.append(pooling)
         return found
+
+    def mark_warnings(self, variables: Iterable[Series], rows: Ints) -> list[Diagnostic]:
+        """Of values such as -999 in these `rows`, unless the user has said that there are no such marks."""
+        if isinstance(self.content, CrossProducts) or self.options.missing == "none":
+            return []
+        return list(mark_warnings(self.content, variables, rows))
 
     def hint_for_unknown_name(self) -> Text | None:
         """How else the file might be read, if that may be why a name is not among its columns."""

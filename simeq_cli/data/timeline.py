@@ -125,7 +125,7 @@ class Timeline:
         return dated if self.covered is None else np.append(np.flatnonzero(chosen & ~self.covered), dated)
 
     def positions(self, counted: Flags | None = None) -> Ints:
-        """Each row's place in `order`, from 1, among the rows that are `counted`; 0 if it has none."""
+        """For each row, how many of those `counted` come up to it in `order`; 0 if it is not dated."""
         places = np.zeros(self.size, np.int64)
         is_counted = np.ones(len(self.order), bool) if counted is None else counted[self.order]
         places[self.order] = np.cumsum(is_counted)

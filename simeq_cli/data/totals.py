@@ -200,8 +200,7 @@ def _labelled_units(table: Table, columns: list[Floats]) -> Iterator[tuple[list[
                 sums = np.array([[np.nansum(its[rows]), np.nansum(its[is_plain])] for its in columns])
                 is_summary = bool(agree(sums[:, 0], sums[:, 1]).any())
             else:
-                is_summary = len(rows) == 1 and is_mean(
-                    [(its[rows[0]], its[is_plain]) for its in columns], _NEAR
-                )
+                pairs = [(its[row], its[is_plain]) for its in columns for row in rows[:1]]
+                is_summary = len(rows) == 1 and is_mean(pairs, _NEAR)
             if is_summary:
                 yield rows.tolist(), name

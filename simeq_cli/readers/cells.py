@@ -45,6 +45,11 @@ class Notation(NamedTuple):
     sure: bool = True  # whether the mark settles what 1.234 means
     missing: tuple[str, ...] = ()  # the user's own marks for a missing value
 
+    def without_missing(self, values: Floats) -> Floats:
+        """The values with NaN for each mark that is a number, such as -999."""
+        marks = [float(plain) for mark in self.missing if (plain := plain_number(mark, "."))]
+        return np.where(np.isin(values, marks), np.nan, values) if marks else values
+
 
 def as_label(cell: str) -> str:
     """A cell of text, or "" if it is missing."""

@@ -124,7 +124,7 @@ class DelimitedText(Grid):
                 rows.extend(cells for _line, cells in islice(first_records(records), PREVIEW_ROWS))
             scores[delimiter] = _score(rows, delimiter)
         best = max(scores, key=scores.__getitem__)
-        is_one_column = best == "," and not any(scores[best][:2])
+        is_one_column = best == "," and not scores[best][0]
         return ";" if is_one_column and options.decimal == "comma" else best
 
     def _records(self, delimiter: str, start: int) -> Iterator[Record]:
@@ -180,7 +180,7 @@ def _stated_delimiter(text: str) -> str:
     return delimiter
 
 
-def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, bool, float]:
+def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, float]:
     numbers = [[cell for cell in cells if is_number(cell)] for cells in rows]
     widths = sorted(len(cells) for cells, found in zip(rows, numbers, strict=True) if found)
     usual = widths[len(widths) // 2] if widths else 2
@@ -188,7 +188,7 @@ def _score(rows: list[list[str]], delimiter: str) -> tuple[bool, bool, bool, boo
     has_header = usual > 1 and any(map(_could_be_names, wide_rows))
     digits = sum(len("".join(found)) for found in numbers) / max(len(rows), 1)
     # Text has spaces under any delimiter, so they count only where nothing else fits.
-    return has_header and bool(widths), has_header, bool(widths), delimiter != " ", digits
+    return has_header, bool(widths), delimiter != " ", digits
 
 
 def _could_be_names(cells: list[str]) -> bool:

@@ -15,7 +15,7 @@ from simeq_cli.messages import Message, Text, _
 from simeq_cli.readers import notation
 from simeq_cli.readers.body import Batch, Body
 from simeq_cli.readers.cells import DECIMAL_HINT, Notation, as_label, is_either_way, plain_numbers
-from simeq_cli.readers.conversion import from_text, without_missing
+from simeq_cli.readers.conversion import from_text
 from simeq_cli.readers.layout import Layout, Record, first_records
 from simeq_cli.readers.memory import labels_of_numbers
 from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, UNNAMED, Labels, ReadOptions, Table
@@ -100,7 +100,7 @@ class GridTable(Table):
             cells = self.texts(name) if self._grid.is_large else self._cells[position][0]
             values = from_text(self, name, cells, rows, self._notation)
         self._check_thousands(name, values)
-        return without_missing(self, values, self._notation)
+        return self._notation.without_missing(values)
 
     def labels(self, name: str) -> Labels:
         if name not in self._labels:

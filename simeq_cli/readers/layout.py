@@ -106,7 +106,7 @@ def _heading_size(rows: list[Record]) -> int:
         if line - rows[first][0] > at - first:  # an empty row parts two tables
             break
         if not _is_metadata(cells, key):
-            return at if any(map(may_be_date, cells[key : key + 1])) else 0
+            return at if key < len(cells) and may_be_date(cells[key]) else 0
     return 0
 
 
@@ -211,7 +211,7 @@ def _header_position(
     """Of the rows above the data that name most columns of numbers, the one with the script's names."""
     if not numeric:
         return max(range(len(rows)), key=lambda at: sum(map(bool, rows[at][1])), default=None)
-    candidates, heading = [], _heading_size(rows)
+    candidates, heading, is_above_codes = [], _heading_size(rows), True
     for at, (_line, written) in enumerate(rows):
         cells = _uncommented(written, width)
         is_remark = written[0].startswith("#") or written[0].endswith(":")
@@ -223,11 +223,14 @@ def _header_position(
         numbers = 0 if is_wide else sum(is_number(cell) and cell not in wanted for cell in judged)
         if names:
             fit = names - numbers - sum(map(bool, cells[width:])) / 2
-            is_plain = not is_remark and cells[0].casefold().partition(" ")[0] not in _UNIT_WORDS
+            gives_units = at < heading and cells[0].casefold().partition(" ")[0] in _UNIT_WORDS
+            is_plain = not is_remark and not gives_units
             identifiers = len({cell for cell in cells if cell.replace(".", "_").isidentifier()})
-            candidates.append((count_named(judged, wanted), fit, is_plain, identifiers, at))
-        elif 2 * numbers > len(numeric) and not is_remark and at >= heading and candidates:
-            break
+            candidates.append((count_named(judged, wanted), fit, is_plain, identifiers, is_above_codes, at))
+        elif 2 * numbers > len(numeric) and not is_remark and candidates:
+            if at >= heading:
+                break
+            is_above_codes = False
     best_fit = max((candidate[1] for candidate in candidates), default=0)
     plausible = [candidate for candidate in candidates if candidate[1] >= min(best_fit, 0.75 * best_fit)]
     return max(plausible)[-1] if plausible else None

@@ -14,12 +14,11 @@ from simeq_cli.arrays import Floats, Ints
 from simeq_cli.errors import SimeqError
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.readers.cells import Stored, as_label
-from simeq_cli.readers.conversion import NO_MARKS, from_text, without_missing
+from simeq_cli.readers.conversion import from_text
 from simeq_cli.readers.notation import find_notation
 from simeq_cli.readers.table import PREVIEW_ROWS, Labels, ReadOptions, Table
 
 Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
-_CHECKED = ReadOptions(missing=NO_MARKS)  # for values that come from a table that has been read
 
 
 class TypedTable(Table):
@@ -58,7 +57,7 @@ class TypedTable(Table):
             place = self.cell_place(name, int(np.arange(self.size)[rows][is_infinite][0]))
             message = Message("not-a-number", "{place}: the value is infinite", place=place)
             raise SimeqError(message, hint=_("correct the value, or make it missing"))
-        return without_missing(self, values, notation)
+        return notation.without_missing(values)
 
     def labels(self, name: str) -> Labels:
         return self._labels(name, None)
@@ -86,7 +85,7 @@ class MemoryTable(TypedTable):
         source: str,
         columns: Mapping[str, Any],
         size: int | None = None,
-        options: ReadOptions = _CHECKED,
+        options: ReadOptions = ReadOptions(),  # noqa: B008
     ) -> None:
         arrays = {name: np.asarray(values) for name, values in columns.items()}
         size = len(next(iter(arrays.values()), ())) if size is None else size

@@ -69,7 +69,7 @@ _PIECES = {
 _ADORNMENT = r"""(?ix)
     ^(?:yr|fy|year|año|ejercicio)\ ?(?=\d{4})                             # FY2005
     | (?<=\d)\ ?(?:\[yr\w+\] | \((?:[a-z]{1,4}\.?|\*+)\) | [*†¹²³]+)$       # 1941 [YR1941], 2023(p), 2023*
-    | (?<=\d)\ \((?![qtmsh]\d)[^()]{1,12}\)$                              # 2023 (1), 2023 (avance)
+    | (?<=\d)\ \((?:\d\d?|\dª?e|avance|(?:provis|prelim|estim)\w*\.?)\)$   # 2023 (1), 2023 (avance)
     | (?<=\d)\ ?(?:pr|[pref])$                                            # 2023pr
     | (?<=\d)(?:\ ?/[a-z]\d? | \ ?[a-z]\d?/ | \ /\d\d? | \ \d\d?/)+$       # 2023/04 /p1, 2023 1/
 """
@@ -170,10 +170,17 @@ def dates_across(cells: Sequence[str]) -> list[int]:
         return []
     # Bare numbers are dates only if they go one way, and years only if they are near one another.
     numbers = [int(date) for date in dates if date.isdigit()]
-    dotted = [int(date[:4]) for date in dates if DOTTED_DATE.fullmatch(date)]
-    is_sorted = all(sorted(each) in (each, each[::-1]) for each in (numbers, dotted))
+    is_sorted = sorted(numbers) in (numbers, numbers[::-1])
     years = [int(date) for date in dates if _YEAR.fullmatch(date)]
-    are_near = all(abs(later - earlier) <= 20 for earlier, later in pairwise(years or dotted))
-    # A few numbers such as 195001 or 1950.1 may be values.
-    are_many = len(dotted) >= 8 if dotted else (years or not numbers or len(numbers) > 2)
-    return found if is_sorted and are_near and are_many else []
+    are_near = all(abs(later - earlier) <= 20 for earlier, later in pairwise(years))
+    if dotted := list(filter(DOTTED_DATE.fullmatch, dates)):
+        return found if _are_successive(dotted) else []
+    return found if is_sorted and are_near and (years or not numbers or len(numbers) > 2) else []
+
+
+def _are_successive(dotted: list[str]) -> bool:
+    """Whether numbers such as 1950.1 are many and run on as quarters or months do, as values would not."""
+    dates = [tuple(map(int, date.split("."))) for date in dotted]
+    dates = dates if dates[0] < dates[-1] else dates[::-1]
+    follow = (later in ((year, part + 1), (year + 1, 1)) for (year, part), later in pairwise(dates))
+    return len(dates) >= 8 and all(follow) and dates[0][0] + len(dates) // 4 >= dates[-1][0]

@@ -96,9 +96,7 @@ class Reading:
         self.set_aside: list[SetAside] = []
         self.structure: GretlStructure | None = None
         self.keys: Sequence[str] = ()  # the columns declared to date the rows: a time, or a unit and a time
-        self.joined: Sequence[
-            str
-        ] = ()  # the columns of a wide file whose labels were joined to name its units
+        self.joined: Sequence[str] = ()  # the columns that together name a wide file's units
         self.index: Sequence[str] = ()  # the columns that were the levels of a DataFrame's index
         self.possible_dates: Sequence[str] = ()  # columns that may date the rows, whatever their names
 

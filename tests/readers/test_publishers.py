@@ -243,7 +243,7 @@ FULL_H15 = lines(
     *down(DAYS, Y),
     quote='"',
 )
-GENESIS = lines(["", "", "CPI"], *down([2019] * 12, MONTHS, Y)[::-1], delimiter=";")
+GENESIS = lines(["", "", "CPI"], *down(quarters("{y}"), MONTHS[2::3] * 3, Y)[::-1], delimiter=";")
 MERGED = lines(["Periodo", "", "PIB"], *down([y if q == 1 else "" for y, q in QUARTERS], ROMAN * 3, Y))
 
 
@@ -285,7 +285,7 @@ SERIES = {
     "h15 above its codes": (FULL_H15, "", "Yield at 10-year", ["metadata-rows"]),
     "abs": (ABS, "", "A232K", []),
     "abs by description": (ABS, "", "CPI ; Sydney ;", ["metadata-rows"]),
-    "unnamed months": (GENESIS, "", "CPI", []),
+    "unnamed months": (GENESIS, "", "CPI", ["spaced-dates"]),
     "unnamed quarters": (MERGED, "", "PIB", []),
     "noaa": (lines(["YR", "MON", "SST"], *down([2019] * 12, range(1, 13), Y), delimiter="  "), "", "SST", []),
     "bcrp": (lines(["", "PN01"], ["", "PBI"], *down(quarters("T{q}{y}"), Y)), "", "PN01", ["metadata-rows"]),
@@ -423,23 +423,44 @@ def test_measures_that_are_pooled_as_units_are_pointed_out(estimate):
     assert not estimate(data, f'\nsmpl Units == "Euros" --restrict{model}').warnings
 
 
-@pytest.mark.parametrize("mark", ["-99", "-99.99", "-999", "-9999"])
-def test_a_row_of_nines_far_below_the_rest_is_pointed_out(mark):
-    values = [-12.5, float(mark), 3.25]
-    for data in lines(["x"], *zip(values)), workbook(data=[["x"], *zip(values)]):
-        table = opened(data)
-        assert column(table, "x") == values
-        assert [warning.hint.split()[0] for warning in table.warnings] == [f"--missing={mark}"]
-        for missing, expected in (mark, [-12.5, None, 3.25]), ("none", values):
-            table = opened(data, missing=missing)
-            assert (column(table, "x"), table.warnings) == (expected, [])
-    [warning] = simeq_cli.describe_data({"x": values}).warnings
-    assert warning.kind == "possible-missing"
+def test_values_that_look_like_dotted_dates_are_no_header():
+    values = [1801.4, 1812.6, 1829.3, 1840.1, 1858.8, 1871.2, 1889.5, 1902.7, 1903.1, 1904.2, 1910.3, 1911.4]
+    assert column(opened(lines(["", *YEARS], ["GDP", *values], ["C", *Z]), ["GDP"]), "GDP") == values
 
 
-def test_nines_among_numbers_of_their_size_are_numbers():
-    table = opened("x,y\n-999,-9\n-640,1\n15,2\n")
-    assert (column(table, "x"), column(table, "y"), table.warnings) == ([-999, -640, 15], [-9, 1, 2], [])
+@pytest.mark.parametrize("name", ["2019 (% change)", "2020 (Jan-Jun)", "2019 (Total)"])
+def test_a_bracket_that_is_no_footnote_makes_no_date(name):
+    table = opened(lines(["", *YEARS, name], ["GDP", *Y, 3.5]), ["GDP"])
+    assert (column(table, "GDP"), [warning.kind for warning in table.warnings]) == (Y, ["unread-dates"])
+
+
+@pytest.mark.parametrize("month", ["", "month"])
+def test_fiscal_years_are_not_joined_with_their_months(estimate, month):
+    values, model = [*Y, *Z, *Y[::-1]], "\nequation y const y(-1)"
+    rows = down(sorted([2000, 2001, 2002] * 12), (MONTHS[6:] + MONTHS[:6]) * 3, values)
+    data = lines(["Fiscal year", month, "y"], *rows)
+    with pytest.raises(SimeqError, match="do not start in January") as refusal:
+        estimate(data, model)
+    result = estimate(data, "\n" + refusal.value.diagnostics[0].hint.partition("in: ")[2] + model)
+    assert coefficients(result) == pytest.approx(np.polyfit(values[:-1], values[1:], 1)[::-1])
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("above", "header"),
+    [
+        ([["date", "y", "z"], ["transform", 5, 5], ["group", "Output", "Spending"]], ("date", "y", "z")),
+        ([["Title", "A", "B"], ["Series ID", "y", "z"], ["Units", "USD", "Index"]], ("Title", "A", "B")),
+    ],
+)
+def test_with_no_names_to_go_by_codes_and_units_are_not_the_header(above, header):
+    assert opened(lines(*above, *down(DAYS, Y, Z))).names == header
+
+
+def test_units_may_be_the_first_column():
+    assert (
+        opened(lines(["Survey", "Out", "In"], ["unit", "y", "z"], *down(range(12), Y, Z))).names[0] == "unit"
+    )
 
 
 def test_one_country_of_a_wide_file_is_forecast_alone(tmp_path):
@@ -450,6 +471,13 @@ def test_one_country_of_a_wide_file_is_forecast_alone(tmp_path):
     line = np.polyfit(Y[:-1], Y[1:], 1)
     first = np.polyval(line, Y[-1])
     assert script.forecast(last=2021).values.ravel() == pytest.approx([first, np.polyval(line, first)])
+
+
+def test_a_country_with_nothing_to_estimate_from_is_forecast_if_smpl_keeps_it(tmp_path):
+    rows = [["ES", "y", *Y], ["ES", "x", *Z], ["IT", "y", *[""] * 12], ["IT", "x", *Y]]
+    (path := tmp_path / "d.csv").write_text(lines(["country", "series", *YEARS], *rows))
+    forecast = simeq_cli.loads("smpl year < 2019 --restrict\nequation y const x", path).forecast()
+    assert forecast.values.ravel() == pytest.approx(np.polyval(np.polyfit(Z[:-1], Y[:-1], 1), [Z[-1], Y[-1]]))
 
 
 def test_marks_for_missing_values_can_be_added():

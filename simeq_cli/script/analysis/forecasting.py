@@ -81,7 +81,8 @@ def forecast(
     inputs = solvable.inputs(system, [first, last] if last else [first, *(change.last for change in changes)])
     has_outcome = ~np.isnan(inputs.values(system.series[system.relations[0].unknown or 0]))
     timeline, sample = inputs.timeline, solvable.sample(system, inputs)
-    rows = choose_rows(timeline, sample, has_outcome, first, last, units_of(timeline, sample))
+    among = units_of(timeline, np.flatnonzero(inputs.data.flags(solvable.scope.sample)))
+    rows = choose_rows(timeline, sample, has_outcome, first, last, among)
     request = _Request(shown | instruments(changes), changes, track, percent, sampling)
     return _forecast(solvable, system, inputs, ForecastRows.of(rows, dynamic), request)
 

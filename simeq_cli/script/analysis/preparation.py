@@ -51,6 +51,7 @@ def prepare(
     columns = [node.name for node in walk(numeric) if isinstance(node, Column)]
     return sample, [
         *source.warnings(columns, data.flags(scope.sample), timeline),
+        *source.mark_warnings(numeric, sample.need_rows().positions),
         *data.warnings,
         *_subsample_warnings(scope, data, [*numeric, scope.sample]),
         *about_rows,

@@ -308,10 +308,11 @@ def _series_from_vector(context: Context, vector: Floats, observations: Observat
     size = context.timeline.size
     if len(vector) == len(context.rows):
         return from_sample(context, vector)
-    if len(vector) == len(context.timeline.order):
-        values = np.full(size, np.nan)
-        values[context.timeline.order] = np.where(np.isinf(vector), np.nan, vector)
-        return context.series(values)
+    for rows in (context.timeline.order, context.timeline.in_order(np.ones(size, bool))):
+        if len(vector) == len(rows):
+            values = np.full(size, np.nan)
+            values[rows] = np.where(np.isinf(vector), np.nan, vector)
+            return context.series(values)
     if observations and observations.timeline is context.timeline and len(observations.rows) == len(vector):
         values = np.full(size, np.nan)
         values[observations.rows] = np.where(np.isinf(vector), np.nan, vector)
