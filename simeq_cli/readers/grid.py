@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -14,7 +15,7 @@ from simeq_cli.errors import Diagnostic, SimeqError
 from simeq_cli.messages import Message, Text, _
 from simeq_cli.readers import notation
 from simeq_cli.readers.body import Batch, Body
-from simeq_cli.readers.cells import DECIMAL_HINT, Notation, as_label, is_either_way, plain_numbers
+from simeq_cli.readers.cells import DECIMAL_HINT, Notation, as_label, is_either_way, plain_numbers, to_numbers
 from simeq_cli.readers.conversion import from_text
 from simeq_cli.readers.layout import Layout, Record, first_records
 from simeq_cli.readers.memory import labels_of_numbers
@@ -88,8 +89,17 @@ class GridTable(Table):
 
     @property
     def size(self) -> int:
-        self.load(())
+        if not self._lines:
+            self.load(())
         return self._size
+
+    def numbers(self, name: str) -> Floats:
+        if self._grid.is_large and name not in self._numbers:
+            # A column of text is refused by its first cells, before a cell is made for each of its rows.
+            position = self._only_position(name)
+            first_cells = [cells[position] for cells in self._head]
+            to_numbers(first_cells, self._notation, partial(self.cell_place, name))
+        return super().numbers(name)
 
     def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
         position = self._only_position(name)
@@ -123,7 +133,11 @@ class GridTable(Table):
 
     def line(self, row: int) -> int:
         row = min(row, self.size - 1)
-        return int(next(islice(chain.from_iterable(self._lines), row, None)))
+        for lines in self._lines:
+            if row < len(lines):
+                break
+            row -= len(lines)
+        return int(lines[row])
 
     def place(self, row: int) -> Text:
         return self._grid.place(self.line(row))
