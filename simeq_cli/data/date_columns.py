@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from simeq_cli.arrays import Ints
 from simeq_cli.data.date_names import PART_LETTERS, is_fiscal
 from simeq_cli.data.dates import (
     AmbiguousDates,
@@ -31,6 +31,13 @@ from simeq_cli.readers.spellings import (
 from simeq_cli.readers.table import LABEL_COLUMNS, PREVIEW_ROWS, Labels, ReadOptions, Table
 
 _JUDGED_COLUMNS = 30
+
+
+class _Restriction(NamedTuple):
+    """A line of script that cuts a long file to one series, and the column that it goes by."""
+
+    column: str
+    line: str
 
 
 class DateColumn:
@@ -79,19 +86,7 @@ class DateColumn:
             first=self._table.place(rows[0]),
             second=self._table.place(rows[1]),
         )
-        time = as_written(self._name)
-        hint = _(
-            "for a panel, add: setobs UNIT {time} --panel-vars; --date-column=none ignores these dates",
-            time=time,
-        )
-        if parting := self._parting(*rows):
-            hint = _(
-                "for one series, add: {line}; for a panel, add: setobs {name} {time} --panel-vars",
-                line=parting[1],
-                name=parting[0],
-                time=time,
-            )
-        timeline = Timeline.undated(self._table.size, Diagnostic(message, hint=hint))
+        timeline = Timeline.undated(self._table.size, Diagnostic(message, hint=self._repeats_hint(*rows)))
         timeline.file_dates = cache(self._all_dates)
         return timeline
 
@@ -150,24 +145,41 @@ class DateColumn:
         )
         hint = _("correct the cell, or leave its row out with --data-rows or smpl")
         if may_be_date(cell) and not only_start:
-            frequencies, codes = self._table.labels(name).mapped(frequency_letter).of_rows()
-            if len(frequencies) > 1:
-                parting = self._parting(int(np.argmax(codes != codes[row])), row)
-                hint = self._longest_run(codes) or hint
-                if parting:
-                    hint = _("the dates mix frequencies: for one series, add: {line}", line=parting[1])
+            hint = self._frequencies_hint(name, row) or hint
         return SimeqError(message, hint=hint)
 
-    def _longest_run(self, frequencies: Ints) -> Text | None:
-        """A hint that keeps one frequency, where the rows of each come together."""
-        runs = np.split(np.arange(len(frequencies)), np.flatnonzero(np.diff(frequencies)) + 1)
-        first, last = (self._table.line(int(row)) for row in max(runs, key=len)[[0, -1]])
-        if first is None or len(runs) > len(np.unique(frequencies)):
+    def _repeats_hint(self, first: int, second: int) -> Text:
+        """What to do about two rows that have the same date."""
+        time = as_written(self._name)
+        if restriction := self._restriction(first, second):
+            return _(
+                "for one series, add: {line}; for a panel, add: setobs {name} {time} --panel-vars",
+                line=restriction.line,
+                name=restriction.column,
+                time=time,
+            )
+        return _(
+            "for a panel, add: setobs UNIT {time} --panel-vars; --date-column=none ignores these dates",
+            time=time,
+        )
+
+    def _frequencies_hint(self, name: str, row: int) -> Text | None:
+        """How to keep one frequency, if the column `name` has another beside that of this row."""
+        frequencies, codes = self._table.labels(name).mapped(frequency_letter).of_rows()
+        if len(frequencies) < 2:
+            return None
+        if restriction := self._restriction(int(np.argmax(codes != codes[row])), row):
+            return _("the dates mix frequencies: for one series, add: {line}", line=restriction.line)
+        # Failing a column to choose by, the rows of each frequency must come together.
+        runs = np.split(np.arange(len(codes)), np.flatnonzero(np.diff(codes)) + 1)
+        longest = max(runs, key=len)
+        first, last = self._table.line(int(longest[0])), self._table.line(int(longest[-1]))
+        if first is None or len(runs) > len(np.unique(codes)):
             return None
         return _("the dates mix frequencies: keep one, as --data-rows={rows} does", rows=f"{first}-{last}")
 
-    def _parting(self, first: int, second: int) -> tuple[str, str] | None:
-        """A column in which two rows of different series differ, and the line that keeps the first's."""
+    def _restriction(self, first: int, second: int) -> _Restriction | None:
+        """One that keeps the `first` row and not the `second`, by a column of labels in which they differ."""
         table = self._table
         names = [name for name in table.names[:_JUDGED_COLUMNS] if name not in (self._name, self._part)]
         texts = [name for name in names if table.is_text(name)]
@@ -176,7 +188,7 @@ class DateColumn:
             with suppress(SimeqError):
                 if (label := self._cell(name, first)) != self._cell(name, second):
                     label = f'"{label}"' if name in texts else label
-                    return as_written(name), f"smpl {as_written(name)} == {label} --restrict"
+                    return _Restriction(as_written(name), f"smpl {as_written(name)} == {label} --restrict")
         return None
 
 
@@ -196,7 +208,7 @@ def part_of_year(name: str, cell: str) -> str:
         folded = cell.lower()
         number = part_number(folded.removesuffix(".0").strip("q.")) or part_number(folded.strip("tm"))
         return f"{letter}{number}" if number else ""
-    written = spelling(f"2000 {cell}")
+    written = spelling(f"2000 {cell}")  # any year serves to try it
     return cell if written and written.form in PARTS_OF_YEAR else ""
 
 

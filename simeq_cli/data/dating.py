@@ -154,8 +154,12 @@ def _of_column(table: Table, name: str, options: ReadOptions) -> Timeline:
 def _turns_back_at_new_year(joined: Timeline) -> bool:
     """Whether the months run on from row to row, but December and the next January have the same year."""
     steps, frequency = np.diff(joined.periods), joined.frequency
-    for way in (1, -1):
-        if frequency > 2 and not ((steps - way) % frequency).any() and way * (1 - frequency) in steps:
+    if frequency <= 2:
+        return False
+    for forward_steps in (steps, -steps):  # the file may be newest first
+        parts_run_on = (forward_steps % frequency == 1).all()
+        back_to_january = 1 - frequency
+        if parts_run_on and back_to_january in forward_steps:
             return True
     return False
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -16,10 +17,11 @@ from simeq_cli.messages import Message, _
 def mark_warnings(data: Dataset, variables: Iterable[Series], rows: Ints) -> Iterator[Diagnostic]:
     """One for each column that brings such a number into these `rows` of the `variables`, lagged or not."""
     nodes = list(walk(variables))
-    handled = {abs(node.value) for node in nodes if isinstance(node, Constant)}  # as in y == -999 ? 0 : y
+    # A formula that has the number, as `y == -999 ? 0 : y` does, deals with it. Its sign may be an operator.
+    mentioned = {abs(node.value) for node in nodes if isinstance(node, Constant)}
     for column in (node for node in nodes if isinstance(node, Column)):
         mark = _possible_mark(data.values(column))
-        if mark is None or -mark in handled:
+        if mark is None or abs(mark) in mentioned:
             continue
         lags = [node for node in nodes if isinstance(node, Lag) and column in node.inputs]
         if any((data.values(node)[rows] == mark).any() for node in (column, *lags)):
@@ -37,8 +39,7 @@ def mark_warnings(data: Dataset, variables: Iterable[Series], rows: Ints) -> Ite
 def _possible_mark(values: Floats) -> float | None:
     """The lowest value, if it is all nines and twice as low as any other. -99 must be the only negative."""
     lowest = float(np.fmin.reduce(values, initial=0))
-    digits = repr(-lowest).removesuffix(".0").replace(".", "")
-    if lowest > -99 or digits.strip("9"):
+    if lowest > -99 or not re.fullmatch(r"-9+\.(0|9+)", repr(lowest)):
         return None
     bound = 0 if lowest == -99 else lowest / 2
     return None if ((values > lowest) & (values < bound)).any() else lowest

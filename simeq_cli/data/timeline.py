@@ -104,6 +104,7 @@ class Timeline:
         other = Timeline(periods, None if self.kind == "undated" else self.calendar, units, self.unit_names)
         other.warnings, other.fault, other.date_columns = list(self.warnings), self.fault, self.date_columns
         other.is_turned = self.is_turned
+        # The file's own dates are still its own in other rows; those that setobs gave are not.
         other.file_dates = lambda: other if self.file_dates() is self else None
         return other
 

@@ -199,8 +199,9 @@ def _labelled_units(table: Table, columns: list[Floats]) -> Iterator[tuple[list[
             if code in totals:
                 sums = np.array([[np.nansum(its[rows]), np.nansum(its[is_plain])] for its in columns])
                 is_summary = bool(agree(sums[:, 0], sums[:, 1]).any())
+            elif len(rows) == 1:
+                is_summary = is_mean([(its[rows[0]], its[is_plain]) for its in columns], _NEAR)
             else:
-                pairs = [(its[row], its[is_plain]) for its in columns for row in rows[:1]]
-                is_summary = len(rows) == 1 and is_mean(pairs, _NEAR)
+                is_summary = False
             if is_summary:
                 yield rows.tolist(), name

@@ -66,4 +66,4 @@ def _later_rows(rows: Rows) -> Ints:
     is_later = timeline.periods > timeline.periods[rows.positions].max()
     if timeline.units is not None:
         is_later &= np.isin(timeline.units, timeline.units[rows.positions])
-    return np.asarray(timeline.order[is_later[timeline.order]])
+    return timeline.in_order(is_later)

@@ -124,7 +124,8 @@ class DelimitedText(Grid):
                 rows.extend(cells for _line, cells in islice(first_records(records), PREVIEW_ROWS))
             scores[delimiter] = _score(rows, delimiter)
         best = max(scores, key=scores.__getitem__)
-        is_one_column = best == "," and not scores[best][0]
+        has_header = scores[best][0]
+        is_one_column = best == "," and not has_header
         return ";" if is_one_column and options.decimal == "comma" else best
 
     def _records(self, delimiter: str, start: int) -> Iterator[Record]:

@@ -61,8 +61,9 @@ class GridTable(Table):
     def __init__(self, grid: Grid, layout: Layout, options: ReadOptions, wanted: frozenset[str]) -> None:
         names = [name or None for name in layout.names]
         # A heading merged over years and their months leaves the second column without a name.
-        if names[layout.key + 1 : layout.key + 2] == [None]:
-            names[layout.key + 1] = UNNAMED
+        second = layout.key + 1
+        if second < len(names) and names[second] is None:
+            names[second] = UNNAMED
         super().__init__(grid.source, names)
         self._grid, self._layout, self._is_mark_stated = grid, layout, options.decimal is not None
         self.warnings += grid.warnings

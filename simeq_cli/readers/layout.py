@@ -40,6 +40,17 @@ class Layout(NamedTuple):
     fit: tuple[int, bool, bool]
 
 
+class _Candidate(NamedTuple):
+    """A row that may be the header. The best is the greatest, so the fields are in order of weight."""
+
+    script_names: int  # how well it has the names that the script uses
+    fit: float  # the columns of numbers that it names, less what counts against it
+    is_plain: bool  # whether it is neither a remark nor a row of units
+    identifiers: int  # its distinct cells that look like the names of variables
+    is_above_codes: bool  # whether no row such as `transform,5,5` comes before it
+    position: int
+
+
 def first_records(records: Iterable[Record], cells: int = _JUDGED_CELLS) -> Iterator[Record]:
     """The rows that are not empty, until those with numbers have about that many cells."""
     rows = size = 0
@@ -211,7 +222,8 @@ def _header_position(
     """Of the rows above the data that name most columns of numbers, the one with the script's names."""
     if not numeric:
         return max(range(len(rows)), key=lambda at: sum(map(bool, rows[at][1])), default=None)
-    candidates, heading, is_above_codes = [], _heading_size(rows), True
+    candidates: list[_Candidate] = []
+    heading, is_above_codes = _heading_size(rows), True
     for at, (_line, written) in enumerate(rows):
         cells = _uncommented(written, width)
         is_remark = written[0].startswith("#") or written[0].endswith(":")
@@ -226,14 +238,15 @@ def _header_position(
             gives_units = at < heading and cells[0].casefold().partition(" ")[0] in _UNIT_WORDS
             is_plain = not is_remark and not gives_units
             identifiers = len({cell for cell in cells if cell.replace(".", "_").isidentifier()})
-            candidates.append((count_named(judged, wanted), fit, is_plain, identifiers, is_above_codes, at))
+            script_names = count_named(judged, wanted)
+            candidates.append(_Candidate(script_names, fit, is_plain, identifiers, is_above_codes, at))
         elif 2 * numbers > len(numeric) and not is_remark and candidates:
             if at >= heading:
                 break
             is_above_codes = False
-    best_fit = max((candidate[1] for candidate in candidates), default=0)
-    plausible = [candidate for candidate in candidates if candidate[1] >= min(best_fit, 0.75 * best_fit)]
-    return max(plausible)[-1] if plausible else None
+    best_fit = max((candidate.fit for candidate in candidates), default=0)
+    plausible = [candidate for candidate in candidates if candidate.fit >= min(best_fit, 0.75 * best_fit)]
+    return max(plausible).position if plausible else None
 
 
 def _uncommented(cells: list[str], width: int) -> list[str]:
@@ -250,7 +263,7 @@ def _are_units(rows: list[list[str]], numeric: frozenset[int], is_dated: bool) -
         return is_dated or 0 not in numeric or keys == ["1", "2", "3"]
     only_words = all(is_word(cell) for cell in cells if cell) and not cells[0].startswith("#")
     units = sum(bool(cell) for position, cell in enumerate(cells) if position in numeric)
-    # Otherwise it may be an observation with a bad cell.
+    # One word may be an observation's bad cell, unless it is the whole of a row in a table of one series.
     return only_words and (units > 1 or (units == len(numeric) == 1 and not cells[0]))
 
 

@@ -47,7 +47,7 @@ class TypedTable(Table):
         return self._size
 
     def numbers_at(self, name: str, rows: Ints | slice) -> Floats:
-        self._only_position(name)
+        self._only_position(name)  # refuses a name that two columns have
         column = self._column(name, None)
         cells = [] if column.dtype.kind in "biuf" else _as_cells(column)
         # Only the column itself can show its decimal mark: each may come from another source.
@@ -134,10 +134,13 @@ class SelectedRows(Table):
         return self._table.is_text(name)
 
     def line(self, row: int) -> int | None:
-        return self._table.line(row if self.rows is None else int(self.rows[row]))
+        return self._table.line(self._row_in_table(row))
 
     def place(self, row: int) -> Text:
-        return self._table.place(row if self.rows is None else int(self.rows[row]))
+        return self._table.place(self._row_in_table(row))
+
+    def _row_in_table(self, row: int) -> int:
+        return row if self.rows is None else int(self.rows[row])
 
 
 class PaddedTable(SelectedRows):

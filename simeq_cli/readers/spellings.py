@@ -161,20 +161,21 @@ def dates_across(cells: Sequence[str]) -> list[int]:
     """Where the dates stand, in a row that has labels, then mostly dates, and no other number."""
     found = []
     for position, cell in enumerate(cells):
-        if is_number(cell) and not (may_be_date(cell) and (cell.isdigit() or DOTTED_DATE.fullmatch(cell))):
+        is_date = may_be_date(cell)
+        if is_number(cell) and not (is_date and (cell.isdigit() or DOTTED_DATE.fullmatch(cell))):
             return []
-        if may_be_date(cell):
+        if is_date:
             found.append(position)
     dates = [unadorned(cells[position]) for position in found]
     if len(set(dates)) < 2 or 2 * len(found) <= sum(map(bool, cells[found[0] :])):
         return []
+    if dotted := list(filter(DOTTED_DATE.fullmatch, dates)):
+        return found if _are_successive(dotted) else []
     # Bare numbers are dates only if they go one way, and years only if they are near one another.
     numbers = [int(date) for date in dates if date.isdigit()]
     is_sorted = sorted(numbers) in (numbers, numbers[::-1])
     years = [int(date) for date in dates if _YEAR.fullmatch(date)]
     are_near = all(abs(later - earlier) <= 20 for earlier, later in pairwise(years))
-    if dotted := list(filter(DOTTED_DATE.fullmatch, dates)):
-        return found if _are_successive(dotted) else []
     return found if is_sorted and are_near and (years or not numbers or len(numbers) > 2) else []
 
 
@@ -182,5 +183,7 @@ def _are_successive(dotted: list[str]) -> bool:
     """Whether numbers such as 1950.1 are many and run on as quarters or months do, as values would not."""
     dates = [tuple(map(int, date.split("."))) for date in dotted]
     dates = dates if dates[0] < dates[-1] else dates[::-1]
-    follow = (later in ((year, part + 1), (year + 1, 1)) for (year, part), later in pairwise(dates))
-    return len(dates) >= 8 and all(follow) and dates[0][0] + len(dates) // 4 >= dates[-1][0]
+    run_on = all(later in ((year, part + 1), (year + 1, 1)) for (year, part), later in pairwise(dates))
+    years_spanned = dates[-1][0] - dates[0][0]
+    # A year has at least four parts, so 1950.1, 1951.1, 1952.1 are values.
+    return len(dates) >= 8 and run_on and years_spanned <= len(dates) // 4

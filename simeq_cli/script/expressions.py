@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from simeq_cli.data.calendars import YEARS
 from simeq_cli.errors import SimeqError, Span
 from simeq_cli.expressions.functions import FUNCTIONS, FUNCTIONS_OF_TWO, SUMMARIES, apply
 from simeq_cli.expressions.series import Applied, Clock, Column, Constant, Match, Series, Summary
@@ -158,7 +159,7 @@ def is_year_beyond_counter(number: float, counter: str, scope: Scope) -> bool:
     """Whether `number` is a year that a counter of the rows, such as `t`, never comes near."""
     if scope.source is None:
         return False
-    return 1500 <= number <= 2200 and scope.source.rows(counter).table.size < number / 2
+    return YEARS[0] <= number <= YEARS[-1] and scope.source.rows(counter).table.size < number / 2
 
 
 def compared_with_text(comparison: Operation, series: Series, text: str, scope: Scope) -> Series:

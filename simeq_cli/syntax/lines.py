@@ -13,7 +13,8 @@ _QUOTE_COMMENT_OR_CONTINUATION = re.compile(
     r"""|\\[ \t]*(?:\#[^\n]*)?(?:\n|\Z)""",
     re.DOTALL,
 )
-_UNFINISHED = re.compile(r"(?<!--delimiter=)[,(][ \t]*\n")  # as in gretl, such a line goes on in the next
+# As in gretl, such a line goes on in the next, unless its comma is the value of --delimiter.
+_UNFINISHED = re.compile(r"(?<!--delimiter=)[,(][ \t]*\n")
 # What word processors and PDF files put in place of the plain characters.
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "×": "*"})
 

@@ -26,7 +26,7 @@ def _end_of_sample(session: Session, end: int) -> int:
     if not len(rows):
         raise SimeqError(Message("empty-sample", "the sample is empty"))
     counted = session.data.flags(session.scope.conditions)
-    if is_one_run(timeline, counted):
+    if is_one_run(timeline, counted):  # gretl takes it for a range, so the rows round it count too
         counted[timeline.order] = True
     left = timeline.in_order(counted)
     return int(np.flatnonzero(left == rows[end])[0]) + 1

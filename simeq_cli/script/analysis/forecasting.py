@@ -157,13 +157,13 @@ def _scripted_rows(
     timeline, sample = inputs.timeline, solvable.sample(system, inputs)
     periods, estimated = timeline.periods, timeline.periods[sample]
     is_later = periods > estimated.max()
-    current = np.flatnonzero(inputs.data.flags(step.scope.sample))
-    among = units_of(timeline, current)
+    is_current = inputs.data.flags(step.scope.sample)
+    among = units_of(timeline, np.flatnonzero(is_current))
     if step.first is not None:
         chosen = choose_rows(timeline, sample, is_later, step.first, step.last, among)
         wanted = np.isin(np.arange(timeline.size), chosen)
     else:
-        wanted = is_later & among if step.out_of_sample else np.isin(np.arange(timeline.size), current)
+        wanted = is_later & among if step.out_of_sample else is_current
         if (wanted & (periods >= estimated.min())).any():
             wanted = wanted & (periods >= estimated.min())  # earlier rows lack their lags
     if not wanted.any():

@@ -225,7 +225,9 @@ def _controls(solvable: Solvable, system: Relations, request: _Request) -> dict[
 def _baseline_rows(solvable: Solvable, system: Relations, inputs: Inputs, request: _Request) -> ForecastRows:
     """By default the baseline starts after the sample, or as late as leaves the horizon within the data."""
     timeline, sample = inputs.timeline, solvable.sample(system, inputs)
-    if timeline.units is not None and not (timeline.is_turned and np.ptp(timeline.units[sample]) == 0):
+    units = 0 if timeline.units is None else len(np.unique(timeline.units[sample]))
+    # One country of a wide file is a time series, though the file is a panel.
+    if timeline.kind == "panel" and not (timeline.is_turned and units == 1):
         message = Message("panel-baseline", "multipliers along a baseline need one time series, not a panel")
         raise SimeqError(message, hint=_("use `simeq forecast --scenario`, which solves each unit"))
     periods = timeline.periods[sample]

@@ -308,6 +308,7 @@ def _series_from_vector(context: Context, vector: Floats, observations: Observat
     size = context.timeline.size
     if len(vector) == len(context.rows):
         return from_sample(context, vector)
+    # These differ only for a series cut from a long file: its own rows, and then all those of the file.
     for rows in (context.timeline.order, context.timeline.in_order(np.ones(size, bool))):
         if len(vector) == len(rows):
             values = np.full(size, np.nan)
