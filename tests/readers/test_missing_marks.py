@@ -1,7 +1,8 @@
-"""A number such as -999 is never used in silence."""
+"""Marks for missing values: the user's own, and numbers such as -999, which get a warning."""
 
 import numpy as np
 import pytest
+from readers.reading import column, opened
 
 import simeq_cli
 
@@ -49,3 +50,9 @@ def test_a_mark_that_the_script_deals_with_needs_no_warning(script):
 
 def test_a_lag_may_bring_a_mark_into_the_sample():
     assert hints("smpl 2003 2007\nequation y const y(-1)", with_mark(-999)) == ["--missing=-999"]
+
+
+def test_marks_for_missing_values_can_be_added():
+    table = opened("x;y\n1,5;-99,99\nx;2\n", missing="-99.99, x")
+    assert (column(table, "x"), column(table, "y")) == ([1.5, None], [None, 2])
+    assert opened("state,x\nND,1\nNC,ND\nSD,2\n").texts("state") == ["ND", "NC", "SD"]

@@ -211,6 +211,7 @@ def test_a_total_is_left_out_of_a_data_frame_unless_it_is_to_be_kept():
 @pytest.mark.parametrize("mean", ["Mean", "Avg"])
 def test_a_block_of_statistics_is_left_out(tmp_path, keys, mean):
     rows = [*zip(keys, Y, X, strict=True), (mean, 48.8, 94.9), ("SD", 23.1, 46), ("N", 10, 10)]
+    assert column(read(text(rows)), "x") == X
     result = estimate(saved(tmp_path, rows))
     assert result.equation("y").coefficient("x").estimate == pytest.approx(np.polyfit(X, Y, 1)[0])
     assert ["line 12 and 2 more" in warning.message for warning in result.warnings] == [True]

@@ -6,7 +6,8 @@ from decimal import Decimal
 import pandas as pd
 import polars as pl
 import pytest
-from readers.reading import column, read, workbook
+from readers.downloads import lines
+from readers.reading import column, opened, read, workbook
 
 import simeq_cli
 from simeq_cli.errors import SimeqError
@@ -142,3 +143,16 @@ def test_a_point_in_labels_alone_is_doubted_between_semicolons(labels):
     assert ["looks like thousands" in warning.message for warning in table.warnings] == [True]
     for table in read(data, decimal="point"), read(data.replace(";", ",")):
         assert (column(table, "x")[0], table.warnings) == (21.123, [])
+
+
+def test_unsorted_codes_do_not_settle_the_decimal_mark():
+    def table(*codes):
+        return opened(
+            lines(["Rama", "x"], *((code, f"1{at}.150") for at, code in enumerate(codes)), delimiter=";")
+        )
+
+    with pytest.raises(SimeqError, match="does not settle it"):
+        table("47.3", "01.1", "10.2").numbers("x")
+    recurring = table("47.3", "10.2", "47.3", "10.2")
+    recurring.numbers("x")
+    assert [warning.kind for warning in recurring.warnings] == ["possible-thousands"]
